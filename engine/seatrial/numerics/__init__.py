@@ -1,0 +1,1 @@
+"""Mathematics that knows nothing of fish: vectors of lanes, optimisers, roots, random streams."""

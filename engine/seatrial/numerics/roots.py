@@ -1,0 +1,58 @@
+"""Roots of one equation in each lane. A lane that has converged stays as it is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seatrial.arrays import Floats, ratio
+
+
+def find_root(
+    function: Callable[[Floats], Floats], low: Floats, high: Floats, tolerance: float = 1e-11
+) -> Floats:
+    """The root between `low` and `high`, to a relative `tolerance`; else the nearer end.
+
+    False position with the Illinois correction, and a bisection at every fourth step so that a
+    flat stretch cannot stall it.
+    """
+    old, new = low.astype(float), high.astype(float)
+    at_old, at_new = function(old), function(new)
+    unbracketed = np.sign(at_old) * np.sign(at_new) >= 0
+    new = np.where(unbracketed & (np.abs(at_old) <= np.abs(at_new)), old, new)
+    active = ~unbracketed
+    for iteration in range(200):
+        if not active.any():
+            break
+        share = 0.5 if iteration % 4 == 3 else ratio(at_new, at_new - at_old, 0.5)
+        trial = np.where(active, new + share * (old - new), new)
+        at_trial = function(trial)
+        crossed = np.sign(at_trial) != np.sign(at_new)
+        old, at_old = np.where(crossed, new, old), np.where(crossed, at_new, at_old / 2)
+        new, at_new = trial, at_trial
+        active &= (at_new != 0) & (np.abs(new - old) > tolerance * np.abs(new))
+    return new
+
+
+def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
+    """The best point of `grid` [point, lane], refined by golden sections between its neighbours."""
+    best = np.argmax([function(point) for point in grid], axis=0)
+    lanes = np.arange(grid.shape[1])
+    low, high = (
+        grid[np.maximum(best - 1, 0), lanes],
+        grid[np.minimum(best + 1, len(grid) - 1), lanes],
+    )
+    golden = (3 - np.sqrt(5)) / 2
+    inner = low + golden * (high - low)
+    at_inner = function(inner)
+    for _ in range(32):
+        upward = high - inner > inner - low
+        trial = inner + golden * (np.where(upward, high, low) - inner)
+        at_trial = function(trial)
+        better = at_trial > at_inner
+        dropped = np.where(better, inner, trial)
+        low, high = (
+            np.where(better == upward, dropped, low),
+            np.where(better == upward, high, dropped),
+        )
+        inner, at_inner = np.where(better, trial, inner), np.where(better, at_trial, at_inner)
+    return np.asarray(inner)
