@@ -1,0 +1,199 @@
+"""A study: its settings, with the tables and code that they name."""
+
+import hashlib
+import itertools
+import json
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from seatrial.errors import InputError, located, suggestion
+from seatrial.parameters import validate
+from seatrial.study import keys
+from seatrial.study.changes import Change, apply_changes
+from seatrial.study.data import Data, table_key
+from seatrial.study.distributions import has_distribution
+from seatrial.study.scenarios import Scenario, reference_scenarios, robustness_scenarios
+from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.study_file import FORMAT, StudyFile
+from seatrial.study.schema.values import File
+from seatrial.tables.table import Table, read_table
+from seatrial.tables.text import find_file, read_text
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.blake2b(json.dumps(parts, default=str).encode(), digest_size=12).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Build one with `assemble`. It never touches the disk again, so it can be stored or sent."""
+
+    label: str  # names it in messages
+    values: dict[str, Any]
+    file: StudyFile
+    data: Data
+    code: dict[str, str]  # the user's procedure files, by name
+    folder: Path | None = None
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def model_values(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in self.values.items() if key in OperatingModel.model_fields
+        }
+
+    @cached_property
+    def base(self) -> OperatingModel:
+        """The operating model as written, distributions at their medians."""
+        return self.model(())
+
+    def model(
+        self,
+        changes: tuple[Change, ...],
+        year: int | None = None,
+        probability: Callable[[str], float] = lambda _: 0.5,
+    ) -> OperatingModel:
+        """The settings in a projection year, or in the past."""
+        strengths = [change.strength(year, self.file.simulation.years) for change in changes]
+        return apply_changes(self.model_values, changes, strengths, probability)
+
+    @cached_property
+    def reference_set(self) -> list[Scenario]:
+        """With those that are switched off."""
+        return reference_scenarios(self.file)
+
+    @cached_property
+    def scenarios(self) -> list[Scenario]:
+        """Those to be run: the reference set, then the robustness tests."""
+        reference = [scenario for scenario in self.reference_set if scenario.enabled]
+        return reference + robustness_scenarios(self.file, self.reference_set)
+
+    @cached_property
+    def past_years(self) -> range:
+        return self.data.past_years(self.base)
+
+    @cached_property
+    def table_digests(self) -> dict[str, str]:
+        return {key: digest(table.header, table.rows) for key, table in self.data.tables.items()}
+
+    def tables_named(self, values: Any) -> dict[str, str]:
+        """The digests of the tables that `values` refer to."""
+        named = [table for _, table in keys.tables(values) if isinstance(table.get("file"), str)]
+        wanted = {table_key(table["file"], table.get("sheet")) for table in named}
+        return {key: self.table_digests[key] for key in sorted(wanted & set(self.table_digests))}
+
+    def changed(self, settings: Mapping[str, Any]) -> "Study":
+        """A copy with the values at some dotted keys replaced."""
+        values = self.values
+        for key, value in settings.items():
+            with located(self.label), located(key):
+                values = keys.with_value(values, keys.split(key), value)
+        return assemble(values, self.label, self.folder, self.data.tables, self.code)
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON holds it."""
+        tables = {key: table.stored() for key, table in self.data.tables.items()}
+        return {"label": self.label, "values": self.values, "tables": tables, "code": self.code}
+
+
+def restore(stored: dict[str, Any]) -> Study:
+    tables = {key: Table(**table) for key, table in stored["tables"].items()}
+    return assemble(stored["values"], stored["label"], None, tables, stored["code"])
+
+
+def assemble(
+    values: dict[str, Any],
+    label: str,
+    folder: Path | None,
+    tables: Mapping[str, Table] | None = None,
+    code: Mapping[str, str] | None = None,
+) -> Study:
+    """Validate the settings, and read from `folder` the files that are not already at hand."""
+    with located(label):
+        _check_top_level(values)
+        file = validate(
+            StudyFile, {key: values[key] for key in values if key in StudyFile.model_fields}
+        )
+        study = Study(label, values, file, Data({}), {}, folder)
+        for model in _checked_models(study):
+            _attach_tables(study, model.model_dump(), tables or {})
+            _check_outline(study, model)
+        for name, entry in file.procedures.items():
+            with located(f"procedures.{name}"):
+                _attach_tables(study, {"measures": entry.measures}, tables or {})
+                if isinstance(source := entry.rule.get("file"), str):
+                    known = (code or {}).get(source)
+                    study.code[source] = (
+                        read_text(_on_disk(study, source)) if known is None else known
+                    )
+    return study
+
+
+def _check_top_level(values: dict[str, Any]) -> None:
+    version = values.get("format")
+    if version is None:
+        raise InputError(
+            f"this is not a study file, or it lacks its first line. Add: format = {FORMAT}"
+        )
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"format {version} is newer than this Seatrial reads ({FORMAT}). Upgrade Seatrial."
+        )
+    known = [*StudyFile.model_fields, *OperatingModel.model_fields]
+    for key in values:
+        if key not in known:
+            raise InputError(f"{key}: unknown key. {suggestion(key, known)}")
+
+
+def _on_disk(study: Study, name: str) -> Path:
+    if study.folder is None:
+        raise InputError(f"{name} is not among the files stored with this study.")
+    return find_file(study.folder, name)
+
+
+def _attach_tables(study: Study, values: dict[str, Any], at_hand: Mapping[str, Table]) -> None:
+    for path, table in keys.tables(values):
+        if isinstance(table.get("file"), str) and path[-1] != "where":
+            with located(keys.join(path)):
+                source = validate(File, table)
+                key = table_key(source.file, source.sheet)
+                if key not in study.data.tables:
+                    found = at_hand.get(key) or read_table(
+                        _on_disk(study, source.file), source.sheet
+                    )
+                    study.data.tables[key] = found
+                study.data.panel(source)
+
+
+def _checked_models(study: Study) -> Iterator[OperatingModel]:
+    """The base, and each scenario before and under its changes, at both ends of any distribution."""
+    yield study.base
+    for scenario in study.scenarios:
+        sampled = has_distribution(
+            [study.model_values, [change.value for change in scenario.changes]]
+        )
+        ends = {change.to_year or change.from_year for change in scenario.changes}
+        for year, at in itertools.product({None, *ends}, (0.001, 0.999) if sampled else (0.5,)):
+            yield study.model(scenario.changes, year, partial(_constant, at))
+
+
+def _constant(probability: float, _: str) -> float:
+    return probability
+
+
+def _check_outline(study: Study, model: OperatingModel) -> None:
+    if study.data.past_years(model).stop != study.past_years.stop or _outline(model) != _outline(
+        study.base
+    ):
+        raise InputError(
+            "a scenario changes the last past year, the ages, or which stocks, fleets or data "
+            "exist. Make that a study of its own."
+        )
+
+
+def _outline(model: OperatingModel) -> list[Any]:
+    ages = {name: stock.ages for name, stock in model.all_stocks.items()}
+    return [ages, list(model.areas), list(model.fleets), list(model.sources)]
