@@ -1,0 +1,1 @@
+"""The population equations: biology, fishing, recruitment, equilibrium and reference points."""

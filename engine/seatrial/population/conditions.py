@@ -1,0 +1,263 @@
+"""One year's biology and gear as arrays over cells."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from seatrial.arrays import Floats, Integers, ratio, spread, stack
+from seatrial.errors import InputError, located
+from seatrial.population import areas
+from seatrial.population.curves import AgeCurves
+from seatrial.population.layout import Layout
+from seatrial.study.data import Data
+from seatrial.study.schema.fleets import Fleet
+from seatrial.study.schema.monitoring import Index, Survey
+from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.values import File
+
+# A pulse may be raised this far to make up, on other ages, for those at the cap.
+_MOST_PULSE = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Arrays are [cell, lane] or [fleet, cell, lane]; a lane axis of length one is shared."""
+
+    model: OperatingModel
+    layout: Layout
+    curves: list[AgeCurves]
+    mortality: Floats
+    weight: Floats
+    catch_weight: Floats
+    spawning_weight: Floats  # weight x maturity x natural survival to spawning
+    fishing_before_spawning: Floats
+    selectivity: Floats  # apex one
+    killed: Floats  # fishing mortality per unit of effort, dead discards included
+    kept: Floats  # the part of it that is landed
+    discarded: Floats  # thrown back, dead or alive
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    def with_gear_multiplied(self, factors: Floats) -> "Conditions":
+        """With each fleet's pattern multiplied by `factors` [fleet, cell, lane]."""
+        names = ("selectivity", "killed", "kept", "discarded")
+        return replace(self, memo={}, **{name: getattr(self, name) * factors for name in names})
+
+    def surveyed(self, survey: Survey) -> Floats:
+        """A survey's selectivity, in the stocks and areas that it covers."""
+        layout = self.layout
+        if survey.selectivity is not None:
+            seen = layout.fold([curves.selectivity(survey.selectivity) for curves in self.curves])
+        elif survey.fleet:
+            seen = self.selectivity[layout.fleets.index(survey.fleet)]
+        else:
+            seen = np.ones((layout.cells, 1))
+        covered = np.array([area in (survey.areas or [area]) for area in layout.areas], dtype=float)
+        return seen * layout.fold(
+            [covered[:, None, None] * (name == (survey.stock or name)) for name in layout.stocks]
+        )
+
+    def index_weights(self, index: Index) -> Floats:
+        """What each fish adds to the abundance that an index follows."""
+        if index.measure == "numbers":
+            return self.surveyed(index)
+        biomass = self.catch_weight if index.fleet else self.weight
+        return self.surveyed(index) * (self.spawning_weight if index.measure == "ssb" else biomass)
+
+    @cached_property
+    def landed(self) -> Floats:
+        """Weight landed for each fish exposed and unit of effort."""
+        return self.kept * self.catch_weight
+
+    @cached_property
+    def counted(self) -> Floats:
+        """The part of `landed` that counts against each fleet's TAC."""
+        layout = self.layout
+        quotas = [fleet.quota or layout.stocks for fleet in self.model.fleets.values()]
+        masks = [
+            sum(layout.membership[layout.stocks.index(name)] for name in set(quota))
+            for quota in quotas
+        ]
+        return np.asarray(self.landed * np.array(masks))
+
+    @cached_property
+    def spawning(self) -> Floats:
+        """[stock, cell, lane]: weights that sum numbers to each stock's SSB."""
+        return self.layout.membership * self.spawning_weight
+
+    @cached_property
+    def exploitable(self) -> Floats:
+        """[stock, cell, lane]: the same for the biomass selected by the first fleet to catch it."""
+        by_stock = []
+        for member in self.layout.membership:
+            patterns = [pattern * member for pattern in self.selectivity]
+            by_stock.append(next((pattern for pattern in patterns if pattern.any()), member))
+        return stack(by_stock) * self.catch_weight
+
+    @cached_property
+    def spawns_after_fishing(self) -> bool:
+        return bool(self.fishing_before_spawning.any())
+
+    @cached_property
+    def pulse_cap(self) -> float:
+        """Zero under Baranov's equation."""
+        return self.model.fishing.max_harvest if self.model.fishing.equation == "pulse" else 0.0
+
+    @cached_property
+    def apex(self) -> Floats:
+        """[fleet, lane]: the highest F that a unit of effort exerts."""
+        return np.asarray(self.killed.max(axis=1))
+
+    @cached_property
+    def f_per_effort(self) -> Floats:
+        """[stock, area, fleet, lane]: mean F over the stock's `f_ages`, or else apical F."""
+        layout, by_stock = self.layout, []
+        killed = self.killed.reshape(len(layout.fleets), *layout.shape, -1)
+        for number, stock in enumerate(self.model.all_stocks.values()):
+            if stock.f_ages:
+                first, last = (age - stock.ages[0] for age in stock.f_ages)
+                by_stock.append(killed[:, number, :, first : last + 1].mean(axis=2))
+            else:
+                by_stock.append(killed[:, number].max(axis=2))
+        return np.ascontiguousarray(np.stack(by_stock).transpose(0, 2, 1, 3))
+
+    @cached_property
+    def recruit_shares(self) -> list[Floats]:
+        return [
+            areas.area_shares(self.model, curves.stock.recruit_shares) for curves in self.curves
+        ]
+
+    @cached_property
+    def movement(self) -> list[Floats]:
+        """Each stock's matrix; empty if there is one area."""
+        if len(self.layout.areas) == 1:
+            return []
+        return [areas.movement_matrix(self.model, curves.stock) for curves in self.curves]
+
+    @cached_property
+    def step_inputs(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """`natural`, `killed`, `landed` and `most_effort` of the step kernel."""
+        fishing, mortality = self.model.fishing, self.mortality
+        exposed = (
+            np.exp(-mortality * fishing.timing)
+            if self.pulse_cap
+            else -np.expm1(-mortality) / mortality
+        )
+        most = ratio(_MOST_PULSE if self.pulse_cap else fishing.max_f, self.apex)
+        parts = [stack([mortality, np.exp(-mortality), exposed]), self.killed, self.counted, most]
+        # All with lanes or all without, so that the kernel is compiled at most twice.
+        lanes = max(part.shape[-1] for part in parts)
+        natural, killed, counted, most = (
+            spread(part, *part.shape[:-1], lanes) if lanes > 1 else part[..., 0].copy()
+            for part in parts
+        )
+        return natural, killed, counted, most
+
+
+def build_conditions(
+    model: OperatingModel, data: Data, years: range, replicates: Integers
+) -> Conditions:
+    """For one past year, or for the future as the mean over some `years`."""
+    if any(np.ndim(value) for value in dict(model.fishing).values()):
+        raise InputError("fishing: these settings cannot vary between replicates. Give numbers.")
+    layout = Layout.of(model)
+    curves = [AgeCurves(stock, data, years, replicates) for stock in model.all_stocks.values()]
+
+    def biology(key: str, read: Callable[[AgeCurves, Any], Floats], empty: float = 0.0) -> Floats:
+        parts = []
+        for name, own in zip(layout.stocks, curves, strict=True):
+            with located(f"{model.stock_key(name)}.{key}"):
+                parts.append(read(own, getattr(own.stock, key)))
+        return layout.fold(parts, empty)
+
+    mortality = biology("natural_mortality", _mortality, empty=1.0)
+    weight = biology("weight", AgeCurves.weight)
+    catch_weight = biology(
+        "catch_weight", lambda own, given: own.weight(own.stock.weight if given is None else given)
+    )
+    maturity = biology("maturity", lambda own, given: own.ogive(given) * (own.ages > 0))
+    before = biology("mortality_before_spawning", AgeCurves.ogive)
+    fished_before = biology("fishing_before_spawning", _fishing_before_spawning)
+    gears = []
+    for name, fleet in model.fleets.items():
+        with located(f"fleets.{name}"):
+            by_stock = [
+                _gear(model, fleet, *pair) for pair in zip(layout.stocks, curves, strict=True)
+            ]
+        gears.append([layout.fold(list(parts)) for parts in zip(*by_stock, strict=True)])
+    spawning_weight = weight * maturity * np.exp(-before * mortality)
+    return Conditions(
+        *(model, layout, curves, mortality, weight, catch_weight, spawning_weight, fished_before),
+        *(stack(list(parts)) for parts in zip(*gears, strict=True)),  # type: ignore[arg-type]
+    )
+
+
+def _mortality(curves: AgeCurves, given: Any) -> Floats:
+    mortality = curves.amounts(given, most=8.0)
+    if mortality.min() < 1e-4:
+        raise InputError("should be at least 0.0001 at every age.")
+    return mortality
+
+
+def _fishing_before_spawning(curves: AgeCurves, given: Any) -> Floats:
+    shares = curves.ogive(given)
+    if curves.ages[0] == 0 and shares.any():
+        raise InputError("must be 0 when fish recruit at age 0, on 1 January. Start the ages at 1.")
+    return shares
+
+
+def _gear(model: OperatingModel, fleet: Fleet, stock: str, curves: AgeCurves) -> list[Floats]:
+    """Selectivity [age, lane], then killed, kept and discarded [area, age, lane]."""
+    gear = fleet.stocks.get(stock, fleet)
+    selectivity = curves.selectivity(gear.selectivity, gear.selectivity_shift, gear.smallest_caught)
+    if fleet.stocks and stock not in fleet.stocks:
+        selectivity = selectivity * 0
+    _refuse_weightless_catch(curves, selectivity)
+    retention = curves.ogive(gear.retention) * (1 - curves.ogive(gear.highgrading))
+    if np.any(gear.size_limit):
+        retention = retention * (curves.length >= gear.size_limit)
+    caught = areas.effort_density(model, fleet)[:, None] * selectivity * gear.catchability
+    kept, discarded = caught * retention, caught * (1 - retention)
+    return [selectivity, kept + discarded * (1 - gear.discard_survival), kept, discarded]
+
+
+def _refuse_weightless_catch(curves: AgeCurves, selectivity: Floats) -> None:
+    given = curves.stock.weight if curves.stock.catch_weight is None else curves.stock.catch_weight
+    fished = selectivity.max(axis=1) > 0.01
+    problem = "the weight is zero, but this age is fished. Give its weight."
+    if isinstance(given, File):
+        rows = curves.rows(given)
+        rows.refuse((rows.values == 0) & (fished[:, None] if rows.ages else fished.any()), problem)
+    elif (
+        isinstance(given, list)
+        and (weightless := fished & (curves.weight(given).min(axis=1) == 0)).any()
+    ):
+        raise InputError(f"age {curves.stock.age_range[weightless.argmax()]}: {problem}")
+
+
+class ConditionsByYear:
+    """The conditions of each past year and of the future, built once."""
+
+    def __init__(self, model: OperatingModel, data: Data, replicates: Integers) -> None:
+        self.model, self.data, self.replicates = model, data, replicates
+        self.past = data.past_years(model)
+        self._built: dict[int, Conditions] = {}
+        parts = [*model.all_stocks.values(), *model.fleets.values()]
+        parts += [gear for fleet in model.fleets.values() for gear in fleet.stocks.values()]
+        given = [value for part in parts for key, value in part if key not in ("catch", "effort")]
+        given += [getattr(source, "selectivity", None) for source in model.sources.values()]
+        self.varies = any(isinstance(value, File) and data.panel(value).years for value in given)
+
+    @property
+    def future(self) -> Conditions:
+        return self[self.past.stop]
+
+    def __getitem__(self, year: int) -> Conditions:
+        year = min(max(year, self.past.start), self.past.stop) if self.varies else self.past.stop
+        if year not in self._built:
+            recent = self.past[-self.model.history.recent_years :]
+            years = recent if year == self.past.stop and recent else range(year, year + 1)
+            self._built[year] = build_conditions(self.model, self.data, years, self.replicates)
+        return self._built[year]

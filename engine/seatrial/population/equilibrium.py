@@ -1,0 +1,104 @@
+"""Steady states under constant fishing, from the same step as the projection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seatrial.arrays import Floats, ratio, spread
+from seatrial.numerics.roots import find_root
+from seatrial.population.conditions import Conditions
+from seatrial.population.fishing import Year, fish, weigh
+from seatrial.population.recruitment import Unfished, equilibrium_recruits
+
+
+def per_recruit(conditions: Conditions, effort: Floats) -> Year:
+    """The steady state with one recruit a year to each stock, under `effort` [fleet, lane]."""
+    layout, lanes = conditions.layout, effort.shape[1]
+    one_each = fish(
+        conditions, np.ones((layout.cells, lanes)), effort, by_effort=True, grow_older=False
+    )
+    survival, numbers = layout.unfold(one_each.survivors), np.zeros((*layout.shape, lanes))
+    for stock, ages in enumerate(layout.ages):
+        own, rates, last = numbers[stock], survival[stock], len(ages) - 1
+        own[:, 0] = conditions.recruit_shares[stock]
+        if not conditions.movement:
+            own[:, 1 : last + 1] = np.cumprod(rates[:, :last], axis=1)
+            own[:, last] /= 1 - rates[:, last] * layout.plus_groups[stock]
+            continue
+        matrix = conditions.movement[stock]
+        for age in range(last):
+            own[:, age + 1] = (matrix * own[:, age] * rates[:, age]).sum(axis=1)
+        if layout.plus_groups[stock]:
+            # n = entering + (movement x survival) n
+            system = np.eye(len(own)) - (matrix * rates[:, last]).transpose(2, 0, 1)
+            own[:, last] = np.linalg.solve(system, own[:, last].T[:, :, None])[:, :, 0].T
+    return fish(
+        conditions, numbers.reshape(layout.cells, lanes), effort, by_effort=True, detail=True
+    )
+
+
+def steady_state(conditions: Conditions, unfished: Unfished, effort: Floats) -> Year:
+    """The steady state on the stock-recruit curves."""
+    year = per_recruit(conditions, effort)
+    recruits = [
+        equilibrium_recruits(curves.stock.recruitment, unfished, stock, year.ssb[stock])
+        for stock, curves in enumerate(conditions.curves)
+    ]
+    numbers = conditions.layout.unfold(year.numbers) * np.stack(recruits)[:, None, None]
+    return fish(conditions, numbers.reshape(year.numbers.shape), effort, by_effort=True)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """How fishing is divided among fleets: by their `shares` [fleet, lane] of catch or of effort."""
+
+    shares: Floats
+    of_effort: bool
+
+    def effort(self, conditions: Conditions, level: Floats) -> Floats:
+        """The steady efforts whose apical F sum to `level` [lane]."""
+
+        def scaled(relative: Floats) -> Floats:
+            return relative * ratio(level, (relative * conditions.apex).sum(axis=0))
+
+        effort = scaled(self.shares)
+        if self.of_effort or np.count_nonzero(self.shares.any(axis=1)) < 2:
+            return effort
+        # The effort that takes a share of the catch depends on the age structure that it leaves.
+        moving = np.ones(len(level), dtype=bool)
+        for _ in range(60):
+            catch_rates = weigh(conditions.counted, per_recruit(conditions, effort).exposed)
+            better = np.where(moving, scaled(ratio(self.shares, catch_rates)), effort)
+            moving &= (np.abs(better - effort) > 1e-11 * effort).any(axis=0)
+            effort = better
+            if not moving.any():
+                break
+        return effort
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """The steady states of a model as fishing is scaled up and down."""
+
+    conditions: Conditions
+    unfished: Unfished
+    pattern: Pattern
+    lanes: int
+
+    @property
+    def highest_level(self) -> float:
+        return self.conditions.pulse_cap or self.conditions.model.fishing.max_f
+
+    def at_level(self, level: Floats) -> Year:
+        return steady_state(
+            self.conditions, self.unfished, self.pattern.effort(self.conditions, level)
+        )
+
+    def where(self, quantity: str, wanted: Floats | float) -> Year:
+        """The state whose total `ssb` or `f` is as wanted, or the nearest there is."""
+        level = find_root(
+            lambda level: getattr(self.at_level(level), quantity).sum(axis=0) - wanted,
+            np.zeros(self.lanes),
+            spread(self.highest_level, self.lanes),
+        )
+        return self.at_level(level)

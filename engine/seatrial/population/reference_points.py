@@ -1,0 +1,79 @@
+"""Unfished and maximum-sustainable-yield reference points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seatrial.arrays import Floats, ratio, spread
+from seatrial.errors import InputError
+from seatrial.numerics.roots import find_maximum
+from seatrial.population.conditions import ConditionsByYear
+from seatrial.population.equilibrium import Equilibria, per_recruit
+from seatrial.population.fishing import weigh
+from seatrial.population.recruitment import Unfished
+
+
+@dataclass(frozen=True)
+class ReferencePoints:
+    """Each is [stock, lane]."""
+
+    ssb0: Floats
+    msy: Floats
+    ssb_msy: Floats
+    f_msy: Floats
+    harvest_msy: Floats  # MSY over the exploitable biomass on 1 January
+
+
+def unfished_ssb_per_recruit(conditions: ConditionsByYear, lanes: int) -> Floats:
+    """[stock, lane]"""
+    rows = []
+    for number, (name, stock) in enumerate(conditions.model.all_stocks.items()):
+        year = stock.recruitment.biology_year
+        biology = conditions.future if year is None else conditions[year]
+        rows.append(per_recruit(biology, np.zeros((len(biology.killed), lanes))).ssb[number])
+        if not rows[-1].all():
+            key = conditions.model.stock_key(name)
+            raise InputError(
+                f"{key}: no fish is both mature and of some weight. Check those curves."
+            )
+    return np.stack(rows)
+
+
+def given_unfished(
+    conditions: ConditionsByYear, lanes: int, guess: float | None = None
+) -> Unfished:
+    """From each stock's `r0` or `ssb0`, or else from a `guess` of SSB0."""
+    per_recruit_ssb, recruits = unfished_ssb_per_recruit(conditions, lanes), []
+    for (name, stock), each in zip(
+        conditions.model.all_stocks.items(), per_recruit_ssb, strict=True
+    ):
+        curve = stock.recruitment
+        ssb0 = guess if curve.ssb0 is None else curve.ssb0
+        if curve.r0 is not None:
+            recruits.append(spread(curve.r0, lanes))
+        elif ssb0 is not None:
+            recruits.append(ssb0 / each)
+        else:
+            key = conditions.model.stock_key(name)
+            raise InputError(f"{key}.recruitment: the stock has no size. Give r0 or ssb0.")
+    return Unfished(np.stack(recruits), np.stack(recruits) * per_recruit_ssb)
+
+
+def reference_points(equilibria: Equilibria) -> ReferencePoints:
+    """Each stock's MSY is found on its own, with all fleets scaled together."""
+    levels = np.geomspace(1e-3, equilibria.highest_level, 16)
+    grid = spread(np.append(0.0, levels)[:, None], len(levels) + 1, equilibria.lanes)
+
+    def at_msy(stock: int) -> list[Floats]:
+        best = find_maximum(
+            lambda level: equilibria.at_level(level).landings[stock].sum(axis=0), grid
+        )
+        year = equilibria.at_level(best)
+        msy, biomass = (
+            year.landings[stock].sum(axis=0),
+            weigh(year.conditions.exploitable, year.numbers),
+        )
+        return [msy, year.ssb[stock], year.f[stock], ratio(msy, biomass[stock])]
+
+    found = np.array([at_msy(stock) for stock in range(len(equilibria.unfished.ssb))])
+    return ReferencePoints(equilibria.unfished.ssb, *np.ascontiguousarray(found.transpose(1, 0, 2)))
