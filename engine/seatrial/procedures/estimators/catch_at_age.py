@@ -1,0 +1,120 @@
+"""The statistical catch-at-age model of Cox et al. (2010), appendix E."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seatrial.arrays import Floats, spread
+from seatrial.numerics.quasi_newton import Objective
+from seatrial.numerics.vector import scratch
+from seatrial.parameters import parameter
+from seatrial.procedures.components import (
+    Context,
+    Estimate,
+    Knowledge,
+    named_sources,
+    require_source,
+)
+from seatrial.procedures.estimators import catch_at_age_kernel
+from seatrial.procedures.estimators.age_model import AgeModel, fleet_catches, fleet_sources
+from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.warm_start import refit
+from seatrial.procedures.observations import Observations
+from seatrial.study.schema.operating_model import OperatingModel
+
+
+class CatchAtAge(IndexEstimator):
+    """A statistical catch-at-age model: first-year numbers and yearly recruits, from indices and ages.
+
+    Biology and selectivity are taken as known, and there is no stock-recruit curve. Its depletion is
+    the last year's SSB over the first year's, not over SSB0. That, and the standard error from the
+    Hessian, are readings of Cox et al. (2010).
+    """
+
+    name = "catch-at-age"
+    provides = {"biomass", "depletion", "numbers", "series"}
+    cost = 250.0
+
+    first_year: int | None = parameter(
+        None, "First year of the model", "Default: that of the index."
+    )
+    compositions: list[str] = parameter([], "Age compositions", "Default: all.")
+    recruitment_sigma: float = parameter(0.7, "Recruitment variability", unit="SD of logs", gt=0)
+
+    def sources(self, model: OperatingModel) -> list[str]:
+        every = require_source(model, "age_compositions", "age compositions")
+        chosen = named_sources(model, "age_compositions", self.compositions) or every
+        return super().sources(model) + chosen + fleet_sources(model)
+
+    def years(self, data: Observations) -> range:
+        starts = [int(one.years[0]) for one in self.chosen(data) if len(one.years)]
+        first = self.first_year or min(starts, default=0)
+        return range(min(max(first, int(data.catch.years[0])), data.year - 1), data.year)
+
+    def objective(self, data: Observations, knowledge: Knowledge, final: Floats) -> Objective:
+        """It also writes the numbers at the start of the advice's year into `final` [age, lane]."""
+        conditions, years = knowledge.conditions, self.years(data)
+        model, ages = AgeModel.of(conditions, list(data.indices)), conditions.layout.ages[0]
+        # Log shares less all that is known of them, which leaves log numbers and a yearly constant.
+        shares = np.full((len(years), len(data.age_compositions), len(ages), data.lanes), np.nan)
+        for number, (name, series) in enumerate(data.age_compositions.items()):
+            source, series = (
+                conditions.model.age_compositions[name],
+                series.between(years[0], years[-1]),
+            )
+            known = (
+                conditions.kept[conditions.layout.fleets.index(source.fleet)]
+                * model.before_pulse[:, None]
+            )
+            known = known * (conditions.catch_weight if source.basis == "biomass" else 1)
+            rows = slice(series.ages.start - ages.start, series.ages.stop - ages.start)
+            logs = np.log(series.values / known[rows])
+            shares[series.years - years.start, number, rows] = np.where(
+                np.isfinite(logs), logs, np.nan
+            )
+        fixed = (
+            fleet_catches(data, knowledge, years[0]),
+            self.logs(data, years),
+            shares,
+            spread(self.recruitment_sigma, data.lanes),
+            np.array([model.survival, model.spawning, model.exploitable]),
+            model.killed,
+            model.landed,
+            model.index_weights,
+            model.cap,
+            model.plus_group,
+            final,
+            scratch(2 + shares.shape[1], len(years) + 1, len(ages)),
+            scratch(2, len(years), len(model.killed) + len(model.index_weights)),
+            scratch(4, max(len(ages), shares.shape[1] + len(model.index_weights))),
+        )
+        return lambda *arrays: catch_at_age_kernel.objective(*arrays, *fixed)  # type: ignore[call-arg]
+
+    def estimate(self, data: Observations, context: Context) -> Estimate:
+        knowledge, years = context.knowledge, self.years(data)
+        conditions, ages = knowledge.conditions, len(knowledge.conditions.mortality)
+        final = np.zeros((ages, data.lanes))
+        objective = self.objective(data, knowledge, final)
+        # Start from a stock that the catches cannot exhaust.
+        decline = np.cumsum(conditions.mortality, axis=0) - conditions.mortality
+        biomass = (np.exp(-decline) * conditions.exploitable[0]).sum()
+        recruits = np.log(15 * data.catches(years[0]).max(axis=0) / biomass + 1e-9)
+        start = np.concatenate([recruits - decline[1:], np.tile(recruits, (len(years), 1))])
+        variances = spread(0.3 * self.recruitment_sigma**2, *start.shape)
+        optimum = refit(
+            objective, 4, context, start, variances, lambda point: point[ages - 1 :].mean(axis=0)
+        )
+        objective(
+            optimum.point, np.ones(data.lanes), np.empty_like(optimum.outputs), np.empty_like(start)
+        )
+        value, biomass, depletion, ssb = optimum.outputs
+        return Estimate(
+            optimum.converged,
+            biomass=biomass,
+            standard_error=np.sqrt(optimum.variances[1]),
+            ssb=ssb,
+            depletion=depletion,
+            series=self.combined(data),
+            outlook=replace(knowledge.outlook(final), recruits=final[:1]),
+            details={"objective": value},
+        )

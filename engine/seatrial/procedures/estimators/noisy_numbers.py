@@ -1,0 +1,48 @@
+import numpy as np
+
+from seatrial.arrays import spread
+from seatrial.parameters import parameter
+from seatrial.population.reference_points import ReferencePoints
+from seatrial.procedures.components import Assessment, Context, Estimate, Estimator
+from seatrial.procedures.observations import Observations
+from seatrial.procedures.outlook import Outlook
+
+
+class NoisyNumbers(Estimator):
+    """The true numbers at age, each with its own normal error, floored at zero.
+
+    As in Marchal and Horwood (1995); the floor is a reading. Biology and reference points are the
+    study's own, not the scenario's. Any years up to the TAC's are forecast.
+    """
+
+    name = "noisy-numbers"
+    provides = {"numbers", "biomass", "depletion", "msy"}
+    cost = 0.3
+
+    cv: float = parameter(0.3, "Error at each age", unit="CV", ge=0, le=2)
+    lag: int = parameter(0, "Age of the estimate at the decision", unit="years", ge=0, le=10)
+
+    def assessment(self, delay: int) -> Assessment:
+        return Assessment(self.cv, by_age=True, years_back=delay + self.lag)
+
+    def estimate(self, data: Observations, context: Context) -> Estimate:
+        seen, knowledge = data._abundance, context.knowledge
+        assert seen
+        outlook = knowledge.outlook(seen.numbers, stock=context.stock).through(
+            data.catches(seen.year)
+        )
+        return from_outlook(outlook, knowledge.baseline.reference, self.cv)
+
+
+def from_outlook(outlook: Outlook, reference: ReferencePoints, cv: float) -> Estimate:
+    ssb, biomass = outlook.ssb(), outlook.biomass()
+    return Estimate(
+        np.ones(outlook.lanes, dtype=bool),
+        biomass=biomass,
+        standard_error=cv * biomass,
+        ssb=ssb,
+        depletion=ssb / outlook.managed(reference.ssb0),
+        f_msy=spread(outlook.mean(reference.f_msy), outlook.lanes),
+        size_at_msy=spread(outlook.managed(reference.ssb_msy), outlook.lanes),
+        outlook=outlook,
+    )

@@ -1,0 +1,46 @@
+"""Per-recruit reference levels of F, from a procedure's view of the stock."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seatrial.arrays import Floats, spread
+from seatrial.numerics.roots import find_root
+from seatrial.population.equilibrium import per_recruit
+from seatrial.procedures.outlook import Outlook
+
+HIGHEST_F = 2.0  # where a curve that never turns is cut off
+_DIFFERENCE = 1e-5
+
+
+def _solve(outlook: Outlook, excess: Callable[[Floats], Floats]) -> Floats:
+    highest = min(HIGHEST_F, 0.9 * outlook.conditions.pulse_cap or np.inf)
+    return find_root(excess, np.zeros(outlook.lanes), np.full(outlook.lanes, highest), 1e-7)
+
+
+def ssb_per_recruit(outlook: Outlook, f: Floats | float) -> Floats:
+    return outlook.managed(per_recruit(outlook.conditions, outlook.effort_at(f)).ssb)
+
+
+def _yield_slope(outlook: Outlook, f: Floats) -> Floats:
+    ends = [
+        per_recruit(outlook.conditions, outlook.effort_at(f + step)) for step in (0, _DIFFERENCE)
+    ]
+    before, after = (outlook.managed(year.landings.sum(axis=1)) for year in ends)
+    return (after - before) / _DIFFERENCE
+
+
+def f_at_yield_slope(outlook: Outlook, share: float) -> Floats:
+    """Where yield per recruit rises at `share` of its first rate: 0.1 for F0.1, 0 for Fmax."""
+    wanted = share * _yield_slope(outlook, np.zeros(outlook.lanes))
+    return _solve(outlook, lambda f: _yield_slope(outlook, f) - wanted)
+
+
+def f_at_ssb_per_recruit(outlook: Outlook, wanted: Floats) -> Floats:
+    return _solve(outlook, lambda f: ssb_per_recruit(outlook, f) - wanted)
+
+
+def f_at_spawning_ratio(outlook: Outlook, share: float) -> Floats:
+    return f_at_ssb_per_recruit(
+        outlook, spread(share, outlook.lanes) * ssb_per_recruit(outlook, 0.0)
+    )

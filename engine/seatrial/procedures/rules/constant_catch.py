@@ -1,0 +1,25 @@
+from typing import Any
+
+from seatrial.arrays import spread
+from seatrial.parameters import parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
+from seatrial.procedures.observations import Observations
+
+
+class ConstantCatch(Rule):
+    """The same TAC every year: a yardstick for what feedback adds."""
+
+    name = "constant-catch"
+    yardstick = True
+
+    catch: float | None = parameter(None, "Catch", "Default: the last TAC.", "biomass", ge=0)
+
+    @classmethod
+    def suggest(cls, stock: Scale) -> dict[str, Any]:
+        return {"catch": stock.catch}
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        catch = context.memory.setdefault(
+            "catch", data.last_tac if self.catch is None else self.catch
+        )
+        return Advice(spread(catch, data.lanes))

@@ -1,0 +1,16 @@
+from seatrial.arrays import spread
+from seatrial.parameters import parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Rule
+from seatrial.procedures.observations import Observations
+
+
+class ConstantEffort(Rule):
+    """An effort limit, as a multiple of each fleet's effort in the last past year."""
+
+    name = "constant-effort"
+    sets_effort = True
+
+    multiple: float = parameter(1.0, "Multiple of the last effort", ge=0)
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        return Advice(spread(self.multiple, data.lanes))

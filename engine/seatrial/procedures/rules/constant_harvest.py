@@ -1,0 +1,21 @@
+from typing import Any
+
+from seatrial.parameters import REQUIRED, parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
+from seatrial.procedures.observations import Observations
+
+
+class ConstantHarvest(Rule):
+    """A fixed share of the estimated exploitable biomass."""
+
+    name = "constant-harvest"
+    needs = {"biomass"}
+
+    rate: float = parameter(REQUIRED, "Harvest rate", unit="fraction", ge=0, le=1)
+
+    @classmethod
+    def suggest(cls, stock: Scale) -> dict[str, Any]:
+        return {"rate": min(0.8 * stock.harvest_msy, 1)}
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        return Advice(self.rate * estimate.biomass)

@@ -1,0 +1,20 @@
+from seatrial.parameters import parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Rule
+from seatrial.procedures.observations import Observations
+
+
+class IndexSlope(Rule):
+    """The last TAC, changed in step with the index: TAC = last x (1 + gain x slope).
+
+    A reading of the Namibian hake rule (Butterworth and Geromont 2001).
+    """
+
+    name = "index-slope"
+    needs = {"slope"}
+    usual_estimator = {"type": "index-slope"}
+
+    gain: float = parameter(1.0, "Gain", ge=0)
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        change = self.gain * estimate.slope
+        return Advice(context.previous * (1 + change), {"Change": change})

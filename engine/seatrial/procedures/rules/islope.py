@@ -1,0 +1,24 @@
+from seatrial.parameters import parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Rule
+from seatrial.procedures.observations import Observations
+from seatrial.procedures.rules.shapes import baseline
+
+
+class Islope(Rule):
+    """Geromont and Butterworth's slope rule: last TAC x (1 + gain x slope), from a reduced catch.
+
+    The first TAC starts from (1 - reduction) x the mean of the last five past catches.
+    """
+
+    name = "islope"
+    needs = {"slope"}
+    usual_estimator = {"type": "index-slope"}
+
+    gain: float = parameter(0.4, "Gain", ge=0)
+    reduction: float = parameter(0.2, "First reduction", unit="fraction", ge=0, le=1)
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        start = context.previous
+        if "past catch" not in context.memory:
+            start = (1 - self.reduction) * baseline(data.catch, 5, "past catch", data, context)
+        return Advice(start * (1 + self.gain * estimate.slope), {"TAC before the change": start})

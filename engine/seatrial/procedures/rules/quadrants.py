@@ -1,0 +1,42 @@
+from typing import Any
+
+from seatrial.parameters import REQUIRED, parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale, require_source
+from seatrial.procedures.observations import Observations
+from seatrial.study.schema.operating_model import OperatingModel
+
+
+class Quadrants(Rule):
+    """The toothfish rule: the TAC follows the index slope and the mean length's gap to a target.
+
+    When the two agree, both act. When they do not, only the rising one does. The four formulas are
+    an unverified reading of Brandão and Butterworth (2009).
+    """
+
+    name = "quadrants"
+    needs = {"slope"}
+    usual_estimator = {"type": "index-slope"}
+
+    target_length: float = parameter(REQUIRED, "Target mean length", gt=0)
+    slope_gain: float = parameter(1.0, "Gain on the slope", ge=0)
+    length_gain: float = parameter(1.0, "Gain on the length", ge=0)
+    length_years: int = parameter(5, "Lengths averaged", ge=1)
+
+    def sources(self, model: OperatingModel) -> list[str]:
+        return require_source(model, "mean_length", "the mean length of the catch")
+
+    @classmethod
+    def suggest(cls, stock: Scale) -> dict[str, Any]:
+        return {"target_length": 1.05 * stock.length}
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        assert data.mean_length
+        slope, gap = (
+            estimate.slope,
+            data.mean_length.latest(self.length_years).mean() / self.target_length - 1,
+        )
+        change = self.slope_gain * slope * ((slope >= 0) | (gap < 0))
+        change = change + self.length_gain * gap * ((gap >= 0) | (slope < 0))
+        return Advice(
+            context.previous * (1 + change), {"Gap to the target length": gap, "Change": change}
+        )

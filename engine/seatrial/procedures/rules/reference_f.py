@@ -1,0 +1,63 @@
+from typing import Literal
+
+import numpy as np
+
+from seatrial.arrays import Floats
+from seatrial.parameters import parameter
+from seatrial.procedures import per_recruit
+from seatrial.procedures.components import Advice, Context, Estimate, Rule
+from seatrial.procedures.observations import Observations
+
+Target = Literal["status-quo", "fmed", "f0.1", "fmax", "spawning-ratio"]
+
+
+class ReferenceF(Rule):
+    """The catch at status quo F, Fmed, F0.1, Fmax or F at a spawning ratio, or at the mean of several.
+
+    With an MBAL, and SSB below it, the TAC is the mean of the catch at each target and the catch
+    that would bring SSB to the MBAL in a year (ICES 1995, section 4.1.1.1). That the SSB meant is
+    the forecast for the TAC's year is a reading. No target is taken above F = 2.
+    """
+
+    name = "reference-f"
+    cost = 20.0
+
+    targets: list[Target] = parameter(
+        ["f0.1"], "Targets", "status-quo, fmed, f0.1, fmax, spawning-ratio.", min_length=1
+    )
+    multiple: float = parameter(1.0, "Multiple of the target F", ge=0)
+    spawning_ratio: float = parameter(
+        0.4, "Spawning ratio", "SSB per recruit over its unfished value.", gt=0, lt=1
+    )
+    mbal: float = parameter(
+        0.0, "Minimum biologically acceptable level", "0 for none.", "biomass", ge=0
+    )
+
+    def needed(self) -> set[str]:
+        return {"numbers", "history"} if "fmed" in self.targets else {"numbers"}
+
+    def _f(self, target: str, estimate: Estimate) -> Floats:
+        outlook = estimate.outlook
+        assert outlook
+        if target == "status-quo":
+            return np.asarray(estimate.details.get("status quo F", outlook.f_of(outlook.effort)))
+        if target == "fmed":
+            survival = np.median(estimate.details["recruits"] / estimate.details["ssb"], axis=0)
+            return per_recruit.f_at_ssb_per_recruit(outlook, 1 / survival)
+        if target == "spawning-ratio":
+            return per_recruit.f_at_spawning_ratio(outlook, self.spawning_ratio)
+        return per_recruit.f_at_yield_slope(outlook, 0.1 if target == "f0.1" else 0.0)
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        assert estimate.outlook
+        rates = {
+            f"F at {target}": self.multiple * self._f(target, estimate) for target in self.targets
+        }
+        catch = estimate.catch_at(sum(rates.values()) / len(rates))
+        if (low := estimate.ssb < self.mbal).any():
+            catches = [
+                *map(estimate.catch_at, rates.values()),
+                estimate.outlook.catch_leaving(self.mbal),
+            ]
+            catch = np.where(low, sum(catches) / len(catches), catch)
+        return Advice(catch, rates)

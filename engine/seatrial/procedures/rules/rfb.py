@@ -1,0 +1,35 @@
+from typing import Any
+
+from seatrial.parameters import REQUIRED, parameter
+from seatrial.procedures.components import Advice, Context, Estimate, Scale, require_source
+from seatrial.procedures.observations import Observations
+from seatrial.procedures.rules.data_limited import SafeguardedRule, two_over_three
+from seatrial.study.schema.operating_model import OperatingModel
+
+
+class Rfb(SafeguardedRule):
+    """The ICES rfb rule: last advice x index ratio x length ratio x safeguard x multiplier.
+
+    Advice lasts two years. The length is the mean of the whole catch, not only of fish above Lc.
+    """
+
+    name = "rfb"
+
+    reference_length: float = parameter(REQUIRED, "Reference length", "0.75 Lc + 0.25 Linf.", gt=0)
+    multiplier: float = parameter(0.9, "Multiplier m", "0.95 if k < 0.2; 0.9 up to k = 0.32.", ge=0)
+
+    def sources(self, model: OperatingModel) -> list[str]:
+        return require_source(model, "mean_length", "the mean length of the catch")
+
+    @classmethod
+    def suggest(cls, stock: Scale) -> dict[str, Any]:
+        return {"reference_length": stock.length}
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        assert data.mean_length
+        trend = two_over_three(estimate.series, data.lanes)
+        length = data.mean_length.latest(1).mean() / self.reference_length
+        steps = {"Index ratio r": trend, "Length ratio f": length}
+        return self.safeguarded(
+            context.last_advice * trend * length * self.multiplier, steps, estimate, context
+        )

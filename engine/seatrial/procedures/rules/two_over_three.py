@@ -1,0 +1,27 @@
+import numpy as np
+
+from seatrial.parameters import parameter
+from seatrial.procedures.components import Advice, Context, Estimate
+from seatrial.procedures.observations import Observations
+from seatrial.procedures.rules.data_limited import IndexRule, two_over_three
+
+
+class TwoOverThree(IndexRule):
+    """The ICES 2-over-3 rule of 2012: last advice x index ratio, held within ±20%.
+
+    The precautionary buffer takes a further 20%, at the first decision and then at most once in
+    three years. That timing, and advice for two years, are common usage that our sources do not confirm.
+    """
+
+    name = "two-over-three"
+
+    buffer: bool = parameter(False, "Precautionary buffer")
+
+    def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        trend, buffer = two_over_three(estimate.series, data.lanes), 1.0
+        if self.buffer and data.year >= context.memory.get("next buffer", data.year):
+            buffer, context.memory["next buffer"] = 0.8, data.year + 3
+        return Advice(
+            context.last_advice * np.clip(trend, 0.8, 1.2) * buffer,
+            {"Index ratio r": trend, "Buffer": buffer},
+        )
