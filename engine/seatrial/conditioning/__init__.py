@@ -1,0 +1,1 @@
+"""From a scenario to its history, its starting state and its reference points."""

@@ -1,0 +1,108 @@
+"""A conditioned scenario in the few numbers and series that are shown and stored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seatrial.arrays import Floats
+from seatrial.conditioning.scenario import Conditioned, condition
+from seatrial.study.scenarios import Scenario
+from seatrial.study.study import Study
+
+_REPLICATES_SUMMARISED = 100
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Medians over replicates, where they differ; totals over stocks, where there are several."""
+
+    ssb0: float
+    depletion: float
+    msy: float
+    ssb_msy: float
+    harvest_msy: float
+    f_msy: float
+    converged: bool
+    objective: float | None  # of a fit
+    estimates: dict[str, float]
+    catchabilities: dict[str, float]
+    residual_sds: dict[str, float]
+    warnings: list[str]
+    years: list[int]
+    history: dict[str, list[float]]  # ssb, catch, recruits, f; also `ssb:stock` and so on
+
+
+def conditioned_sample(study: Study, scenario: Scenario) -> Conditioned:
+    return condition(
+        study, scenario, range(min(study.file.simulation.replicates, _REPLICATES_SUMMARISED))
+    )
+
+
+def _median(values: Floats) -> float:
+    return float(np.median(values))
+
+
+def summarise(study: Study, scenario: Scenario) -> Summary:
+    conditioned = conditioned_sample(study, scenario)
+    points, past, stocks = (
+        conditioned.reference,
+        conditioned.past,
+        list(conditioned.model.all_stocks),
+    )
+    history: dict[str, list[float]] = {}
+    for year in past.years:
+        recruits = year.conditions.layout.unfold(year.numbers)[:, :, 0].sum(axis=1)
+        values = {
+            "ssb": year.ssb,
+            "catch": year.landings.sum(axis=1),
+            "recruits": recruits,
+            "f": year.f,
+        }
+        for name, by_stock in values.items():
+            history.setdefault(name, []).append(
+                _median(by_stock.mean(axis=0) if name == "f" else by_stock.sum(axis=0))
+            )
+            for stock, row in zip(stocks, by_stock, strict=True) if len(stocks) > 1 else []:
+                history.setdefault(f"{name}:{stock}", []).append(_median(row))
+    data = conditioned.data
+    return Summary(
+        ssb0=_median(points.ssb0.sum(axis=0)),
+        depletion=_median(past.latest.ssb.sum(axis=0) / points.ssb0.sum(axis=0)),
+        msy=_median(points.msy.sum(axis=0)),
+        ssb_msy=_median(points.ssb_msy.sum(axis=0)),
+        harvest_msy=_median(points.harvest_msy.mean(axis=0)),
+        f_msy=_median(points.f_msy.mean(axis=0)),
+        converged=all(solution.converged for solution in conditioned.solutions),
+        objective=_median(np.array([one.objective for one in conditioned.solutions]))
+        if conditioned.solutions
+        else None,
+        estimates={key: _median(values) for key, values in conditioned.estimates.items()},
+        catchabilities={
+            key: _median(one.catchability)
+            for key, one in data.items()
+            if one.catchability is not None and not one.observed.ages
+        },
+        residual_sds={
+            key: one.residual_sd
+            for key, one in data.items()
+            if conditioned.model.sources[key].history and np.isfinite(one.residual_sd)
+        },
+        warnings=conditioned.warnings,
+        years=list(conditioned.conditions.past),
+        history=history,
+    )
+
+
+def span_warnings(study: Study) -> list[str]:
+    """Rademeyer et al. (2007): a reference set should cover both productivity and status."""
+    spans: dict[str, list[float]] = {"productivity (MSY/SSB0)": [], "status (depletion)": []}
+    for conditioned in (conditioned_sample(study, one) for one in study.scenarios if not one.test):
+        amounts = conditioned.reference.msy, conditioned.past.latest.ssb
+        for values, amount in zip(spans.values(), amounts, strict=True):
+            values += np.quantile(
+                amount.sum(axis=0) / conditioned.reference.ssb0.sum(axis=0), (0.1, 0.9)
+            ).tolist()
+    narrow = [name for name, values in spans.items() if max(values) < 1.2 * min(values)]
+    return [
+        f"The reference set hardly varies in {' or '.join(narrow)}. Add a factor for it."
+    ] * bool(narrow)

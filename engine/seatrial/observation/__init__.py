@@ -1,0 +1,1 @@
+"""From the true population to the data that procedures see."""
