@@ -1,0 +1,38 @@
+"""Dividing candidates and replicates into blocks that suit the processor's cache."""
+
+from collections.abc import Iterator, Sequence
+
+from seatrial.population.layout import Layout
+from seatrial.procedures.candidates import Candidate
+from seatrial.study.study import Study
+
+_CHEAP_LANES, _FITTED_LANES = 2_400, 320
+_MOST_CELLS = 60_000  # cells x lanes: two such arrays fit a 1 MB cache
+_MOST_LANE_YEARS = 600_000
+
+
+def block_lanes(study: Study, candidate: Candidate) -> int:
+    """More lanes spread the interpreter's cost; a model fit's large arrays want fewer."""
+    years = study.file.simulation.years + len(study.past_years)
+    lanes = _CHEAP_LANES if candidate.cost < 10 else _FITTED_LANES
+    return max(
+        min(lanes, _MOST_CELLS // Layout.of(study.base).cells, _MOST_LANE_YEARS // years), 64
+    )
+
+
+def by_structure(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
+    groups: dict[str, list[Candidate]] = {}
+    for candidate in candidates:
+        groups.setdefault(candidate.structure, []).append(candidate)
+    return list(groups.values())
+
+
+def replicate_slices(replicates: range, lanes: int) -> list[range]:
+    """As few as hold at most `lanes` each, and about equal."""
+    size = -(-len(replicates) // -(-len(replicates) // lanes))
+    return [replicates[start : start + size] for start in range(0, len(replicates), size)]
+
+
+def batches(candidates: Sequence[Candidate], size: int) -> Iterator[Sequence[Candidate]]:
+    size = max(size, 1)
+    return (candidates[start : start + size] for start in range(0, len(candidates), size))

@@ -1,0 +1,45 @@
+"""Collecting the data that a block's procedure, or its record, needs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from seatrial.arrays import Floats
+from seatrial.observation.records import Record
+from seatrial.observation.sampling import Sampler
+from seatrial.population.conditions import Conditions
+from seatrial.population.fishing import Year
+from seatrial.simulation.world import World
+
+_NOT_YET = np.empty((0, 0))
+
+
+class Monitoring:
+    def __init__(self, world: World, keys: Iterable[str]) -> None:
+        sources = world.models[0].sources
+        self.records = {
+            key: Record(world.past_series(key), len(world.years), world.lanes)
+            for key in keys
+            if key in sources
+        }
+        self.latest: dict[str, Floats] = {}  # the present year's observations
+        self._early = [world.sampler(key) for key in self.records if sources[key].lag == 0]
+        self._late = [world.sampler(key) for key in self.records if sources[key].lag > 0]
+        self.needs_detail = any(
+            not key.startswith(("indices.", "surveys_at_age.")) for key in self.records
+        )
+
+    def before_advice(self, year: int, conditions: Conditions, numbers: Floats) -> None:
+        """Surveys without a lag are made on 1 January."""
+        self.latest = {}
+        if self._early:
+            self._observe(self._early, year, Year(conditions, numbers, *[_NOT_YET] * 4))
+
+    def after_fishing(self, year: int, fished: Year) -> None:
+        self._observe(self._late, year, fished)
+
+    def _observe(self, samplers: list[Sampler], calendar_year: int, year: Year) -> None:
+        for sampler in samplers:
+            if sampler.observes(calendar_year):
+                values = self.latest[sampler.key] = sampler.observe(calendar_year, year)
+                self.records[sampler.key].add(calendar_year, values)

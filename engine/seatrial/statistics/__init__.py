@@ -1,0 +1,1 @@
+"""Performance statistics of single replicates."""
