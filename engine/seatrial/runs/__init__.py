@@ -1,0 +1,1 @@
+"""Runs: planning the work, doing it, and keeping it in a folder."""

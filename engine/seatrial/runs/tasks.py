@@ -1,0 +1,140 @@
+"""A task computes one chunk. Planning finds the tasks that a run folder still lacks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from seatrial.arrays import Flags
+from seatrial.procedures.candidates import Candidate, study_candidates
+from seatrial.runs import chunks
+from seatrial.runs.manifest import Manifest
+from seatrial.simulation.blocks import batches, block_lanes, by_structure, replicate_slices
+from seatrial.simulation.closed_loop import simulate
+from seatrial.simulation.trajectories import join
+from seatrial.statistics.measures import essential_measures, quantities
+from seatrial.study.study import Study
+
+# Beyond this many replicate-years, cheap candidates keep statistics alone and are replayed on demand.
+MOST_WITH_TRAJECTORIES = 5_000_000
+_CHEAP = 1.0  # microseconds for a replicate-year
+_TASK_SECONDS, _TASK_TRAJECTORY_YEARS = 0.15, 300_000
+
+
+@dataclass(frozen=True)
+class Task:
+    scenario: str
+    scenario_key: str
+    candidates: list[str]  # by name
+    keys: list[str]
+    replicates: range
+    with_trajectories: bool
+    seconds: float  # a rough guess, on one core
+
+    def path(self, folder: Path) -> Path:
+        return chunks.chunk_path(folder, self.scenario_key, self.keys, self.replicates)
+
+
+def candidates_by_name(study: Study) -> dict[str, Candidate]:
+    if "by name" not in study.memo:
+        study.memo["by name"] = {candidate.name: candidate for candidate in study_candidates(study)}
+    found: dict[str, Candidate] = study.memo["by name"]
+    return found
+
+
+def compute(study: Study, task: Task) -> bytes:
+    """The chunk's content."""
+    scenario = next(one for one in study.scenarios if one.name == task.scenario)
+    candidates = [candidates_by_name(study)[name] for name in task.candidates]
+    blocks = batches(candidates, block_lanes(study, candidates[0]) // len(task.replicates))
+    if task.with_trajectories:
+        trajectories = join([simulate(study, scenario, block, task.replicates) for block in blocks])
+        return chunks.encode(task.keys, chunks.trajectory_members(trajectories))
+    measures, settings, rows = essential_measures(study), study.file.statistics, []
+    wanted = quantities(measures, study.base.stocks)
+    for block in blocks:
+        trajectories = simulate(study, scenario, block, task.replicates, wanted)
+        rows.append([measure.compute(trajectories, settings) for measure in measures])
+    columns = zip(measures, zip(*rows, strict=True), strict=True)
+    return chunks.encode(
+        task.keys,
+        {
+            f"statistic/{measure.key(settings)}": np.concatenate(parts, axis=-1)
+            for measure, parts in columns
+        },
+    )
+
+
+def plan_tasks(
+    manifest: Manifest, folder: Path, replicates: int | None = None, repair: bool = True
+) -> tuple[list[Task], float]:
+    """The missing work, cheap candidates and the reference set first; and the whole run's seconds.
+
+    With `repair`, every chunk is read through, and a damaged one is removed to be computed again.
+    """
+    study, count = manifest.study, replicates or manifest.replicates
+    named = [
+        candidates_by_name(study)[name]
+        for name in manifest.candidates
+        if name not in manifest.dropped
+    ]
+    candidates = list({candidate.key: candidate for candidate in named}.values())
+    rows = {candidate.key: row for row, candidate in enumerate(candidates)}
+    years, tests = study.file.simulation.years, {one.name for one in study.scenarios if one.test}
+    small = (
+        len(manifest.candidates) * len(manifest.scenarios) * manifest.replicates * years
+        <= MOST_WITH_TRAJECTORIES
+    )
+    needed = [measure.key(study.file.statistics) for measure in essential_measures(study)]
+    groups, tasks = by_structure(candidates), []
+    scenarios = {key: name for name, key in reversed(manifest.scenarios.items())}
+    for key, name in reversed(scenarios.items()):
+        done = np.zeros((len(candidates), count), dtype=bool)
+        for path in chunks.chunk_files(folder, key):
+            try:
+                chunk = chunks.Chunk.open(path, thoroughly=repair)
+            except chunks.DamagedChunkError:
+                if repair:
+                    path.unlink(missing_ok=True)
+                continue
+            if chunk.has_trajectories or (not small and chunk.holds(needed)):
+                done[
+                    [rows[one] for one in chunk.candidates if one in rows],
+                    chunk.replicates.start : chunk.replicates.stop,
+                ] = True
+        for group in groups:
+            cost, keep = group[0].cost, small or group[0].cost > _CHEAP
+            for missing, lacking in _by_missing(group, done[[rows[one.key] for one in group]]):
+                for task in _tasks(study, name, key, lacking, missing, keep):
+                    tasks.append(((cost > _CHEAP, name in tests, cost), task))
+    whole = sum(candidate.cost for candidate in candidates) * len(scenarios) * count * years * 1e-6
+    return [task for _, task in sorted(tasks, key=lambda pair: pair[0])], whole
+
+
+def _by_missing(group: list[Candidate], done: Flags) -> list[tuple[range, list[Candidate]]]:
+    """Each span of replicates that is not done, with the candidates that lack just that span."""
+    spans: dict[range, list[Candidate]] = {}
+    rows, edges = np.nonzero(np.diff(done, axis=1, prepend=True, append=True))
+    for row, start, stop in zip(
+        rows[::2].tolist(), edges[::2].tolist(), edges[1::2].tolist(), strict=True
+    ):
+        spans.setdefault(range(start, stop), []).append(group[row])
+    return list(spans.items())
+
+
+def _tasks(
+    study: Study, scenario: str, key: str, group: Sequence[Candidate], missing: range, keep: bool
+) -> list[Task]:
+    lanes, years, tasks = block_lanes(study, group[0]), study.file.simulation.years, []
+    for replicates in replicate_slices(missing, lanes):
+        per_block, seconds = (
+            max(lanes // len(replicates), 1),
+            group[0].cost * len(replicates) * years * 1e-6,
+        )
+        blocks = _TASK_TRAJECTORY_YEARS / (lanes * years) if keep else np.inf
+        blocks = max(int(min(blocks, _TASK_SECONDS / (seconds * per_block))), 1)
+        for batch in batches(group, per_block * blocks):
+            names, keys = [one.name for one in batch], [one.key for one in batch]
+            tasks.append(Task(scenario, key, names, keys, replicates, keep, seconds * len(batch)))
+    return tasks
