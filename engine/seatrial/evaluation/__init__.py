@@ -1,0 +1,1 @@
+"""From replicates to a ranking, its certainty, and the exported tables."""

@@ -1,0 +1,39 @@
+"""Pareto sets, and confidence ellipses for pairs of statistics."""
+
+import numpy as np
+
+from seatrial.arrays import Flags, Floats
+from seatrial.evaluation.ranking import Ranking
+
+_CHI_SQUARE_90 = 4.605  # two degrees of freedom
+
+
+def pareto(scores: Floats, eligible: Flags) -> Flags:
+    """Those that no other matches on every one of `scores` [criterion, candidate] and beats on one."""
+    front, left = (
+        np.zeros(len(eligible), dtype=bool),
+        np.flatnonzero(eligible & ~np.isnan(scores).any(axis=0)),
+    )
+    left = left[np.lexsort(-scores[:, left])]
+    while len(left):
+        best, others = scores[:, left[:1]], scores[:, left]
+        front[left[(others == best).all(axis=0)]] = True
+        left = left[(others > best).any(axis=0)]
+    return front
+
+
+def pareto_set(ranking: Ranking) -> Flags:
+    """On the values of all the objectives."""
+    signs = np.array([objective.sign for objective in ranking.objectives])
+    return pareto(ranking.values * signs[:, None], ranking.eligible)
+
+
+def confidence_ellipse(by_replicate: Floats) -> Floats:
+    """[(x, y), point]: the 90% region for the means of `by_replicate` [(x, y), replicate]."""
+    variances, axes = np.linalg.eigh(np.cov(by_replicate) / by_replicate.shape[1])
+    angles = np.linspace(0, 2 * np.pi, 25)
+    circle = np.sqrt(_CHI_SQUARE_90 * np.maximum(variances, 0))[:, None] * [
+        np.cos(angles),
+        np.sin(angles),
+    ]
+    return np.asarray(by_replicate.mean(axis=1, keepdims=True) + axes @ circle)
