@@ -1,0 +1,177 @@
+"""A first look at a candidate: starting values that suit the stock, and the shape of its rule."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seatrial.arrays import spread
+from seatrial.conditioning.summary import conditioned_sample, summarise
+from seatrial.errors import InputError
+from seatrial.evaluation.charts import Chart, Curve
+from seatrial.observation.records import Record
+from seatrial.observation.truth import mean_length, true_values
+from seatrial.procedures.candidates import Candidate, sources
+from seatrial.procedures.components import Component, Estimate, Rule, Scale
+from seatrial.procedures.estimators import ESTIMATORS
+from seatrial.procedures.observations import Abundance, Series
+from seatrial.procedures.procedure import Procedure
+from seatrial.simulation.management import Manager, units_of
+from seatrial.simulation.world import World
+from seatrial.study.study import Study
+
+_POINTS = 41
+
+
+def stock_scale(study: Study) -> Scale:
+    """From the first reference scenario."""
+    scenario, model = study.scenarios[0], study.base
+    conditioned, summary = conditioned_sample(study, scenario), summarise(study, scenario)
+    latest, index, length, catchability = conditioned.past.latest, 1.0, 1.0, 1.0
+    if names := [name for name, one in model.indices.items() if one.available] or list(
+        model.indices
+    ):
+        data = conditioned.data[f"indices.{names[0]}"]
+        assert data.calibration
+        index = float(np.median(data.calibration.level))
+        catchability = index / float(np.median(data.calibration.anchor))
+    if model.mean_length:
+        length = float(
+            np.median(
+                mean_length(
+                    latest.conditions,
+                    model.mean_length,
+                    true_values("mean_length", model.mean_length, latest),
+                )
+            )
+        )
+    catch = float(np.median(conditioned.last_catch.sum(axis=0))) or summary.msy / 2
+    points = (summary.ssb0, summary.msy, summary.ssb_msy, summary.f_msy, summary.harvest_msy)
+    return Scale(catch, index, length, summary.depletion * summary.ssb0, *points, catchability)
+
+
+def suggested(component: type[Component], scale: Scale) -> dict[str, Any]:
+    return {
+        "type": component.name,
+        **{key: float(f"{value:.3g}") for key, value in component.suggest(scale).items()},
+    }
+
+
+def lacks(study: Study, component: type[Component]) -> str:
+    """Why the stock's data do not allow this component; empty if they do."""
+    blank = {name: None for name, field in component.model_fields.items() if field.is_required()}
+    try:
+        component.model_construct(
+            **blank, **({"rate": 1.0} if component.name == "chr" else {})
+        ).sources(study.base)  # type: ignore[arg-type]
+    except InputError as error:
+        return str(error).split(". ")[0].removesuffix(".")
+    return ""
+
+
+def estimators_for(rule: type[Rule]) -> list[str]:
+    """Those that provide what the rule needs with its default settings, its usual one first."""
+    needed = rule.model_construct().needed()
+    able = [
+        name for name, estimator in ESTIMATORS.items() if needed and needed <= estimator.provides
+    ]
+    return sorted(able, key=lambda name: name != (rule.usual_estimator or {}).get("type"))
+
+
+def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]:
+    """Next year's advice in the first scenario, and how it would vary with what the rule reads."""
+    if candidate.code:
+        return "Your own code runs only when you start a run.", None
+    world = World(study, study.scenarios[0], candidate.measures, range(2), 1)
+    procedure, population = Procedure([candidate], 2), world.start(None)
+    unit = next(iter(units_of(study, procedure).values()))
+    keys = [key for key in sources(study, candidate, unit.indices) if key in study.base.sources]
+    records = {key: Record(world.past_series(key), 0, 2) for key in keys}
+    manager = Manager(
+        study,
+        procedure,
+        unit,
+        records,
+        world.by_lane(world.conditioned.reported_catch),
+        population[1],
+        1,
+    )
+    population[0].recruit(world.conditions(0), np.ones_like(world.recruitment[0]))
+    year, context = world.years.start, manager.context
+    data = manager.archive.observations(year, manager.limit)
+    data._abundance = Abundance(year, population[0].numbers, world.conditions(0), world.reference)
+    decision = procedure.decide(data, context)
+    what = "effort multiple" if candidate.sets_effort else "TAC"
+    amount = (
+        f"{np.mean(decision.value[..., 0]):,.4g}"
+        if candidate.sets_effort
+        else f"{decision.value[0]:,.5g} {study.file.unit}"
+    )
+    sentence = f"{candidate.name}: {what} for {year} would be {amount}" + (
+        ", as the fit fails or data are lacking." if decision.failed[0] else "."
+    )
+    reads = next(
+        (
+            name
+            for name in ("slope", "index", "length", "series", "biomass", "numbers", "gompertz")
+            if name
+            in candidate.rule.needed()
+            - ({"series"} if "biomass" in candidate.rule.needed() else set())
+        ),
+        None,
+    )
+    if reads is None or decision.failed[0]:
+        return sentence, None
+    multiples = (
+        np.linspace(0.85, 1.15, _POINTS) if reads == "length" else np.linspace(0.02, 2.5, _POINTS)
+    )
+    field = {"series": "index", "numbers": "biomass", "gompertz": "biomass"}.get(reads, reads)
+    now = float(getattr(decision.estimate, field)[0])
+    x = np.linspace(-0.3, 0.3, _POINTS) if reads == "slope" else now * multiples
+    advised = []
+    with np.errstate(all="ignore"):
+        for multiple, value in zip(multiples, x, strict=True):
+            estimate = (
+                replace(decision.estimate, slope=spread(value, 2))
+                if reads == "slope"
+                else _scaled(decision.estimate, multiple)
+            )
+            trial = replace(
+                context,
+                last_advice=data.last_tac,
+                memory={
+                    key: one
+                    for key, one in context.memory.items()
+                    if key not in ("decisions", "next buffer", "past catch")
+                },
+            )
+            advised.append(np.maximum(procedure.rule.advise(estimate, data, trial).value, 0))
+    limited = [procedure.limits.apply(one, context.previous, 1)[0] for one in advised]
+    curves = [Curve("rule", x, np.array(advised)[:, 0])]
+    if not candidate.sets_effort:
+        curves += [Curve("within limits", x, np.array(limited), "past")] * (
+            not np.allclose(limited, curves[0].y, equal_nan=True)
+        )
+        curves.append(Curve("next year", np.array([now]), decision.value[:1], "points"))
+    label = {
+        "slope": "index slope",
+        "length": "mean length",
+        "biomass": f"estimated biomass, {study.file.unit}",
+    }.get(field, "recent index")
+    return sentence, Chart(f"TAC, {study.file.unit}", label, "", curves)
+
+
+def _scaled(estimate: Estimate, multiple: float) -> Estimate:
+    """As if the stock, or its latest indicator, were `multiple` times as large."""
+    names = ("index", "length", "biomass", "standard_error", "ssb", "depletion")
+    scaled = replace(estimate, **{name: getattr(estimate, name) * multiple for name in names})
+    if series := estimate.series:
+        scaled.series = Series(
+            series.years, np.concatenate([series.values[:-1], series.values[-1:] * multiple])
+        )
+    if estimate.outlook:
+        scaled.outlook = replace(estimate.outlook, numbers=estimate.outlook.numbers * multiple)
+    if "state" in estimate.details:
+        x, variance = estimate.details["state"]
+        scaled.details = {**estimate.details, "state": (x + np.log(multiple), variance)}
+    return scaled

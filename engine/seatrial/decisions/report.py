@@ -1,0 +1,179 @@
+"""One self-contained HTML file for a managers' meeting."""
+
+import re
+from html import escape
+
+import tomlkit
+
+from seatrial.decisions.svg import figure
+from seatrial.errors import InputError
+from seatrial.evaluation import charts, displays, wording
+from seatrial.evaluation.certainty import assess
+from seatrial.evaluation.ranking import Ranking, rank
+from seatrial.evaluation.results import Results
+from seatrial.evaluation.robustness import tick_tests
+from seatrial.evaluation.sensitivity import tipping_points
+from seatrial.evaluation.sheet import Sheet
+from seatrial.runs.manifest import engine_digest
+from seatrial.statistics.measures import Measure
+from seatrial.study.scenarios import REFERENCE
+
+_MOST_ROWS = 30
+_TESTS_ACROSS = 4
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 52em; margin: 2em auto; padding: 0 1em }
+h1 { margin-bottom: 0 } h2 { border-bottom: 2px solid #0b5cad; margin-top: 1.6em; break-after: avoid } h3 { margin: 0; font-size: 1em }
+table { border-collapse: collapse; width: 100%; font-size: .88em; margin: .6em 0; font-variant-numeric: tabular-nums }
+th, td { padding: .25em .5em; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top } th { border-color: #555 }
+td.number, th.number { text-align: right; white-space: nowrap } td.short { white-space: nowrap }
+tr, figure { break-inside: avoid } figure { margin: 1.2em 0 } svg text { font-size: 11px; fill: #333 }
+figcaption, .note { font-size: .85em; color: #555; margin: .2em 0 } figcaption span { margin-right: 1em; white-space: nowrap }
+.result { background: #eef5fc; border-left: 5px solid #0b5cad; padding: .3em 1em; margin: 1em 0 } .result p { margin: .4em 0 }
+.bar { background: #0b5cad; height: .9em; print-color-adjust: exact } pre { font-size: .72em; white-space: pre-wrap; overflow-wrap: anywhere }
+@media print { body { font-size: 10pt; margin: 0; max-width: none } .study { break-before: page } }
+"""
+
+
+def _table(sheet: Sheet, notes: list[str] | None = None) -> str:
+    numeric = [
+        all(re.fullmatch(r"[-+<>\d.,%?/e]*", str(row[at])) for row in sheet.rows)
+        for at in range(len(sheet.header))
+    ]
+
+    def line(tag: str, cells: list[str]) -> str:
+        kinds = [
+            "number" if right else "short" if len(cell) < 24 else ""
+            for cell, right in zip(cells, numeric, strict=True)
+        ]
+        return (
+            "<tr>"
+            + "".join(
+                f'<{tag} class="{kind}">{escape(cell)}</{tag}>'
+                for cell, kind in zip(cells, kinds, strict=True)
+            )
+            + "</tr>"
+        )
+
+    body = "".join(line("td", row) for row in sheet.rows)
+    return f"<table><thead>{line('th', sheet.header)}</thead>{body}</table>{_paragraphs(sheet.notes if notes is None else notes, 'note')}"
+
+
+def _paragraphs(texts: list[str], kind: str = "") -> str:
+    return "".join(f'<p class="{kind}">{escape(text)}</p>' for text in texts if text)
+
+
+def _funnel(ranking: Ranking) -> str:
+    steps = [
+        ("Candidates run in full", int(ranking.eligible.sum())),
+        *((f"After {name}", left) for name, left in ranking.funnel),
+    ]
+    rows = (
+        f'<tr><td>{escape(name)}<td class="number">{left:,}<td style="width:55%"><div class="bar" style="width:{left / max(steps[0][1], 1):.0%}"></div>'
+        for name, left in steps
+    )
+    return f"<table>{''.join(rows)}</table>"
+
+
+def _plots(results: Results, ranking: Ranking) -> str:
+    best = [ranking.names[row] for row in ranking.order[:4] if ranking.is_judged(row)]
+    periods = results.study.file.periods
+    found = [
+        charts.trade_off_chart(
+            results,
+            ranking,
+            Measure("catch", 1, results.study.file.simulation.years),
+            Measure("final_depletion", *periods[-1]),
+            REFERENCE,
+        )
+    ]
+    if results.has_trajectories or results.manifest.engine == engine_digest():
+        found += [
+            charts.worm_chart(results, names, quantity, REFERENCE)
+            for names in ([best[:1], best] if len(best) > 1 else [best])
+            for quantity in ("depletion", "catch")
+        ]
+    return "".join(figure(chart) for chart in found if chart)
+
+
+def _robustness(results: Results, ranking: Ranking, rows: list[int]) -> str:
+    tests = tick_tests(results, ranking)
+    if not tests:
+        return "<p>No robustness test was run. Run the full set before adopting a procedure.</p>"
+    sheet = displays.robustness_display(
+        ranking, tests, [row for row in rows if ranking.eligible[row]][:12]
+    )
+    parts = [
+        _table(
+            Sheet(
+                ["test", "plausibility", "what changes"],
+                [
+                    [test.name, test.plausibility, results.study.file.robustness[test.name].about]
+                    for test in tests
+                ],
+            )
+        )
+    ]
+    for start in range(2, len(sheet.header), _TESTS_ACROSS):
+        header, *body = (
+            row[:2] + row[start : start + _TESTS_ACROSS] for row in (sheet.header, *sheet.rows)
+        )
+        parts.append(_table(Sheet(header, body, sheet.notes)))
+    return "".join(parts)
+
+
+def report(results: Results) -> str:
+    study, ranking = results.study, rank(results)
+    if not any(map(ranking.is_judged, range(len(results.names)))):
+        raise InputError(
+            f"{results.folder}: no candidate has finished yet. Wait for the run, or resume it."
+        )
+    certainty, rows, run = (
+        assess(ranking),
+        ranking.order[:_MOST_ROWS].tolist(),
+        study.file.simulation,
+    )
+    table = displays.ranking_display(ranking, certainty, tick_tests(results, ranking), rows)
+    verdict = (
+        []
+        if ranking.winner is None
+        else [
+            f"{ranking.names[ranking.winner]} ranks first of the {ranking.ranks.max():,} candidates that meet every objective."
+        ]
+    )
+    more = [f"The first {len(rows)} of {len(ranking.names):,} are shown."] * (
+        len(rows) < len(ranking.names)
+    )
+    tipping = "".join(f"<li>{escape(str(point))}" for point in tipping_points(ranking))
+    reference = [one for one in results.scenarios if not one.test]
+    calls = displays.calls_display(results, rows) if results.has_perceived_ssb else None
+    made = f"{results.replicates:,} replicates of {run.years} years, seed {run.seed}{'' if run.noise else ', WITHOUT NOISE'}. Seatrial {results.manifest.version}, engine {results.manifest.engine}."
+    sections = {
+        "Objectives, in order of priority": "<ol>"
+        + "".join(
+            f"<li><b>{escape(one.name)}</b>: {escape(wording.describe(one))}"
+            for one in ranking.objectives
+        )
+        + "</ol>"
+        + _funnel(ranking),
+        "Ranking": _table(table, [displays.RANKING_KEY, *more]),
+        "How sure is it?": _table(displays.certainty_display(ranking, certainty, rows[:10]))
+        + (f"<h3>What would change the winner</h3><ul>{tipping}</ul>" if tipping else ""),
+        "Trade-offs and futures": _plots(results, ranking),
+        "Robustness": _robustness(results, ranking, rows),
+        "True and perceived stock size": _table(calls) if calls and calls.rows else "",
+        "Reference set": _table(
+            displays.scenarios_display(
+                reference,
+                {one.name: results.summary(one.name) for one in reference},
+                study.file.unit,
+            )
+        ),
+    }
+    title = escape(study.file.title or "Management strategy evaluation")
+    return (
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>{_paragraphs([study.file.about, made], 'note')}"
+        f'<div class="result">{_paragraphs([*verdict, *table.notes])}</div>'
+        + "".join(f"<h2>{heading}</h2>{body}" for heading, body in sections.items() if body)
+        + f'<h2 class="study">The study</h2><pre>{escape(tomlkit.dumps(study.values))}</pre></body></html>\n'
+    )

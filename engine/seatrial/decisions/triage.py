@@ -1,0 +1,175 @@
+"""Rademeyer et al.'s (2007) checks: which robustness tests tell, and which candidates are suspect."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seatrial.conditioning.summary import summarise
+from seatrial.decisions.tuning import measured
+from seatrial.evaluation import objectives as judging
+from seatrial.evaluation import wording
+from seatrial.evaluation.performance import performance
+from seatrial.evaluation.samples import Trial
+from seatrial.evaluation.sheet import Sheet
+from seatrial.evaluation.summaries import pooled_mean
+from seatrial.procedures.candidates import Candidate, expand_entry
+from seatrial.procedures.rules.python import ProcedureError
+from seatrial.statistics.measures import Measure
+from seatrial.study import keys
+from seatrial.study.schema.management import ProcedureEntry
+from seatrial.study.study import Study
+
+TELLING = 0.1
+REMINDER = "Run the full set of tests on the final choice."
+_DATA_ONLY = (
+    "indices",
+    "surveys_at_age",
+    "age_compositions",
+    "mean_length",
+    "catch_at_age",
+    "catch_reports",
+)
+
+
+@dataclass(frozen=True)
+class Departure:
+    test: str
+    depletion: float  # relative changes in the mean, from the test's own reference scenarios
+    catch: float
+    feedback_only: bool  # it changes what a procedure sees, and a constant catch sees nothing
+
+    @property
+    def size(self) -> float:
+        return max(abs(self.depletion), abs(self.catch))
+
+    @property
+    def telling(self) -> bool:
+        return self.size >= TELLING or self.feedback_only
+
+
+def _constant_catches(study: Study, catches: Sequence[float]) -> list[Candidate]:
+    return expand_entry(
+        study, "constant", ProcedureEntry(rule={"type": "constant-catch", "catch": list(catches)})
+    )
+
+
+def triage(study: Study, catch: float | None = None) -> tuple[float, list[Departure]]:
+    """Every test, switched on or not, under a constant catch: by default 70% of the lowest MSY."""
+    study = study.changed(
+        {keys.join(("robustness", name, "enabled")): True for name in study.file.robustness}
+    )
+    if catch is None:
+        catch = float(
+            f"{0.7 * min(summarise(study, one).msy for one in study.scenarios if not one.test):.3g}"
+        )
+    measures = [
+        Measure(name, 1, study.file.simulation.years) for name in ("final_depletion", "catch")
+    ]
+    trial, departures = Trial(study, _constant_catches(study, [catch]), measures), []
+    for name, test in study.file.robustness.items():
+        if scenarios := [one for one in study.scenarios if one.test == name]:
+            weights, changes = np.array([one.weight for one in scenarios]), []
+            for measure in measures:
+                before, after = (
+                    pooled_mean(
+                        trial.stacked(measure, [getattr(one, key) for one in scenarios]), weights
+                    )[0]
+                    for key in ("parent", "name")
+                )
+                changes.append(float(after / before - 1) if before else 0.0)
+            changed = [keys.split(key) for key in (*test.set, *test.scale)]
+            feedback = any(
+                path[0] in _DATA_ONLY or path[-1] in ("unreported", "bargaining")
+                for path in changed
+            )
+            departures.append(Departure(name, changes[0], changes[1], feedback))
+    return catch, sorted(departures, key=lambda one: -one.size)
+
+
+def triage_display(catch: float, departures: list[Departure], unit: str) -> Sheet:
+    rows = [
+        [
+            one.test,
+            f"{one.depletion:+.0%}",
+            f"{one.catch:+.0%}",
+            "keep"
+            if one.size >= TELLING
+            else "keep: acts through the data"
+            if one.telling
+            else "like the reference set",
+        ]
+        for one in departures
+    ]
+    note = f"Changes under a constant catch of {wording.number(catch)} {unit}. A test tells if one is {TELLING:.0%} or more."
+    return Sheet(["test", "final SSB", "catch", "verdict"], rows, [note, REMINDER])
+
+
+def keeping_the_telling(departures: list[Departure]) -> dict[keys.Path, bool | None]:
+    """Edits to the study."""
+    return {
+        ("robustness", one.test, "enabled"): None if one.telling else False for one in departures
+    }
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    procedure: str
+    missed_without_noise: list[str]  # objectives
+    worse_than_constant: bool = False
+    low_depletion: float = np.nan  # the lower 5% of final depletion
+    constant_low_depletion: float = np.nan  # the same under a constant catch of the same mean
+    error: str = ""
+
+
+def suspects(study: Study, candidates: Sequence[Candidate]) -> list[Suspicion]:
+    objectives = judging.objectives_of(study)
+    calm = study.changed({"simulation.noise": False, "simulation.replicates": 2})
+    measures, found = (
+        [Measure(name, 1, study.file.simulation.years) for name in ("catch", "final_depletion")],
+        [],
+    )
+
+    def catch_and_risk(candidate: Candidate) -> tuple[float, float]:
+        trial = Trial(study, [candidate], measures)
+        return float(performance(trial, measures[0]).mean[0]), float(
+            performance(trial, measures[1]).p05[0]
+        )
+
+    for candidate in (one for one in candidates if not one.yardstick):
+        try:
+            values, (catch, low) = (
+                measured(calm, [candidate], objectives),
+                catch_and_risk(candidate),
+            )
+        except ProcedureError as error:
+            found.append(Suspicion(candidate.name, [], error=str(error)))
+            continue
+        missed = [
+            one.name
+            for one, value in zip(objectives, values, strict=True)
+            if not judging.meets(one, value)[0]
+        ]
+        steady_catch, steady_low = catch_and_risk(_constant_catches(study, [catch])[0])
+        found.append(
+            Suspicion(
+                candidate.name,
+                missed,
+                steady_low > 1.01 * low and steady_catch >= 0.99 * catch,
+                low,
+                steady_low,
+            )
+        )
+    return found
+
+
+def suspects_display(found: list[Suspicion]) -> Sheet:
+    rows = []
+    for one in found:
+        calm = f"FAILS {', '.join(one.missed_without_noise)}" if one.missed_without_noise else "ok"
+        steady = f"{'WORSE' if one.worse_than_constant else 'ok'} ({one.low_depletion:.1%} vs {one.constant_low_depletion:.1%})"
+        rows.append(
+            [one.procedure, "ERROR", one.error] if one.error else [one.procedure, calm, steady]
+        )
+    note = "The last column sets the lower 5% of final depletion beside that of a constant catch with the same mean."
+    return Sheet(["candidate", "without noise", "against constant catch"], rows, [note])
