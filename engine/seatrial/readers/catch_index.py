@@ -1,0 +1,153 @@
+"""Catches and indices: a plain table, JABBA's three, or an openMSE Data file."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from seatrial.errors import InputError
+from seatrial.readers.age_tables import by_year
+from seatrial.readers.draft import Facts, key_name
+from seatrial.readers.slots import Slots
+from seatrial.tables.numbers import is_number
+from seatrial.tables.panel import Panel, read_panel
+from seatrial.tables.table import Table
+
+_CATCH = r"(total_?)?(catch(es)?|landings?|yield|removals|captura|prises?|fang)([_.].*)?|c|ct|obsc"
+_NO_INDEX = r"year|effort.*|(.*[_.])?(cv|se|sd)([_.].*)?|x?|.*(note|comment).*"
+_DATA_INDICES = r"(spawning |vulnerable )?abundance index|index \d+"
+
+
+@dataclass
+class CatchIndex:
+    name: str
+    catch: dict[int, float]
+    indices: dict[str, dict[int, float]]
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)  # what the file tells of Facts
+    stock: dict[str, Any] = field(
+        default_factory=dict
+    )  # settings of [stock] that it gives outright
+
+
+def catch_columns(table: Table) -> list[str]:
+    return [
+        label
+        for label, name in zip(table.header, table.columns, strict=True)
+        if re.fullmatch(_CATCH, name)
+    ]
+
+
+def _complete(panel: Panel) -> dict[int, float]:
+    years = list(by_year(panel))
+    if len(years) < 3 or not np.nansum(panel.values) > 0:
+        raise InputError(
+            f"{panel.name}: has fewer than three years of catch. Give the whole history."
+        )
+    return by_year(panel.during(range(years[0], years[-1] + 1)))
+
+
+def _index(panel: Panel) -> dict[int, float]:
+    panel.refuse(panel.values == 0, "an index of zero has no logarithm. Write NA if it is missing.")
+    return by_year(panel)
+
+
+def from_tables(name: str, catches: Table, others: list[Table]) -> CatchIndex:
+    """Every column of numbers that is no catch, effort or error is an index."""
+    columns = catch_columns(catches)
+    if "year" not in catches.columns or not columns:
+        raise InputError(
+            f"{catches.name}: needs a column 'year' and a column 'catch'. Name them so, or give the folder that holds the catches."
+        )
+    totals = [label for label in columns if "total" in label.lower()][:1]
+    parts = [_complete(read_panel(catches, label)) for label in totals or columns]
+    years = range(min(map(min, parts)), max(map(max, parts)) + 1)
+    found = CatchIndex(
+        name, {year: sum(part.get(year, 0.0) for part in parts) for year in years}, {}
+    )
+    if len(columns) > 1:
+        found.notes.append(f"The catch is {' + '.join(totals or columns)}, as one fleet.")
+    for table in (catches, *others):
+        for label, column in zip(table.header, table.columns, strict=True):
+            if (table is catches and label in columns) or column == "year":
+                continue
+            if re.fullmatch(_NO_INDEX, column) or not any(map(is_number, table.cells(label))):
+                found.notes += [f"The column {label} of {table.name} was not used."] * bool(label)
+            elif values := _index(read_panel(table, label)):
+                found.indices[key_name(column, list(found.indices))] = values
+    return found
+
+
+def is_data_file(slots: Slots) -> bool:
+    return "Year" in slots and "Catch" in slots
+
+
+def from_data_file(slots: Slots) -> CatchIndex:
+    years = slots.numbers("Year")
+    if (
+        years != [years[0] + step for step in range(len(years))]
+        or not years[0].is_integer()
+        or not 0 <= years[0] < 10_000
+    ):
+        raise InputError(
+            f"{slots.place('Year')}: a year is missing or repeated. Give each year once, in order."
+        )
+
+    def panel(label: str) -> Panel:
+        values = np.array([*slots.series(label), *[np.nan] * len(years)][: len(years)])[
+            :, None, None
+        ]
+        found = Panel(
+            slots.place(label),
+            list(map(int, years)),
+            [],
+            np.where(values == -1, np.nan, values),
+            np.zeros(values.shape, dtype=np.int64),
+        )
+        found.refuse(found.values < 0, "{value} is negative. Correct it.")
+        return found
+
+    indices = {key_name(label): _index(panel(label)) for label in slots.labels(_DATA_INDICES)}
+    found = CatchIndex(slots.text("Name") or slots.name, _complete(panel("Catch")), indices)
+    growth = [slots.first(f"Von Bertalanffy {name} parameter") for name in ("Linf", "K", "t0")]
+    given = {
+        "natural_mortality": slots.first("M"),
+        "steepness": slots.first("Steepness"),
+        "growth_rate": growth[1],
+        "unit": slots.text("Units") or None,
+    }
+    oldest, depletion, mature = (
+        slots.first("Maximum age"),
+        slots.first("Current stock depletion"),
+        slots.first("Length at 50% maturity"),
+    )
+    given |= {
+        "max_age": oldest and int(oldest),
+        "depletion": depletion and [0.75 * depletion, min(1.25 * depletion, 0.99)],
+    }
+    if growth[0] and growth[1]:
+        found.stock["length"] = {
+            "type": "von-bertalanffy",
+            "l_inf": growth[0],
+            "k": growth[1],
+            "t0": growth[2] or 0.0,
+        }
+        if mature and 0 < mature < growth[0]:
+            given["maturity_age"] = round(
+                (growth[2] or 0.0) - math.log(1 - mature / growth[0]) / growth[1], 2
+            )
+            found.stock["maturity"] = {
+                "type": "logistic",
+                "of": "length",
+                "at50": mature,
+                "at95": slots.first("Length at 95% maturity") or 1.15 * mature,
+            }
+    found.facts = {
+        key: value for key, value in given.items() if value and key in Facts.model_fields
+    }
+    found.notes.append(
+        "Not used: catch at age and at length, lengths of selection, the length-weight parameters, and the CVs."
+    )
+    return found

@@ -1,0 +1,154 @@
+"""A study in the making, with what its source stated and what had to be assumed."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from seatrial.arrays import Floats
+from seatrial.evaluation.sheet import csv_text
+from seatrial.parameters import Parameters, parameter
+from seatrial.study.study import Study, assemble
+from seatrial.tables.cells import split_text
+from seatrial.tables.table import find_table
+
+
+class Facts(Parameters):
+    """What a file may not tell. Each is a flag of `seatrial new`."""
+
+    natural_mortality: float | None = parameter(
+        None, "Natural mortality", "Needed with a plain table.", "per year", ge=0.01, le=3
+    )
+    maturity_age: float | None = parameter(
+        None, "Age at 50% maturity", "Needed with a plain table.", "years", gt=0, le=100
+    )
+    max_age: int | None = parameter(
+        None, "Age of the plus group", "Default: where 1% survive unfished.", "years", ge=2, le=150
+    )
+    growth_rate: float | None = parameter(
+        None, "Von Bertalanffy k", "Default: M / 1.5.", "per year", gt=0, le=3
+    )
+    steepness: float | None = parameter(None, "Steepness", "Default: 0.7.", gt=0.2, le=1)
+    depletion: list[float] | None = parameter(
+        None,
+        "Depletion now, lowest and highest",
+        "Default: fit to the index.",
+        "SSB / unfished",
+        min_length=2,
+        max_length=2,
+    )
+    unit: str | None = parameter(None, "Unit of the catches", "Default: t.")
+
+    @model_validator(mode="after")
+    def _fractions(self) -> Self:
+        if self.depletion and not 0 < self.depletion[0] <= self.depletion[1] < 1:
+            raise ValueError(
+                "the depletion should be two fractions between 0 and 1, the lower first."
+            )
+        return self
+
+
+@dataclass
+class Stated:
+    """A source's own figures, to be set beside ours."""
+
+    ssb: dict[int, float] = field(default_factory=dict)
+    catch: dict[int, float] = field(default_factory=dict)
+    ssb0: float | None = None
+    msy: float | None = None
+    msy_caveat: str = ""
+
+
+@dataclass
+class Draft:
+    title: str
+    values: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, str] = field(default_factory=dict)  # CSV text by file name
+    notes: list[str] = field(default_factory=list)
+    stated: dict[str, Stated] = field(default_factory=dict)  # by scenario
+    period: int | None = None  # between decisions
+
+    def study(self, **changed: Any) -> Study:
+        tables = {name: find_table(split_text(text, name)) for name, text in self.tables.items()}
+        return assemble({"format": 1, **self.values, **changed}, "the imported study", None, tables)
+
+    def at_age(self, name: str, years: Sequence[int], ages: Sequence[int], values: Floats) -> Any:
+        """A setting for `values` [year, age, replicate]: a number or a list if constant, or else a table."""
+        if (values == values[:1, :, :1]).all():
+            row = [rounded(value, 8) for value in values[0, :, 0]]
+            return row[0] if len(set(row)) == 1 else row
+        return self.table(
+            name, years, dict(zip(map(str, ages), values.transpose(1, 0, 2), strict=True))
+        )
+
+    def table(
+        self, name: str, years: Sequence[int], columns: Mapping[str, Floats]
+    ) -> dict[str, Any]:
+        """From columns [year] or [year, replicate]."""
+        cells = np.stack(
+            np.broadcast_arrays(*(column.reshape(len(years), -1) for column in columns.values())),
+            axis=-1,
+        )
+        many = cells.shape[1] > 1 and not np.array_equal(
+            cells, np.broadcast_to(cells[:, :1], cells.shape), equal_nan=True
+        )
+        rows = (
+            [year, *[replicate + 1] * many, *cells[at, replicate].tolist()]
+            for replicate in range(cells.shape[1] if many else 1)
+            for at, year in enumerate(years)
+        )
+        self.tables[f"{name}.csv"] = csv_text(["year", *["replicate"] * many, *columns], rows)
+        return {"file": f"{name}.csv"}
+
+    def series(
+        self, name: str, columns: Mapping[str, Mapping[int, float]]
+    ) -> dict[str, dict[str, Any]]:
+        """One table of several yearly series, and the setting for each."""
+        years = sorted({year for column in columns.values() for year in column})
+        if not years:
+            return {}
+        table = self.table(
+            name,
+            years,
+            {
+                label: np.array([column.get(year, np.nan) for year in years])
+                for label, column in columns.items()
+            },
+        )
+        return {label: {**table, "column": label} for label in columns}
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def key_name(label: str, taken: Sequence[str] = ()) -> str:
+    """A label as a plain key that is not `taken`, nor the name of an axis."""
+    name = re.sub(r"\W+", "_", label.lower()).strip("_")[:40] or "series"
+    while name in taken or name in (
+        "year",
+        "years",
+        "yr",
+        "age",
+        "ages",
+        "replicate",
+        "iter",
+        "iteration",
+    ):
+        name += "_2"
+    return name
+
+
+def schedule(years: Sequence[int], last: int) -> dict[str, Any]:
+    """Whether a survey with these years goes on, and how often."""
+    every = max(int(np.median(np.diff(years[-6:]))), 1) if len(years) > 1 else 1
+    return (
+        {"available": False}
+        if years[-1] < last - max(every, 2)
+        else {"every": every}
+        if every > 1
+        else {}
+    )

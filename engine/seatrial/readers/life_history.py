@@ -1,0 +1,141 @@
+"""A study from a catch series and a few life-history numbers."""
+
+import math
+from typing import Any
+
+from seatrial.conditioning.summary import summarise
+from seatrial.errors import InputError
+from seatrial.parameters import validate
+from seatrial.readers.catch_index import CatchIndex
+from seatrial.readers.draft import Draft, Facts, Stated, rounded, schedule
+
+_WIDE_RANGE = [0.2, 0.6]
+
+
+def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
+    facts = validate(Facts, found.facts | given.model_dump(exclude_none=True), found.name)
+    if facts.natural_mortality is None or facts.maturity_age is None:
+        raise InputError(
+            f"{found.name}: catches and indices do not tell the stock's life history. Add --natural-mortality (per year) and "
+            "--maturity-age (years), and if you know them --max-age, --growth-rate, --steepness and --depletion LOW HIGH."
+        )
+    draft, years = Draft(found.name, notes=found.notes), list(found.catch)
+    mortality, mature, steepness = (
+        facts.natural_mortality,
+        facts.maturity_age,
+        facts.steepness or 0.7,
+    )
+    oldest = facts.max_age or max(min(math.ceil(4.6 / mortality), 80), math.ceil(2 * mature), 3)
+    if oldest <= mature:
+        raise InputError(
+            f"the age of the plus group, {oldest}, should be above the age at maturity, {mature:g}."
+        )
+    growth = {
+        "type": "von-bertalanffy",
+        "l_inf": 100.0,
+        "k": facts.growth_rate or rounded(mortality / 1.5),
+    }
+    own = {
+        key: value
+        for key, value in found.stock.items()
+        if getattr(given, {"length": "growth_rate", "maturity": "maturity_age"}[key]) is None
+    }
+    stock: dict[str, Any] = {
+        "ages": [1, oldest],
+        "natural_mortality": mortality,
+        "length": found.stock.get("length", growth)
+        | ({} if "length" in own else {"k": growth["k"]}),
+        "weight": {"type": "length-power", "a": 1e-8, "b": 3.0},
+        "maturity": own.get(
+            "maturity",
+            {"type": "logistic", "at50": mature, "width": rounded(max(0.3 * mature, 0.5))},
+        ),
+        "recruitment": {"steepness": steepness, "sigma": 0.6},
+    }
+    indices = {
+        name: values
+        for name, values in found.indices.items()
+        if sum(year in found.catch for year in values) >= 3
+    }
+    draft.notes += [
+        f"Index {name} has fewer than three values in the years of the catch: left out."
+        for name in found.indices
+        if name not in indices
+    ]
+    tables = draft.series("catch_and_indices", {"catch": found.catch, **indices})
+    draft.values = {
+        "unit": facts.unit or "t",
+        "stock": stock,
+        "fleets": {"fishery": {"catch": tables["catch"], "selectivity": stock["maturity"]}},
+        "indices": {
+            name: {
+                "history": tables[name],
+                "fleet": "fishery",
+                "timing": 0.5,
+                **schedule(list(values), years[-1]),
+            }
+            for name, values in indices.items()
+        },
+        "history": {"first_year": years[0], "last_year": years[-1]},
+        "reference": {"productivity": _productivity(mortality, steepness)},
+    }
+    assumed = {
+        "steepness is 0.7": facts.steepness,
+        f"growth rate k is {growth['k']}": facts.growth_rate,
+        f"the plus group is age {oldest}": facts.max_age,
+        "catches are in t": facts.unit,
+    }
+    draft.notes += [
+        f"Assumed: {'; '.join([*(what for what, known in assumed.items() if not known), 'recruitment varies with sigma 0.6'])}.",
+        f"Assumed: the stock was unfished before {years[0]}; the fishery and the indices select fish as they mature; weight goes with length cubed.",
+    ]
+    if facts.depletion or not indices or not _fits(draft):
+        low, high = facts.depletion or _WIDE_RANGE
+        draft.values["conditioning"] = {"type": "depletion", "depletion": rounded((low + high) / 2)}
+        if low < high:
+            draft.values["reference"]["status"] = {
+                name: {"set": {"conditioning.depletion": value}}
+                for name, value in (("depleted", low), ("healthy", high))
+            }
+        draft.notes += [
+            f"No index tells the stock's status, so depletion is ASSUMED to be {low} to {high}. Set it with --depletion."
+        ] * (not facts.depletion)
+    draft.stated[draft.study().scenarios[0].name] = Stated(catch=found.catch)
+    return draft
+
+
+def _productivity(mortality: float, steepness: float) -> dict[str, Any]:
+    levels = {
+        "low": (0.8, 0.2 + 0.7 * (steepness - 0.2)),
+        "high": (1.2, steepness + (1 - steepness) / 2),
+    }
+    changed = {
+        name: {
+            "weight": "medium",
+            "set": {
+                "stock.natural_mortality": rounded(times * mortality),
+                "stock.recruitment.steepness": rounded(own),
+            },
+        }
+        for name, (times, own) in levels.items()
+    }
+    return {"central": {"weight": "high"}, **changed}
+
+
+def _fits(draft: Draft) -> bool:
+    """Whether the indices tell the stock's size in every scenario."""
+    study = draft.study(conditioning={"type": "fit", "recruitment_deviations": False})
+    if not all(
+        one.converged and not one.warnings and one.depletion < 0.95
+        for one in (summarise(study, scenario) for scenario in study.scenarios)
+    ):
+        return False
+    draft.values["conditioning"] = {
+        "type": "fit",
+        "recruitment_deviations": False,
+        "uncertainty": True,
+    }
+    draft.notes.append(
+        "SSB0 is fitted to the indices with recruitment on the curve, and drawn for each replicate from the fit's uncertainty. That understates it."
+    )
+    return True
