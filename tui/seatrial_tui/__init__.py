@@ -1,0 +1,1 @@
+"""Seatrial's terminal app and command line. They hold no science, and none of this is public."""

@@ -1,0 +1,3 @@
+from seatrial_tui.cli import main
+
+main()

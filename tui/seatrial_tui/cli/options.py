@@ -1,0 +1,59 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+from seatrial.errors import InputError, located
+from seatrial.study.keys import parse_value
+
+StudyArgument = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A study file, its folder, or an example's name.")
+]
+RunArgument = Annotated[
+    str, typer.Argument(metavar="RUN", help="A run folder, or a study for its usual run folder.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Replace a setting: a dotted key and a TOML value."
+    ),
+]
+Replicates = Annotated[
+    int | None, typer.Option(metavar="N", help="Replace the study's number of replicates.")
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the study's random seed.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+Years = Annotated[
+    str | None, typer.Option(metavar="FIRST-LAST", help="Projection years. Default: all.")
+]
+Procedures = Annotated[
+    list[str] | None,
+    typer.Option("--procedure", metavar="NAME", help="A candidate; may be repeated."),
+]
+
+
+def read_settings(
+    pairs: list[str] | None, replicates: int | None = None, seed: int | None = None
+) -> dict[str, Any]:
+    settings = {}
+    for pair in pairs or []:
+        key, equals, text = pair.partition("=")
+        with located(f"--set {key}"):
+            if not equals or not key.strip():
+                raise InputError("write KEY=VALUE, such as simulation.years=20.")
+            settings[key.strip()] = parse_value(text)
+    return settings | {
+        f"simulation.{key}": value
+        for key, value in (("replicates", replicates), ("seed", seed))
+        if value is not None
+    }
+
+
+def read_years(text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    first, _, last = text.partition("-")
+    if not (first.isdecimal() and (last or first).isdecimal()):
+        raise InputError(f"--years: write a span such as 21-40, not '{text}'.")
+    return [int(first), int(last or first)]
