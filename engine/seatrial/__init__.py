@@ -7,11 +7,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from seatrial.errors import InputError
+from seatrial.version import VERSION
 
 if TYPE_CHECKING:
     from seatrial.api import Run, advise, check, new, run, triage_procedures, triage_tests, tune
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "InputError",
     "Run",

@@ -23,6 +23,7 @@ from seatrial.runs.manifest import Manifest, plan_manifest
 from seatrial.statistics.measures import Measure, measure_of
 from seatrial.study import keys, loading
 from seatrial.study.document import Document, free_name
+from seatrial.study.scenarios import require_scenarios
 from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study, assemble
 
@@ -85,8 +86,7 @@ def objective_for(study: Study, objective: str | Mapping[str, Any]) -> Objective
     better = measure_of(study, found).statistic.better * (
         -1 if found.summary == "chance-below" else 1
     )
-    for scenario in found.scenarios:
-        require_known(scenario, [one.name for one in study.reference_set], "reference scenario")
+    require_scenarios(found.scenarios, study.reference_set)
     return found.model_copy(update={"goal": "maximise" if better > 0 else "minimise"})
 
 
@@ -160,9 +160,7 @@ class Run:
 
     def ranking(self) -> Rows:
         """Best first, with each candidate's chances and Monte Carlo errors."""
-        results = Results(self.folder)
-        ranking = rank(results)
-        return _rows(exports.ranking_sheet(results, ranking, assess(ranking)))
+        return _rows(exports.whole_ranking(Results(self.folder)))
 
     def performance(self) -> Rows:
         return _rows(
@@ -174,7 +172,7 @@ class Run:
         ranking = rank(Results(self.folder))
         found, points = assess(ranking), sensitivity.tipping_points(ranking)
         tipping = [
-            {"what": one.what, "now": one.now, "at": float(one.at), "winner": one.winner}
+            {"what": one.what, "move": one.move, "now": one.now, "at": float(one.at), "winner": one.winner}
             for one in points
         ]
         return {

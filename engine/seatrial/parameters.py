@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from seatrial.errors import InputError, suggestion
@@ -40,6 +41,10 @@ def parameter(default: Any, label: str, about: str = "", unit: str = "", **bound
     return Field(
         default, title=label, description=about, json_schema_extra={"unit": unit}, **bounds
     )
+
+
+def unit_of(field: FieldInfo) -> str:
+    return str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
 
 
 def bounds_of(model: type[Parameters], name: str) -> tuple[float, float]:

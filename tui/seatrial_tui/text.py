@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from seatrial.runs.folder import Status
+
 
 def printable(text: str) -> str:
     """Control characters would otherwise act on the terminal."""
@@ -21,3 +23,11 @@ def short_path(path: Path) -> str:
         if path.resolve().is_relative_to(root) and root != root.parent:
             return f"{prefix}{path.resolve().relative_to(root)}"
     return str(path)
+
+
+def progress_line(status: Status, width: int) -> str:
+    """With a bar `width` cells long."""
+    if status.state != "running":
+        return printable(status.message)
+    left = "" if status.seconds_left is None else f", about {duration(status.seconds_left)} left"
+    return f"{status.message} [{'#' * int(status.fraction * width):.<{max(width, 1)}}] {status.fraction:.0%}{left}"

@@ -10,7 +10,7 @@ from seatrial import lanes as lane_values
 from seatrial.arrays import Floats, stack
 from seatrial.conditioning import starts
 from seatrial.conditioning.fit import Problem, Solution
-from seatrial.conditioning.history import Past
+from seatrial.conditioning.history import Past, past_fishery
 from seatrial.conditioning.past_data import PastData, past_data
 from seatrial.errors import InputError, located, require_known
 from seatrial.numerics.streams import Streams
@@ -20,7 +20,7 @@ from seatrial.population.equilibrium import Equilibria, Pattern
 from seatrial.population.reference_points import ReferencePoints, reference_points
 from seatrial.study.changes import Change
 from seatrial.study.distributions import has_distribution
-from seatrial.study.scenarios import Scenario
+from seatrial.study.scenarios import Scenario, require_scenarios
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simulated
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.study import Study, digest
@@ -135,21 +135,22 @@ def past_changes(scenario: Scenario) -> tuple[Change, ...]:
     return tuple(change for change in scenario.changes if change.from_year is None)
 
 
-def _shared_from(study: Study, model: OperatingModel) -> Scenario | None:
-    name = getattr(model.conditioning, "data_from", None)
+def _shared_from(study: Study, scenario: Scenario) -> Scenario | None:
+    """Of several that answer to the name, the one most like `scenario`."""
+    name = getattr(study.model(past_changes(scenario)).conditioning, "data_from", None)
     if name is None:
         return None
-    by_name = {scenario.name: scenario for scenario in study.reference_set}
     with located("conditioning.data_from"):
-        require_known(name, by_name, "scenario")
-    return by_name[name]
+        require_scenarios([name], study.reference_set)
+    fitting = [one for one in study.reference_set if one.answers_to([name])]
+    return max(fitting, key=lambda one: len(one.levels.items() & scenario.levels.items()))
 
 
 def past_key(study: Study, scenario: Scenario) -> str:
     """A digest of all that the scenario's past depends on."""
     if ("past key", scenario.name) not in study.memo:
         changes = past_changes(scenario)
-        source = _shared_from(study, study.model(changes))
+        source = _shared_from(study, scenario)
         identities = [
             [change.identity() for change in past_changes(one)] for one in (scenario, source) if one
         ]
@@ -166,7 +167,7 @@ def varies_by_replicate(study: Study, scenario: Scenario) -> bool:
     model = study.model(changes)
     method = model.conditioning
     random = isinstance(method, Simulated) and method.past == "random" and method.past_seed is None
-    source = _shared_from(study, model)
+    source = _shared_from(study, scenario)
     drawn = (
         random
         or getattr(method, "uncertainty", False)
@@ -210,7 +211,7 @@ def _condition(study: Study, scenario: Scenario, replicates: range) -> Condition
             else Streams(method.past_seed, streams.replicates * 0, streams.noisy)
         )
     _ = conditions.future, conditions[conditions.past.start]  # their errors name their own keys
-    starts.past_fishery(conditions)
+    past_fishery(conditions)
     with located("conditioning"):
         if isinstance(method, Fit):
             problems = [
@@ -234,10 +235,10 @@ def _condition(study: Study, scenario: Scenario, replicates: range) -> Condition
             )
         else:
             past = starts.start_from_numbers(conditions, method, lanes)
-    source, shared = _shared_from(study, model), {}
+    source, shared = _shared_from(study, scenario), {}
     if source and past_changes(source) != changes:
         if (
-            further := _shared_from(study, study.model(past_changes(source)))
+            further := _shared_from(study, source)
         ) and further != source:
             raise InputError(
                 f"conditioning.data_from: {source.name} has no data of its own. Name {further.name}."

@@ -113,7 +113,7 @@ def factors_display(terms: list[Term], measure: Measure, names: Sequence[str]) -
     total, rows = sum(term.squares for term in terms) or 1.0, []
     for term in terms:
         effects = ", ".join(
-            f"{level} {'+' * (effect > 0)}{wording.number(effect, measure.statistic.unit)}"
+            f"{level} {wording.change(effect, measure.statistic.unit)}"
             for level, effect in (term.effects or {}).items()
         )
         p = "" if np.isnan(term.p) else "<0.001" if term.p < 0.001 else f"{term.p:.3f}"

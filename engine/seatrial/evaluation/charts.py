@@ -1,7 +1,7 @@
 """What each plot shows. The terminal and the report only draw these."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -128,7 +128,7 @@ def _levels(
     return [Curve(label, span, np.full(2, value), "level") for label, value in found.items()]
 
 
-def worm_chart(results: Results, names: Sequence[str], quantity: str, view: str) -> Chart | None:
+def worm_chart(results: Results, names: Sequence[str], quantity: str, view: str, past_years: int = 500) -> Chart | None:
     """One candidate with its band and two replicates, or several candidates' medians."""
     loaded = {
         name: found for name in names if (found := spreads.view_trajectories(results, name, view))
@@ -145,7 +145,7 @@ def worm_chart(results: Results, names: Sequence[str], quantity: str, view: str)
                 Curve("single replicates", years, worm.astype(float), "faint") for worm in worms
             ]
         curves.append(Curve("median" if len(names) == 1 else name, years, band.median))
-    past = _past(results, view, quantity, parts)
+    past = [replace(one, x=one.x[-past_years:], y=one.y[-past_years:]) for one in _past(results, view, quantity, parts)]
     curves += past + _levels(
         results, quantity, parts, weights, np.array([past[0].x[0] if past else years[0], years[-1]])
     )

@@ -13,7 +13,6 @@ from seatrial.evaluation.ranking import DROPPED, OUT, Ranking
 from seatrial.evaluation.results import Results
 from seatrial.evaluation.robustness import TickTest, robust_count
 from seatrial.evaluation.sheet import Sheet
-from seatrial.evaluation.trade_offs import pareto_set
 from seatrial.evaluation.wording import number
 from seatrial.statistics.catalogue import FRACTION, STATISTICS
 from seatrial.statistics.measures import Measure
@@ -33,7 +32,7 @@ def scenarios_display(
         "depletion",
         f"MSY, {unit}",
         "SSBMSY",
-        "harvest at MSY",
+        "MSY rate",
         "fit",
     ]
     rows, notes = [], []
@@ -83,54 +82,29 @@ def funnel_line(ranking: Ranking, arrow: str = "->") -> str:
     return " | ".join(steps)
 
 
-def ranking_display(
-    ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], rows: Sequence[int]
-) -> Sheet:
-    front, body = pareto_set(ranking), []
-    header = [
-        "#",
-        "candidate",
-        *(objective.name for objective in ranking.objectives),
-        "first",
-        "robust",
-        "notes",
-    ]
-    for row in rows:
-        cells = []
-        for at, objective in enumerate(ranking.objectives):
-            close = (
-                certainty
-                and objective.threshold is not None
-                and CONTENDING < certainty.passing[at, row] < 1 - CONTENDING
-            )
-            cells.append(
-                number(ranking.values[at, row], wording.objective_unit(objective))
-                + "?" * bool(close)
-                if ranking.is_judged(row)
-                else ""
-            )
-        chance = certainty.first[row] if certainty and ranking.eligible[row] else np.nan
-        first = (
-            ""
-            if np.isnan(chance)
-            else f"{chance:.0%}"
-            + "?" * bool(certainty and certainty.too_close and chance >= CONTENDING)
-        )
-        place = str(ranking.ranks[row] or ("x" if ranking.statuses[row] in (OUT, DROPPED) else "-"))
-        notes = "; ".join(filter(None, [ranking.verdict(row), ranking.trouble_note(row)]))
-        body.append(
-            [
-                place,
-                ranking.names[row] + " *" * bool(front[row]),
-                *cells,
-                first,
-                robust_count(tests, row),
-                notes,
-            ]
-        )
-    return Sheet(
-        header, body, [*ranking.notes, *filter(None, [certainty and certainty.sentence(ranking)])]
-    )
+def place(ranking: Ranking, row: int) -> str:
+    return str(ranking.ranks[row] or ("x" if ranking.statuses[row] in (OUT, DROPPED) else "-"))
+
+
+def ranking_row(ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], row: int) -> list[str]:
+    cells = []
+    for at, objective in enumerate(ranking.objectives):
+        chance = certainty.passing[at, row] if certainty else np.nan
+        value = number(ranking.values[at, row], wording.objective_unit(objective))
+        cells.append((value + "?" * bool(CONTENDING < chance < 1 - CONTENDING)) * ranking.is_judged(row))
+    chance = certainty.first[row] if certainty and ranking.eligible[row] else np.nan
+    close = bool(certainty and certainty.too_close and chance >= CONTENDING)
+    first = "" if np.isnan(chance) else f"{chance:.0%}" + "?" * close
+    notes = "; ".join(filter(None, [ranking.verdict(row), ranking.trouble_note(row)]))
+    name = ranking.names[row] + " *" * bool(ranking.front[row])
+    return [place(ranking, row), name, *cells, first, robust_count(tests, row), notes]
+
+
+def ranking_display(ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], rows: Sequence[int]) -> Sheet:
+    names = [objective.name for objective in ranking.objectives]
+    sentence = certainty.sentence(ranking) if certainty else ""
+    body = [ranking_row(ranking, certainty, tests, row) for row in rows]
+    return Sheet(["#", "candidate", *names, "first", "robust", "notes"], body, ranking.notes + [sentence] * bool(sentence))
 
 
 def certainty_display(ranking: Ranking, certainty: Certainty, rows: Sequence[int]) -> Sheet:
@@ -164,19 +138,18 @@ def robustness_display(
     ranking: Ranking,
     tests: list[TickTest],
     rows: Sequence[int],
-    marks: tuple[str, str] = ("ok", "FAIL"),
 ) -> Sheet:
     body = []
     for row in rows:
         cells = [
-            f"{marks[not test.passed[row]]} {test.depletion_change[row]:+.0%}/{test.catch_change[row]:+.0%}"
+            f"{'ok' if test.passed[row] else 'FAIL'} {test.depletion_change[row]:+.0%}/{test.catch_change[row]:+.0%}"
             + "!" * bool(test.failed_fits[row])
             if test.complete[row]
             else ""
             for test in tests
         ]
         body.append([ranking.names[row], robust_count(tests, row), *cells])
-    note = f"{marks[0]}: every threshold still holds. Then the change in final SSB / in mean catch. ! some fits failed."
+    note = "ok: every threshold still holds. Then the change in final SSB / in mean catch. ! some fits failed."
     return Sheet(["candidate", "passed", *(test.name for test in tests)], body, [note])
 
 

@@ -13,9 +13,8 @@ from seatrial.evaluation.certainty import Certainty, assess
 from seatrial.evaluation.objectives import view_weights
 from seatrial.evaluation.ranking import OUT, RANKED, YARDSTICK, Ranking, rank
 from seatrial.evaluation.results import Results
-from seatrial.evaluation.robustness import robust_count, tick_tests
+from seatrial.evaluation.robustness import TickTest, robust_count, tick_tests
 from seatrial.evaluation.sheet import Sheet, csv_text, write_csv
-from seatrial.evaluation.trade_offs import pareto_set
 from seatrial.runs.manifest import engine_digest
 from seatrial.study.scenarios import REFERENCE, Scenario
 
@@ -53,13 +52,13 @@ def history_sheet(summaries: Mapping[str, Summary]) -> Sheet:
     return Sheet(["scenario", "year", "ssb", "catch", "recruits"], rows)
 
 
-def ranking_sheet(results: Results, ranking: Ranking, certainty: Certainty) -> Sheet:
-    names, front, tests, rows = (
-        [one.name for one in ranking.objectives],
-        pareto_set(ranking),
-        tick_tests(results, ranking),
-        [],
-    )
+def whole_ranking(results: Results) -> Sheet:
+    ranking = rank(results)
+    return ranking_sheet(ranking, assess(ranking), tick_tests(results, ranking), ranking.order.tolist())
+
+
+def ranking_sheet(ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]) -> Sheet:
+    names, front, rows = [one.name for one in ranking.objectives], ranking.front, []
     header = [
         "rank",
         "procedure",
@@ -77,7 +76,7 @@ def ranking_sheet(results: Results, ranking: Ranking, certainty: Certainty) -> S
         *(f"{name} {what}" for what in ("mc_se", "chance") for name in names),
         "note",
     ]
-    for row in ranking.order.tolist():
+    for row in order:
         status, fell = ranking.statuses[row], ranking.failed_at[row]
         judged = status in (RANKED, OUT, YARDSTICK)
         rows.append([
@@ -140,7 +139,7 @@ def export(results: Results, folder: Path) -> list[str]:
     summaries = {scenario.name: results.summary(scenario.name) for scenario in results.scenarios}
     texts = {
         "scenarios": scenarios_sheet(results.scenarios, summaries).csv(),
-        "ranking": ranking_sheet(results, ranking, assess(ranking)).csv(),
+        "ranking": whole_ranking(results).csv(),
         "performance": csv_text(PERFORMANCE, performance_rows(results)),
         "trajectories": csv_text(TRAJECTORIES, trajectory_rows(results, ranking)),
     }

@@ -8,7 +8,7 @@ from seatrial.arrays import Flags, Floats
 from seatrial.evaluation.summaries import pooled_mean, pooled_quantiles
 from seatrial.simulation.trajectories import Values
 from seatrial.statistics.catalogue import STATISTICS
-from seatrial.study.scenarios import REFERENCE
+from seatrial.study.scenarios import BASE, REFERENCE
 from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study
 
@@ -37,14 +37,15 @@ def own_weights(
     study: Study, objective: Objective, reference: Mapping[str, float] | None = None
 ) -> dict[str, float]:
     """Empty if every scenario that the objective names is switched off."""
-    reference = reference or {one.name: one.weight for one in study.scenarios if not one.test}
-    chosen = {
-        name: weight
-        for name, weight in reference.items()
-        if name in (objective.scenarios or [name])
-    }
+    named = [one for one in study.scenarios if not one.test and one.answers_to(objective.scenarios or [BASE])]
+    chosen = {one.name: reference.get(one.name, 0.0) if reference else one.weight for one in named}
     if objective.weights:
-        chosen = {name: objective.weights[name] for name in chosen if objective.weights.get(name)}
+        groups = {name: [one.name for one in named if one.answers_to([name])] for name in objective.weights}
+        usual, chosen = chosen, {}
+        for name, members in groups.items():
+            for member, share in normalised({one: usual[one] for one in members}).items():
+                chosen[member] = chosen.get(member, 0.0) + share * objective.weights[name]
+        chosen = {name: weight for name, weight in chosen.items() if weight}
     return normalised(chosen)
 
 

@@ -11,6 +11,7 @@ from seatrial.evaluation import objectives as judging
 from seatrial.evaluation import wording
 from seatrial.evaluation.samples import Samples
 from seatrial.evaluation.summaries import pooled_mean
+from seatrial.evaluation.trade_offs import pareto
 from seatrial.statistics.measures import Measure, measure_of, trouble_measures
 from seatrial.study.schema.evaluation import Objective
 
@@ -56,6 +57,11 @@ class Ranking:
     @cached_property
     def eligible(self) -> Flags:
         return np.isin(self.statuses, (RANKED, OUT))
+
+    @cached_property
+    def front(self) -> Flags:
+        """The Pareto set, on the values of all the objectives."""
+        return pareto(self.values * [[objective.sign] for objective in self.objectives], self.eligible)
 
     @property
     def winner(self) -> int | None:

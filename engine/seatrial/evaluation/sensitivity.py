@@ -17,7 +17,8 @@ _MOST_CANDIDATES = 60
 
 @dataclass(frozen=True)
 class TippingPoint:
-    what: str
+    what: str  # the objective or scenario
+    move: str  # "eased to", "tightened past" or "weighted"
     unit: str
     now: float
     at: float
@@ -25,7 +26,7 @@ class TippingPoint:
 
     def __str__(self) -> str:
         now, at = (wording.number(value, self.unit) for value in (self.now, self.at))
-        return f"{self.what} ({now}) moved to {at}: {f'{self.winner} wins' if self.winner else 'none passes'}"
+        return f"{self.what} {self.move} {at} (now {now}): {f'{self.winner} wins' if self.winner else 'none passes'}"
 
 
 def tipping_points(ranking: Ranking) -> list[TippingPoint]:
@@ -45,15 +46,13 @@ def _by_threshold(ranking: Ranking, winner: int) -> list[TippingPoint]:
             continue
         others = ranking.eligible & np.delete(ranking.met, at, axis=0).all(axis=0)
         own, unit = objective.sign * ranking.values[at], wording.objective_unit(objective)
-        label = f"{objective.name} threshold"
         if (
             admitted := others & ~ranking.met[at] & (scores > scores[winner]) & ~np.isnan(own)
         ).any():
             nearest = admitted & (own == own[admitted].max())
             row = int(np.where(nearest, scores, -np.inf).argmax())
             points.append(
-                TippingPoint(
-                    label, unit, objective.threshold, ranking.values[at, row], ranking.names[row]
+                TippingPoint(objective.name, "eased to", unit, objective.threshold, ranking.values[at, row], ranking.names[row]
                 )
             )
         if not (unit == FRACTION and ranking.values[at, winner] == (objective.sign > 0)):
@@ -63,7 +62,7 @@ def _by_threshold(ranking: Ranking, winner: int) -> list[TippingPoint]:
             )
             points.append(
                 TippingPoint(
-                    f"{label}, just past the winner's value",
+                    objective.name, "tightened past",
                     unit,
                     objective.threshold,
                     ranking.values[at, winner],
@@ -104,7 +103,7 @@ def _by_weight(ranking: Ranking, winner: int) -> list[TippingPoint]:
                 if winner not in found:
                     points.append(
                         TippingPoint(
-                            f"Weight of {name}",
+                            name, "weighted",
                             FRACTION,
                             now,
                             round(weight, 2),

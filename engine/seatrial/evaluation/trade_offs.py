@@ -3,7 +3,6 @@
 import numpy as np
 
 from seatrial.arrays import Flags, Floats
-from seatrial.evaluation.ranking import Ranking
 
 _CHI_SQUARE_90 = 4.605  # two degrees of freedom
 
@@ -20,12 +19,6 @@ def pareto(scores: Floats, eligible: Flags) -> Flags:
         front[left[(others == best).all(axis=0)]] = True
         left = left[(others > best).any(axis=0)]
     return front
-
-
-def pareto_set(ranking: Ranking) -> Flags:
-    """On the values of all the objectives."""
-    signs = np.array([objective.sign for objective in ranking.objectives])
-    return pareto(ranking.values * signs[:, None], ranking.eligible)
 
 
 def confidence_ellipse(by_replicate: Floats) -> Floats:

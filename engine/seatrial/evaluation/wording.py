@@ -16,6 +16,11 @@ def number(value: float, unit: str = "") -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
+def change(value: float, unit: str) -> str:
+    rounded = round(value, 3) + 0.0 if unit == FRACTION else value
+    return "+" * bool(rounded > 0) + number(rounded, unit)
+
+
 def unit_label(unit: str, biomass: str) -> str:
     """What follows a column's name."""
     return {BIOMASS: f", {biomass}", FRACTION: "", "": ""}.get(unit, f", {unit}")

@@ -239,7 +239,7 @@ def study_candidates(study: Study) -> list[Candidate]:
                             f"procedures.{name}: two candidates are named '{candidate.name}'. Remove the repeat."
                         )
                 ceilings.require_within(len(found), ceilings.CANDIDATES, "candidates")
-            for name in study.file.skip:
+            for name in study.file.skip.candidates:
                 found.pop(name, None)
         study.memo["candidates"] = list(found.values())
     return list(study.memo["candidates"])

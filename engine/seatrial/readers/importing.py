@@ -77,14 +77,14 @@ def _report(draft: Draft) -> str:
         f"{name}: {warning}" for name, summary in summaries.items() for warning in summary.warnings
     ]
     wrapped = [
-        textwrap.fill(note, 78, initial_indent="- ", subsequent_indent="  ") for note in notes
+        textwrap.fill(note, 74, initial_indent="- ", subsequent_indent="  ") for note in notes
     ]
     return "\n".join([*lines, "", "Assumed, collapsed or left out:", *wrapped, ""])
 
 
 def _comparison(summary: Summary, stated: Stated, notes: list[str]) -> list[str]:
     def line(label: str, ours: float, theirs: float | None) -> str:
-        return f"{label:<28} {number(ours):>12} {'not given' if theirs is None else number(theirs):>12} {f'{ours / theirs - 1:+.2%}' if theirs else '':>8}".rstrip()
+        return f"{label:<28} {number(ours):>12} {'not given' if theirs is None else number(theirs):>12} {f'{round(ours / theirs - 1, 4) + 0.0:+.2%}' if theirs else '':>8}".rstrip()
 
     lines = []
     for label, key, own, tolerance in (

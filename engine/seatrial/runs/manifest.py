@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import seatrial
 from seatrial import ceilings
 from seatrial.conditioning.scenario import past_key
 from seatrial.errors import InputError, located
@@ -18,6 +17,7 @@ from seatrial.runs.folder import FORMAT, MANIFEST, read_manifest
 from seatrial.statistics.measures import objective_measures
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study, digest, restore
+from seatrial.version import VERSION
 
 _SCIENCE = (
     "numerics",
@@ -35,7 +35,7 @@ _SCIENCE = (
 @cache
 def engine_digest() -> str:
     """Of all the code that results depend on, so that two engines' results are never mixed."""
-    root = Path(seatrial.__file__).parent
+    root = Path(__file__).parents[1]
     paths = [
         root / "arrays.py",
         root / "lanes.py",
@@ -69,7 +69,7 @@ class Manifest:
     yardsticks: list[str]
     source: str = ""  # the study file
     engine: str = field(default_factory=engine_digest)
-    version: str = seatrial.__version__
+    version: str = VERSION
     dropped: dict[str, dict[str, Any]] = field(
         default_factory=dict
     )  # by screening: replicates, reason

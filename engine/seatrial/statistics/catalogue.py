@@ -24,6 +24,11 @@ class Statistic:
     formula: Callable[[Period], Floats]
     by_year: bool = False  # the formula gives [year, lane]; the worst year's mean is the statistic
 
+    @property
+    def is_risk(self) -> bool:
+        """Only its mean over replicates says much."""
+        return self.name.startswith("prob") or self.name in TROUBLES
+
 
 _ALL = [
     Statistic("catch", "Catch", BIOMASS, 1, "catch", "stock fleet", "Mean landings, unreported ones included.", lambda p: p.mean("catch")),

@@ -10,6 +10,7 @@ from seatrial.errors import InputError, located, require_known
 from seatrial.simulation.trajectories import Trajectories, has_prices
 from seatrial.statistics.catalogue import STANDARD, STATISTICS, TROUBLES, Statistic
 from seatrial.statistics.period import Period
+from seatrial.study.scenarios import require_scenarios
 from seatrial.study.schema.evaluation import Objective, Statistics
 from seatrial.study.study import Study, digest
 
@@ -88,10 +89,7 @@ def objective_measures(study: Study) -> list[Measure]:
             with located(f"objective '{objective.name}'"):
                 if names.count(objective.name) > 1:
                     raise InputError("two objectives have this name. Rename one.")
-                for scenario in (*objective.scenarios, *objective.weights):
-                    require_known(
-                        scenario, [one.name for one in study.reference_set], "reference scenario"
-                    )
+                require_scenarios([*objective.scenarios, *objective.weights], study.reference_set)
                 measures.append(measure_of(study, objective))
     return measures
 

@@ -31,14 +31,14 @@ class ChangedOutsideError(InputError):
     pass
 
 
-def _inline(value: Any) -> str:
+def inline_toml(value: Any) -> str:
     if isinstance(value, dict):
         pairs = ", ".join(
-            f"{tomlkit.key(key).as_string()} = {_inline(one)}" for key, one in value.items()
+            f"{tomlkit.key(key).as_string()} = {inline_toml(one)}" for key, one in value.items()
         )
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline_toml, value))}]"
     return str(tomlkit.item(value).as_string())
 
 
@@ -48,7 +48,7 @@ def _item(path: keys.Path, value: Any, inline: bool) -> Any:
         return AoT([_item((*path, "1"), one, False) for one in value])
     named = path[0] in _NAMED_SECTIONS or path[0] == "objectives"
     if inline or not isinstance(value, dict) or len(path) > 1 + named:
-        return tomlkit.value(_inline(value))
+        return tomlkit.value(inline_toml(value))
     table = tomlkit.table(is_super_table=len(path) == 1 and named)
     for key, one in value.items():
         table[key] = _item((*path, key), one, False)

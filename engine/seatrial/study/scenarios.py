@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from seatrial.study.changes import Change, read_changes
 from seatrial.study.schema.study_file import StudyFile
 from seatrial.study.schema.uncertainty import Changes
 
-REFERENCE = "reference"
+REFERENCE, BASE = "reference", "base"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,16 @@ class Scenario:
     def role(self) -> str:
         return "robustness" if self.test else REFERENCE
 
+    def answers_to(self, names: Iterable[str]) -> bool:
+        """`low` stands for `low/depleted` and `low/healthy` too, so that adding a factor breaks nothing."""
+        return any(name == BASE or set(name.split("/")) <= set(self.name.split("/")) for name in names)
+
+
+def require_scenarios(names: Iterable[str], reference: list[Scenario]) -> None:
+    for name in names:
+        if not any(scenario.answers_to([name]) for scenario in reference):
+            require_known(name, [scenario.name for scenario in reference], "reference scenario")
+
 
 def _changes(origin: str, entry: Changes, **timing: Any) -> tuple[Change, ...]:
     with located(origin):
@@ -37,16 +48,20 @@ def _changes(origin: str, entry: Changes, **timing: Any) -> tuple[Change, ...]:
 
 def reference_scenarios(file: StudyFile) -> list[Scenario]:
     """All of them, switched on or not."""
-    if file.scenarios:
-        scenarios = []
-        for name, entry in file.scenarios.items():
+    scenarios = [] if file.scenarios else [_at_levels(file, one) for one in _crossing(file, {})]
+    for name, entry in file.scenarios.items():
+        for open_levels in _crossing(file, entry.levels):
             with located(f"scenarios.{name}.levels"):
-                crossed = _at_levels(file, entry.levels)
-            changes = crossed.changes + _changes(f"scenarios.{name}", entry)
-            weight, enabled = crossed.weight * entry.weight, crossed.enabled and entry.enabled
-            scenarios.append(Scenario(name, weight, changes, entry.levels, enabled=enabled))
-    else:
-        scenarios = [_at_levels(file, levels) for levels in _crossing(file)]
+                crossed = _at_levels(file, entry.levels | open_levels)
+            named = replace(
+                crossed,
+                name="/".join([name, *open_levels.values()]),
+                weight=crossed.weight * entry.weight,
+                changes=crossed.changes + _changes(f"scenarios.{name}", entry),
+                enabled=crossed.enabled and entry.enabled,
+            )
+            scenarios.append(named)
+    scenarios = [replace(one, enabled=False) if one.name in file.skip.scenarios else one for one in scenarios]
     ceilings.require_within(len(scenarios), ceilings.SCENARIOS, "scenarios")
     names = [scenario.name for scenario in scenarios]
     if REFERENCE in names or len(set(names)) < len(names):
@@ -63,12 +78,12 @@ def _at_levels(file: StudyFile, levels: dict[str, str]) -> Scenario:
         weight, enabled = weight * level.weight, enabled and level.enabled
         changes += _changes(f"reference.{factor}.{name}", level)
     return Scenario(
-        "/".join(levels.values()) or "base", weight, tuple(changes), levels, enabled=enabled
+        "/".join(levels.values()) or BASE, weight, tuple(changes), levels, enabled=enabled
     )
 
 
-def _crossing(file: StudyFile) -> list[dict[str, str]]:
-    factors = {name: list(levels) for name, levels in file.reference.items() if levels}
+def _crossing(file: StudyFile, settled: dict[str, str]) -> list[dict[str, str]]:
+    factors = {name: list(own) for name, own in file.reference.items() if own and name not in settled}
     ceilings.require_within(
         math.prod(map(len, factors.values())), ceilings.SCENARIOS * 4, "scenarios"
     )
@@ -92,6 +107,18 @@ def _crossing(file: StudyFile) -> list[dict[str, str]]:
     ]
 
 
+def overlaps(reference: list[Scenario]) -> list[str]:
+    """Where one factor's value silently replaces another's."""
+    found = []
+    for scenario in reference:
+        setters: dict[str, str] = {}
+        for change in (one for one in scenario.changes if one.origin.startswith("reference.")):
+            factor = change.origin.split(".")[1]
+            if setters.setdefault(change.key, factor) != factor and not change.multiply:
+                found.append(f"Factor {factor} overrides {setters[change.key]} in {change.key}.")
+    return list(dict.fromkeys(found))
+
+
 def _normalised(scenarios: list[Scenario], what: str) -> list[Scenario]:
     total = sum(scenario.weight for scenario in scenarios if scenario.enabled)
     if total <= 0:
@@ -105,13 +132,12 @@ def robustness_scenarios(file: StudyFile, reference: list[Scenario]) -> list[Sce
     for name, test in file.robustness.items():
         origin = f"robustness.{name}"
         with located(f"{origin}.scenarios"):
-            for wanted in test.scenarios:
-                require_known(wanted, [parent.name for parent in reference], "scenario")
+            require_scenarios(test.scenarios, reference)
         changes = _changes(
             origin, test, from_year=test.from_year, to_year=test.to_year, shape=test.shape
         )
         chosen = [
-            one for one in reference if one.enabled and one.name in (test.scenarios or [one.name])
+            one for one in reference if one.enabled and one.answers_to(test.scenarios or [BASE])
         ]
         if test.enabled and chosen:
             weighted = any(parent.weight for parent in chosen)

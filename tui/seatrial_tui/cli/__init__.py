@@ -59,4 +59,8 @@ def _dispatch(arguments: list[str]) -> None:
         )
     from seatrial_tui.app import SeatrialApp
 
-    SeatrialApp(path, ascii_only="--ascii" in arguments).run()
+    app = SeatrialApp(path, ascii_only="--ascii" in arguments)
+    app.run()
+    if farewell := app.farewell():
+        print(farewell, flush=True)
+    os._exit(app.return_code or 0)  # a background thread may be deep in the compiler

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len
 
 from seatrial.runs.folder import Status
-from seatrial_tui.text import duration, printable
+from seatrial_tui.text import printable, progress_line
 
 if TYPE_CHECKING:
     from seatrial.evaluation.sheet import Sheet
@@ -64,11 +64,7 @@ class Progress:
         self._last, self._state = 0.0, ""
 
     def __call__(self, status: Status) -> None:
-        line = printable(status.message)
-        if status.state == "running":
-            done = int(status.fraction * 20)
-            left = "" if status.seconds_left is None else f", {duration(status.seconds_left)} left"
-            line += f" [{'#' * done:.<20}] {status.fraction:.0%}{left}"
+        line = progress_line(status, 20)
         if sys.stderr.isatty():
             print(
                 f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}",

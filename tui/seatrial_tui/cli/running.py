@@ -155,13 +155,11 @@ def rank(
     ] = False,
 ) -> None:
     """Print a run's ranking."""
-    from seatrial.evaluation import exports, ranking
-    from seatrial.evaluation.certainty import assess
+    from seatrial.evaluation import exports
 
     results = open_results(run)
     if csv:
-        found = ranking.rank(results)
-        print(exports.ranking_sheet(results, found, assess(found)).csv(), end="")
+        print(exports.whole_ranking(results).csv(), end="")
     else:
         _print_ranking(results, certainty)
 

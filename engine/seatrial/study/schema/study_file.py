@@ -21,6 +21,13 @@ class Simulation(Parameters):
     screen: bool = parameter(False, "Screening", "Drop clear losers after a few replicates.")
 
 
+class Skip(Parameters):
+    """Single members of a crossing or a grid that are left out, by name."""
+
+    scenarios: list[str] = parameter([], "Scenarios")
+    candidates: list[str] = parameter([], "Candidates")
+
+
 class StudyFile(Parameters):
     format: Literal[1] = parameter(REQUIRED, "Format version")
     title: str = parameter("", "Title")
@@ -31,11 +38,11 @@ class StudyFile(Parameters):
         "full", "Crossing of factors", "A fraction needs factors of two levels."
     )
     scenarios: dict[str, NamedScenario] = parameter(
-        {}, "Named scenarios", "In place of the crossing."
+        {}, "Named scenarios", "In place of the crossing; each is crossed with the factors that it leaves open."
     )
     robustness: dict[str, Test] = parameter({}, "Robustness tests")
     procedures: dict[str, ProcedureEntry] = parameter({}, "Candidate procedures")
-    skip: list[str] = parameter([], "Candidates left out", "Single members of a grid, by name.")
+    skip: Skip = parameter(Skip.model_construct(), "Left out")
     management: Management = parameter(Management.model_construct(), "Management cycle")
     simulation: Simulation = parameter(Simulation.model_construct(), "Size of the run")
     statistics: Statistics = parameter(Statistics.model_construct(), "Statistics")

@@ -1,0 +1,72 @@
+"""The app's frame: theme, help and the two screens. It imports no engine code before the first paint."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from textual.app import App, SystemCommand
+from textual.binding import Binding
+from textual.filter import LineFilter
+from textual.screen import Screen
+from textual.theme import BUILTIN_THEMES
+
+from seatrial.runs.folder import read_status
+from seatrial_tui.ascii import AsciiFilter
+from seatrial_tui.background import Background
+from seatrial_tui.screens.start import Start
+from seatrial_tui.screens.workbench import Workbench
+from seatrial_tui.text import short_path
+
+# The terminal's own colours suit a light or a dark background, 16 colours, and NO_COLOR.
+_ANSI = BUILTIN_THEMES["ansi-dark"]
+_THEME = replace(_ANSI, name="terminal", variables={**_ANSI.variables, "ansi-background": "ansi_default", "ansi-foreground": "ansi_default"})
+
+
+class SeatrialApp(App[None]):
+    TITLE = "Seatrial"
+    CSS_PATH = "app.tcss"
+    ALLOW_SELECT = False
+    BINDINGS = [
+        Binding("question_mark", "help", "help", key_display="?", id="help", tooltip="Keys, and a glossary"),
+        Binding("colon", "command_palette", "commands", key_display=":", id="commands", show=False),
+        Binding("q", "quit", "quit", id="quit", tooltip="Leave; a run goes on in the background"),
+    ]
+
+    def __init__(self, study: Path | None = None, ascii_only: bool = False) -> None:
+        self._ascii = [AsciiFilter()] * ascii_only
+        super().__init__(ansi_color=True)
+        self.ascii_only, self._study, self.animation_level = ascii_only, study, "none"
+        # Quick work redraws views; slow work, such as tuning, must not hold it up.
+        self.quick, self.slow = Background(self), Background(self)
+        self.run_folder: Path | None = None
+        self.register_theme(_THEME)
+        self.theme = _THEME.name
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._ascii]
+
+    def on_mount(self) -> None:
+        self.push_screen(Workbench(self._study, prefer_copy=True) if self._study else Start())
+
+    def open_study(self, path: Path, run: Path | None = None) -> None:
+        self.switch_screen(Workbench(path, run))
+
+    def go_home(self) -> None:
+        self.switch_screen(Start())
+
+    def action_help(self) -> None:
+        from seatrial_tui.screens.help import help_page
+
+        self.push_screen(help_page(self.screen))
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for key, (node, binding, enabled, _) in screen.active_bindings.items():
+            if enabled and binding.tooltip:
+                label = f"{binding.description.capitalize()} ({binding.key_display or key})"
+                yield SystemCommand(label, binding.tooltip, lambda own=binding, at=node: self.call_later(self.run_action, own.action, at))
+
+    def farewell(self) -> str:
+        if self.run_folder and read_status(self.run_folder).active:
+            return f"The run goes on in {short_path(self.run_folder)}. Open the study again, or see `seatrial runs`."
+        return ""

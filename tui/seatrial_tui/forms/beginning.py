@@ -1,0 +1,76 @@
+"""Forms that open a study, or make one from the user's files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from rich.text import Text
+
+from seatrial.errors import InputError, located
+from seatrial.parameters import validate
+from seatrial.readers.draft import Facts
+from seatrial.readers.importing import import_study
+from seatrial.study import loading
+from seatrial.study.document import free_name
+from seatrial.tables.text import find_file
+from seatrial_tui.forms.fields import Field, fields_of, table_of
+from seatrial_tui.places import COPIES
+from seatrial_tui.screens.dialog import Page
+from seatrial_tui.screens.form import Form, Values
+from seatrial_tui.screens.start import Start
+from seatrial_tui.text import printable
+
+_NEEDED = ("natural_mortality", "maturity_age")
+
+
+def open_file(start: Start) -> None:
+    def check(values: Values) -> Path:
+        with located("path"):
+            if not values["path"]:
+                raise InputError("is needed.")
+            return loading.find_study(values["path"])
+
+    field = Field("path", "Study file or folder", kind="text", about="Tab completes the name.", hint="path")
+    start.app.push_screen(Form("Open a study", [field], check, lambda values: start.app.open_study(check(values))))
+
+
+def new_study(start: Start) -> None:
+    about = "A CSV or xlsx file with the columns year, catch and any indices. Tab completes the name."
+    _ask(start, "A new study", Field("source", "Table of catches", kind="text", about=about, hint="path"), _NEEDED, {})
+
+
+def import_files(start: Start) -> None:
+    about = "Report.sso; a Lowestoft, SAM or TAF folder; FLR CSV; openMSE files. The rest is only for what they do not tell."
+    _ask(start, "Import a stock", Field("source", "File or folder", kind="text", about=about, hint="path"), (), {})
+
+
+def _ask(start: Start, heading: str, source: Field, needed: tuple[str, ...], earlier: Values, problem: str = "") -> None:
+    def read(values: Values) -> tuple[Path, Path, Facts]:
+        if lacking := [key for key in ("source", *needed, "folder") if values[key] is None]:
+            raise InputError(f"{lacking[0]}: is needed.")
+        with located("source"):
+            path = find_file(Path(), str(Path(values["source"]).expanduser()))
+        with located("folder"):
+            loading.require_empty(folder := Path(values["folder"]).expanduser())
+        if isinstance(span := values["depletion"], list) and isinstance(span[0], dict):
+            values = {**values, "depletion": [span[0].get("from"), span[0].get("to")]}
+        return path, folder, validate(Facts, table_of(Facts, values))
+
+    def submit(values: Values) -> None:
+        path, folder, facts = read(values)
+
+        def done(report: str) -> None:
+            page = Page("The study is ready. Esc opens it", Text(printable(report)))
+            start.app.push_screen(page, lambda _: start.app.open_study(folder / loading.STUDY_FILE))
+
+        def failed(message: str) -> None:
+            start.tell("")
+            _ask(start, heading, source, needed, values, message)
+
+        start.tell("Reading the files and conditioning the stock; the first time, this also compiles...")
+        start.app.slow.submit(start, "import", lambda: import_study([path], folder, facts), done, failed)
+
+    place = str(COPIES / free_name("my-stock", [path.name for path in COPIES.glob("*")]))
+    facts = [replace(field, hint="needed") if field.key in needed else field for field in fields_of(Facts, earlier)]
+    facts = [replace(field, about=f"Such as 0.2 to 0.5. {field.about}") if field.key == "depletion" else field for field in facts]
+    fields = [replace(source, value=earlier.get("source")), *facts, Field("folder", "Folder for the study", earlier.get("folder", place), kind="text")]
+    start.app.push_screen(Form(heading, fields, read, submit, problem=problem))

@@ -1,0 +1,51 @@
+"""Help for the screen in view, and the glossary."""
+
+from typing import Any
+
+from rich.text import Text
+from textual.screen import Screen
+
+from seatrial_tui.screens.dialog import Page
+
+_GLOSSARY = {
+    "AAV": "Average annual variation: how much the catch changes from year to year.",
+    "Candidate": "One management procedure with one setting of its parameters.",
+    "Conditioning": "Making an operating model agree with the stock's past data.",
+    "Depletion": "Spawning biomass as a share of its unfished level. Higher is healthier.",
+    "Estimator": "The part of a procedure that turns data into a view of the stock.",
+    "F": "Fishing mortality. FMSY gives the maximum sustainable yield.",
+    "Factor": "One uncertainty, with a level for each hypothesis. Factors cross into scenarios.",
+    "Failed fit": "A decision without a converged fit or usable data. The last advice then stands.",
+    "Grid": "Several candidates from one procedure, by giving a list or a range.",
+    "Kobe status": "Whether SSB is above SSBMSY, and F below FMSY.",
+    "Limit": "The SSB to stay above (Blim, or an MBAL). By default 20% of unfished.",
+    "Monte Carlo error": "The part of a figure that is due to having only so many replicates.",
+    "MSY": "Maximum sustainable yield.",
+    "Objective": "A threshold that candidates must meet, or the measure that ranks them.",
+    "Operating model": "A simulated stock and fishery that stands in for the truth.",
+    "Pareto set": "Candidates that no other beats on one objective without losing on another.",
+    "Procedure": "Data, an estimator, a rule and limits that together give a TAC.",
+    "Reference set": "The most plausible scenarios, weighted, on which candidates are ranked.",
+    "Replicate": "One random future. All candidates meet the same ones.",
+    "Robustness test": "A less likely scenario that a candidate should survive, too.",
+    "Short": "The share of years in which the TAC could not be caught.",
+    "SSB": "Spawning stock biomass. SSB0 is its unfished level.",
+    "Steepness": "The share of unfished recruitment left at 20% of SSB0. Higher is more productive.",
+    "TAC": "Total allowable catch.",
+    "Tuning": "Adjusting a parameter to meet a target, to compare candidates at equal risk.",
+    "Yardstick": "Zero catch, constant catch or perfect information: shown, but never ranked.",
+}
+
+
+def help_page(screen: Screen[Any]) -> Page:
+    text = Text()
+    text.append("Keys here\n", "bold underline")
+    for key, (_, binding, enabled, _) in screen.active_bindings.items():
+        if enabled and binding.tooltip:
+            text.append(f"{binding.key_display or key:>6}", "bold").append(f"  {binding.tooltip}\n")
+    text.append("     :", "bold").append("  Search all commands\n")
+    text.append("  ↑↓←→", "bold").append("  Move in a table; ▸ in its header shows that it has more columns\n")
+    text.append("\nGlossary\n", "bold underline")
+    for term, meaning in _GLOSSARY.items():
+        text.append(term, "bold").append(f": {meaning}\n")
+    return Page("Help", text)

@@ -1,0 +1,90 @@
+"""Step 4: the size of the run, and its progress."""
+
+from functools import partial
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+
+from seatrial.runs import folder as folders
+from seatrial.runs.local import allowed_cores
+from seatrial.runs.tasks import plan_tasks
+from seatrial.study import keys
+from seatrial.study.document import Edits
+from seatrial.study.schema.study_file import Simulation
+from seatrial_tui.forms import editing
+from seatrial_tui.forms.fields import fields_of
+from seatrial_tui.screens.form import Values
+from seatrial_tui.steps.step import Step
+from seatrial_tui.text import duration, progress_line, short_path
+from seatrial_tui.widgets.grid import Grid
+from seatrial_tui.widgets.labels import Line, Note
+
+_START_UP = 2.0  # seconds
+
+
+class RunStep(Step):
+    PURPOSE = "Put every candidate through every scenario. Press r to run. Next: 5"
+    BINDINGS = [
+        Binding("enter,space", "edit", "change", id="run.edit", tooltip="Change this setting"),
+        Binding("x", "cancel", "cancel", id="cancel", tooltip="Stop the run; r resumes it"),
+    ]
+
+    def compose(self) -> ComposeResult:
+        self.grid, self._amount, self._progress, self._state = Grid(classes="fitted"), Note(classes="spaced"), Line(classes="strong spaced"), Note()
+        self._was_active = False
+        yield from (self.grid, self._amount, self._progress, self._state)
+
+    @property
+    def _active(self) -> bool:
+        return bool(self.bench.status and self.bench.status.active)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "cancel" or self._active
+
+    def show(self) -> None:
+        self._fields = fields_of(Simulation, dict(self.study.file.simulation))
+        self.grid.show_rows(["setting", "value", ""], [[field.label, field.text, field.about] for field in self._fields])
+        self._was_active = self._active
+        self.bench.compute("size", partial(self._extent, self._active), self._amount.show)
+        self.progressed()
+        self.refresh_bindings()
+
+    def _extent(self, running: bool) -> str:
+        workspace = self.bench.workspace
+        manifest, run = workspace.manifest(), self.study.file.simulation
+        counts = (len(manifest.candidates), len(manifest.scenarios), run.replicates, run.years)
+        size = "{:,} candidates x {:,} scenarios (with tests) x {:,} replicates x {:,} years.".format(*counts)
+        if running:
+            return size
+        tasks, whole = plan_tasks(manifest, workspace.run_folder, repair=False)
+        left = sum(task.seconds for task in tasks)
+        if not tasks:
+            return f"{size}\nAll of it is computed. Press 5 for the results."
+        done = f"{1 - left / whole:.0%} is already computed; the rest takes" if left < 0.995 * whole else "It takes"
+        return f"{size}\n{done} about {duration(_START_UP + left / allowed_cores())} on {allowed_cores()} cores{', or less with screening' * run.screen}."
+
+    def progressed(self) -> None:
+        status, place = self.bench.status, short_path(self.bench.workspace.run_folder)
+        if self._active != self._was_active:
+            self.show()
+        elif status and status.active:
+            self._progress.show(progress_line(status, min(self.size.width - 48, 60)))
+            self._state.show("Results fill in under 5. Quitting, or losing the connection, leaves it going.")
+        else:
+            self._progress.show(f"Last run: {status.state}, {status.fraction:.0%}" if status else "Not run yet.")
+            self._state.show(f"{status.message if status else ''}\nRun folder: {place}".strip())
+
+    def action_edit(self) -> None:
+        field = self._fields[self.grid.cursor]
+        path: keys.Path = ("simulation", field.key)
+
+        def edits(values: Values) -> Edits:
+            return {path: values[field.key]}
+
+        if field.options:
+            self.bench.edit({path: not field.value})
+        else:
+            editing.edit_form(self.bench, "The run", [field], edits)
+
+    def action_cancel(self) -> None:
+        self.bench.compute_slowly("Stopping...", partial(folders.stop, self.bench.workspace.run_folder), lambda _: None)

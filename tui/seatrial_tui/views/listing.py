@@ -1,0 +1,106 @@
+"""A view with a line for each candidate, which can be searched and sorted."""
+
+from collections.abc import Callable, Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+from textual.binding import Binding
+from textual.widgets import Input
+
+from seatrial.arrays import Floats
+from seatrial_tui.screens.dialog import text_box
+from seatrial_tui.views.view import Shared, View
+from seatrial_tui.widgets.grid import Grid
+
+
+class Listing(View):
+    BINDINGS = [
+        Binding("slash", "search", "search", key_display="/", id="search", tooltip="Show only candidates whose names match"),
+        Binding("z", "sort", "sort", key_display="z/Z", id="sort", tooltip="Sort by the next column (Z reverses)"),
+        Binding("Z", "reverse", "reverse", show=False, id="reverse", tooltip="Reverse the order"),
+        Binding("space", "mark", "mark", id="mark", tooltip="Mark this candidate, to compare it in the plots"),
+        Binding("enter", "app.simulate_key('p')", show=False),
+        Binding("escape", "end_search", show=False),
+    ]
+
+    def __init__(self, shared: Shared) -> None:
+        super().__init__(shared)
+        self.grid, self.search = Grid(frozen=2), text_box(hint="part of a name; enter keeps the filter, esc clears it", classes="search")
+        self.search.display = False
+        self.rows: list[int] = []
+        self._sort_keys: dict[int, Floats] = {}
+        self._column: int | None = None  # None keeps the order of the ranking
+        self._reversed = False
+
+    def list_candidates(self, header: list[str], cells: Callable[[int], Sequence[str]], sort_keys: dict[int, Floats]) -> None:
+        """`cells` gives a candidate's line, its name second. `sort_keys` are by column, lowest first."""
+        ranking, wanted = self.shared.ready.ranking, self.search.value.strip().lower()
+        self._sort_keys = {1: np.argsort(np.argsort(ranking.names)).astype(float), **sort_keys}
+        rows = ranking.order[::-1] if self._reversed else ranking.order
+        if self._column in self._sort_keys:
+            rows = ranking.order[np.argsort(self._sort_keys[self._column][ranking.order] * (-1 if self._reversed else 1), kind="stable")]
+            header = [f"{label}{'▲' if self._reversed else '▼'}" if at == self._column else label for at, label in enumerate(header)]
+        self.rows = [row for row in rows.tolist() if not wanted or wanted in (name := ranking.names[row].lower()) or fnmatchcase(name, wanted)]
+
+        def line(at: int) -> list[str]:
+            place, name, *rest = cells(listed[at])
+            return [place, "» " * (ranking.names[listed[at]] in self.shared.marked) + name, *rest]
+
+        listed, chosen = self.rows, ranking.names.index(self.shared.candidate)
+        self.grid.show(header, len(listed), line, "No candidate matches.")
+        self.grid.move_to(listed.index(chosen) if chosen in listed and self.shared.picked else 0)
+        self.chose()
+
+    @property
+    def row(self) -> int | None:
+        return self.rows[self.grid.cursor] if self.rows else None
+
+    def chose(self) -> None:
+        """The cursor is on another candidate."""
+
+    def on_grid_moved(self) -> None:
+        if self.row is not None:
+            self.shared.picked = self.shared.ready.ranking.names[self.row]
+            self.chose()
+
+    def on_grid_header_clicked(self, event: Grid.HeaderClicked) -> None:
+        self._reversed = event.column == self._column and not self._reversed
+        self._column = event.column
+        self._reorder()
+
+    def action_sort(self) -> None:
+        later = [column for column in sorted(self._sort_keys) if self._column is None or column > self._column]
+        self._column, self._reversed = next(iter(later), None), False
+        self._reorder()
+
+    def action_reverse(self) -> None:
+        self._reversed = not self._reversed
+        self._reorder()
+
+    def _reorder(self) -> None:
+        self.shared.picked = None
+        self.show()
+        self.grid.reveal(self._column or 0)
+
+    def action_mark(self) -> None:
+        if self.row is not None:
+            name, marked = self.shared.ready.ranking.names[self.row], self.shared.marked
+            self.shared.marked = [one for one in marked if one != name] if name in marked else [*marked, name][-5:]
+            self.shared.picked = name
+            self.show()
+
+    def action_search(self) -> None:
+        self.search.display = True
+        self.search.focus()
+
+    def on_input_changed(self) -> None:
+        self.show()
+
+    def on_input_submitted(self) -> None:
+        self.search.display = bool(self.search.value)
+        self.grid.focus()
+        self.on_grid_moved()
+
+    def action_end_search(self) -> None:
+        self.search.value = ""
+        self.on_input_submitted()
