@@ -51,11 +51,10 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
     )
     history: dict[str, list[float]] = {}
     for year in past.years:
-        recruits = year.conditions.layout.unfold(year.numbers)[:, :, 0].sum(axis=1)
         values = {
             "ssb": year.ssb,
-            "catch": year.landings.sum(axis=1),
-            "recruits": recruits,
+            "catch": year.stock_landings,
+            "recruits": year.recruits,
             "f": year.f,
         }
         for name, by_stock in values.items():

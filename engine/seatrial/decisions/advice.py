@@ -108,7 +108,8 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
                     manager.replace_last_tac(spread(last_tac, _LANES))
                 manager.advise(year)
                 if step < len(added):
-                    manager.report(year, spread(added[step], *last.shape))
+                    catch = spread(added[step], *last.shape)
+                    manager.report(year, catch, catch.sum(axis=0))
             warnings = [
                 f"{key} has no real data; its simulated past was used."
                 for key in sorted(keys)

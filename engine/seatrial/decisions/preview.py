@@ -146,7 +146,7 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
                 },
             )
             advised.append(np.maximum(procedure.rule.advise(estimate, data, trial).value, 0))
-    limited = [procedure.limits.apply(one, context.previous, 1)[0] for one in advised]
+    limited = [procedure.limiter.apply(one, context.previous, 1)[0] for one in advised]
     curves = [Curve("rule", x, np.array(advised)[:, 0])]
     if not candidate.sets_effort:
         curves += [Curve("within limits", x, np.array(limited), "past")] * (

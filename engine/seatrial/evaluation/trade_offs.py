@@ -13,9 +13,11 @@ def pareto(scores: Floats, eligible: Flags) -> Flags:
         np.zeros(len(eligible), dtype=bool),
         np.flatnonzero(eligible & ~np.isnan(scores).any(axis=0)),
     )
-    left = left[np.lexsort(-scores[:, left])]
+    # By the sum of ranks: none is beaten by a later one, and the all-rounders, who beat most, lead.
+    ranks = [np.searchsorted(np.sort(row), row) for row in scores[:, left]]
+    left = left[np.argsort(-np.sum(ranks, axis=0), kind="stable")]
     while len(left):
-        best, others = scores[:, left[:1]], scores[:, left]
+        best, others = scores[:, left[:1]], scores.take(left, axis=1)
         front[left[(others == best).all(axis=0)]] = True
         left = left[(others > best).any(axis=0)]
     return front

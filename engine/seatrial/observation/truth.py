@@ -50,20 +50,12 @@ def mean_length(conditions: Conditions, source: Source, shares: Floats) -> Float
 
 def _abundance(key: str, index: Index, year: Year) -> Floats:
     conditions = year.conditions
+    if key in conditions.gauges:
+        return np.asarray(year.gauged[list(conditions.gauges).index(key)])
     if key not in conditions.memo:
-        conditions.memo[key] = _index_weights(conditions, index)
-    weights, before_fishing = conditions.memo[key]
-    if index.measure == "ssb":
-        return np.asarray(weigh(weights, year.spawners)[0])
-    return np.asarray(
-        weigh(weights, year.numbers if before_fishing else year.numbers_at(index.timing))[0]
-    )
-
-
-def _index_weights(conditions: Conditions, index: Index) -> tuple[Floats, bool]:
-    """And whether they apply to the numbers on 1 January, as they do until fishing starts."""
-    weights = conditions.index_weights(index)
-    start = conditions.model.fishing.timing if conditions.pulse_cap else 0.0
-    if index.measure != "ssb" and np.all(index.timing <= start):
-        return (weights * np.exp(-index.timing * conditions.mortality))[None], True
-    return weights[None], False
+        conditions.memo[key] = conditions.opening_weights(index), conditions.index_weights(index)
+    opening, weights = conditions.memo[key]
+    if opening is not None:
+        return np.asarray(weigh(opening[None], year.numbers)[0])
+    numbers = year.spawners if index.measure == "ssb" else year.numbers_at(index.timing)
+    return np.asarray(weigh(weights[None], numbers)[0])

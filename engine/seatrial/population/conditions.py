@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,17 @@ from seatrial.study.schema.values import File
 
 # A pulse may be raised this far to make up, on other ages, for those at the cap.
 _MOST_PULSE = 1000.0
+
+
+class StepInputs(NamedTuple):
+    """The step kernel's arguments of the same names."""
+
+    natural: Floats
+    killed: Floats
+    landed: Floats
+    gauges: Floats
+    effort_limits: Floats
+    pulse_cap: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,24 +147,34 @@ class Conditions:
             return []
         return [areas.movement_matrix(self.model, curves.stock) for curves in self.curves]
 
+    def opening_weights(self, index: Index) -> Floats | None:
+        """Weights on the numbers of 1 January, if the index is taken before any fishing."""
+        if index.measure == "ssb":
+            return None if self.spawns_after_fishing else self.index_weights(index)
+        if np.any(index.timing > (self.model.fishing.timing if self.pulse_cap else 0.0)):
+            return None
+        return np.asarray(self.index_weights(index) * np.exp(-index.timing * self.mortality))
+
     @cached_property
-    def step_inputs(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """`natural`, `killed`, `landed` and `most_effort` of the step kernel."""
+    def gauges(self) -> dict[str, Floats]:
+        """Sums that the step takes on its way: each stock's SSB, then the indices that allow it."""
+        collected = {f"indices.{name}": index for name, index in self.model.indices.items() if index.available}
+        found = {key: self.opening_weights(index) for key, index in collected.items()}
+        stocks = {f"stocks.{name}": weights for name, weights in zip(self.layout.stocks, self.spawning, strict=True)}
+        return stocks | {key: weights for key, weights in found.items() if weights is not None}
+
+    @cached_property
+    def step_inputs(self) -> StepInputs:
         fishing, mortality = self.model.fishing, self.mortality
-        exposed = (
-            np.exp(-mortality * fishing.timing)
-            if self.pulse_cap
-            else -np.expm1(-mortality) / mortality
-        )
+        exposed = np.exp(-mortality * fishing.timing) if self.pulse_cap else -np.expm1(-mortality) / mortality
         most = ratio(_MOST_PULSE if self.pulse_cap else fishing.max_f, self.apex)
-        parts = [stack([mortality, np.exp(-mortality), exposed]), self.killed, self.counted, most]
+        natural = stack([mortality, np.exp(-mortality), exposed])
+        gauges = stack([*(self.counted * exposed), *self.gauges.values()])
+        parts = [natural, self.killed, self.counted, gauges, stack([most, self.apex])]
         # All with lanes or all without, so that the kernel is compiled at most twice.
         lanes = max(part.shape[-1] for part in parts)
-        natural, killed, counted, most = (
-            spread(part, *part.shape[:-1], lanes) if lanes > 1 else part[..., 0].copy()
-            for part in parts
-        )
-        return natural, killed, counted, most
+        natural, killed, landed, gauges, limits = (spread(part, *part.shape[:-1], lanes) if lanes > 1 else part[..., 0].copy() for part in parts)
+        return StepInputs(natural, killed, landed, gauges, limits, float(self.pulse_cap))
 
 
 def build_conditions(

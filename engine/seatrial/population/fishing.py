@@ -2,16 +2,17 @@
 
 import threading
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats, ratio, spread
+from seatrial.arrays import TINY, Floats, Integers, once, ratio, spread
 from seatrial.numerics.vector import scratch
 from seatrial.population import areas, step_kernel
-from seatrial.population.conditions import Conditions
+from seatrial.population.conditions import Conditions, StepInputs
 
 _NOT_WANTED = np.empty((0, 0))
+_MANY_LANES = 256
 _thread = threading.local()
 
 
@@ -21,16 +22,19 @@ def weigh(weights: Floats, numbers: Floats) -> Floats:
         weights = weights[..., 0]
     elif numbers.shape[-1] == 1:
         numbers = spread(numbers, len(numbers), weights.shape[-1])
+    elif numbers.shape[-1] != weights.shape[-1]:
+        raise ValueError(f"weights {weights.shape} do not fit numbers {numbers.shape}")
     totals = np.empty((len(weights), numbers.shape[1]))
     step_kernel.weigh(np.ascontiguousarray(weights), np.ascontiguousarray(numbers), totals)
     return totals
 
 
-def _scratch(cells: int, fleets: int) -> tuple[Floats, Floats, Floats]:
-    rooms: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = vars(_thread)  # type: ignore[assignment]
-    if (cells, fleets) not in rooms:
-        rooms[cells, fleets] = scratch(3, cells), scratch(3, fleets), scratch(fleets, fleets)
-    return rooms[cells, fleets]
+def _scratch(cells: int, fleets: int, gauges: int) -> tuple[Any, ...]:
+    rooms: dict[Any, tuple[Any, ...]] = vars(_thread)
+    if (cells, fleets, gauges) not in rooms:
+        shapes = (step_kernel.CELL_PLANES, cells), (step_kernel.FLEET_PLANES, gauges), (fleets, fleets)
+        rooms[cells, fleets, gauges] = (*(scratch(*shape) for shape in shapes), np.arange(gauges))
+    return rooms[cells, fleets, gauges]
 
 
 @dataclass(eq=False)
@@ -41,17 +45,20 @@ class Year:
     numbers: Floats  # on 1 January
     effort: Floats  # [fleet, lane]
     catch: Floats  # [fleet, lane]: landings that count against the TAC
+    total_catch: Floats  # [lane]: their sum
+    shortfall: Floats  # [lane]: the share of the intended catch, or effort, that a cap cut off
+    gauged: Floats  # [gauge, lane]: see `Conditions.gauges`
     survivors: Floats  # next 1 January, without recruits
     _exposed: Floats
 
-    @cached_property
+    @once
     def exposed(self) -> Floats:
         """Catch in numbers per unit of fishing mortality."""
         if len(self._exposed):
             return self._exposed
         return fish(self.conditions, self.numbers, self.effort, by_effort=True, detail=True).exposed
 
-    @cached_property
+    @once
     def pressure(self) -> Floats:
         """F at age; for a pulse, the share taken."""
         pressure = weigh(self.conditions.killed.transpose(1, 0, 2), self.effort)
@@ -65,41 +72,41 @@ class Year:
         if conditions.pulse_cap:
             middle = time + duration / 2
             after = middle > conditions.model.fishing.timing
-            return np.asarray(
-                self.numbers * np.exp(-middle * conditions.mortality) * (1 - after * self.pressure)
-            )
+            return np.asarray(self.numbers * np.exp(-middle * conditions.mortality) * (1 - after * self.pressure))
         total = conditions.mortality + self.pressure
-        return (
-            self.numbers
-            * np.exp(-time * total)
-            * ratio(-np.expm1(-duration * total), duration * total, 1.0)
-        )
+        mean = ratio(-np.expm1(-duration * total), duration * total, 1.0) if np.any(duration) else 1.0
+        return np.asarray(self.numbers * np.exp(-time * total) * mean)
 
-    @cached_property
+    @once
     def spawners(self) -> Floats:
         """Numbers that escape the fishing before spawning."""
         conditions = self.conditions
         if not conditions.spawns_after_fishing:
             return self.numbers
         if conditions.pulse_cap:
-            return np.asarray(
-                self.numbers * (1 - self.pressure) ** conditions.fishing_before_spawning
-            )
+            return np.asarray(self.numbers * (1 - self.pressure) ** conditions.fishing_before_spawning)
         return self.numbers * np.exp(-conditions.fishing_before_spawning * self.pressure)
 
-    @cached_property
+    @once
     def ssb(self) -> Floats:
         """[stock, lane]"""
-        return weigh(self.conditions.spawning, self.spawners)
+        if self.conditions.spawns_after_fishing:
+            return weigh(self.conditions.spawning, self.spawners)
+        return self.gauged[: len(self.conditions.curves)]
 
-    @cached_property
+    @once
     def landings(self) -> Floats:
         """[stock, fleet, lane]"""
-        if len(self.conditions.layout.stocks) == 1:
+        if len(self.conditions.curves) == 1:
             return self.catch[None]
         return self._by_stock(self.conditions.landed)
 
-    @cached_property
+    @property
+    def stock_landings(self) -> Floats:
+        """[stock, lane]"""
+        return self.total_catch[None] if len(self.conditions.curves) == 1 else self.landings.sum(axis=1)
+
+    @once
     def discards(self) -> Floats:
         """[stock, fleet, lane], by weight."""
         if not self.conditions.discarded.any():
@@ -110,11 +117,16 @@ class Year:
         members = self.conditions.layout.membership
         return np.stack([weigh(weights * member, self.exposed) * self.effort for member in members])
 
-    @cached_property
+    @once
     def f(self) -> Floats:
         """[stock, lane]"""
         exerted = fishing_mortality(self.conditions, self.numbers, self.effort)
         return np.minimum(exerted, self.conditions.pulse_cap or np.inf)
+
+    @property
+    def recruits(self) -> Floats:
+        """[stock, lane]"""
+        return np.asarray(self.conditions.layout.unfold(self.numbers)[:, :, 0].sum(axis=1))
 
 
 def fishing_mortality(conditions: Conditions, numbers: Floats, effort: Floats) -> Floats:
@@ -124,6 +136,18 @@ def fishing_mortality(conditions: Conditions, numbers: Floats, effort: Floats) -
         return np.asarray(by_area[:, 0])
     biomass = conditions.layout.unfold(numbers * conditions.weight).sum(axis=2) + TINY
     return np.asarray((by_area * biomass).sum(axis=1) / biomass.sum(axis=1))
+
+
+def _step(numbers: Floats, inputs: StepInputs, older: Integers, target: Floats, by_effort: bool, defer: bool, exposed: Floats) -> tuple[Floats, Floats]:
+    fleets, gauges = len(inputs.killed), len(inputs.gauges)
+    taken, survivors = np.empty((fleets + gauges + 2, numbers.shape[1])), np.empty(numbers.shape)
+    room = _scratch(len(numbers), fleets, gauges)
+    if step_kernel.step(numbers, *inputs, older, target, by_effort, defer, taken, survivors, exposed, *room):
+        # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
+        hard = np.flatnonzero(taken[-1] < 0)
+        numbers, target = numbers.take(hard, axis=1), target.take(hard, axis=1)
+        taken[:, hard], survivors[:, hard] = _step(numbers, inputs, older, target, by_effort, False, exposed)
+    return taken, survivors
 
 
 def fish(
@@ -139,39 +163,25 @@ def fish(
 
     `detail` says that `exposed` will be wanted. Without `grow_older`, survivors stay in their cells.
     """
-    layout = conditions.layout
-    natural, killed, counted, most = conditions.step_inputs
-    cells, lanes = numbers.shape
-    if target.shape != (len(killed), lanes):
-        target = spread(target, len(killed), lanes)
-    if most.ndim == 2 and most.shape[1] != lanes:
-        raise ValueError(f"conditions have {most.shape[1]} lanes, but the numbers {lanes}")
-    taken, survivors = np.empty((2, len(killed), lanes)), np.empty((cells, lanes))
+    layout, inputs, (cells, lanes) = conditions.layout, conditions.step_inputs, numbers.shape
+    fleets = len(inputs.killed)
+    if target.shape != (fleets, lanes):
+        target = spread(target, fleets, lanes)
+    # The kernel checks no bounds.
+    if inputs.killed.shape[1:] not in ((cells,), (cells, lanes)):
+        raise ValueError(f"conditions {inputs.killed.shape} do not fit numbers {numbers.shape}")
+    older = layout.older if grow_older else np.arange(cells)
     exposed = np.empty((cells, lanes)) if detail else _NOT_WANTED
-    step_kernel.step(
-        np.ascontiguousarray(numbers),
-        natural,
-        killed,
-        counted,
-        layout.older if grow_older else np.arange(cells),
-        conditions.pulse_cap,
-        most,
-        np.ascontiguousarray(target),
-        by_effort,
-        taken,
-        survivors,
-        exposed,
-        *_scratch(cells, len(killed)),
-    )
+    defer = inputs.pulse_cap > 0 and not detail and inputs.killed.ndim == 2 and lanes > _MANY_LANES
+    taken, survivors = _step(np.ascontiguousarray(numbers), inputs, older, np.ascontiguousarray(target), by_effort, defer, exposed)
     for stock, matrix in enumerate(conditions.movement if grow_older else []):
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
-    return Year(conditions, numbers, taken[0], taken[1], survivors, exposed)
+    effort, catch, gauged = taken[:fleets], taken[fleets : 2 * fleets], taken[2 * fleets : -2]
+    return Year(conditions, numbers, effort, catch, taken[-2], taken[-1], gauged, survivors, exposed)
 
 
 def add_recruits(conditions: Conditions, numbers: Floats, stock: int, recruits: Floats) -> None:
     """Put `recruits` [lane] into the stock's youngest age, in place."""
-    np.multiply(
-        conditions.recruit_shares[stock],
-        recruits,
-        out=conditions.layout.unfold(numbers)[stock, :, 0],
-    )
+    _, areas, ages = conditions.layout.shape
+    youngest = numbers[stock * areas * ages : (stock + 1) * areas * ages : ages]
+    np.multiply(conditions.recruit_shares[stock], recruits, out=youngest)

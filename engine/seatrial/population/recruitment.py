@@ -25,7 +25,7 @@ def relative_recruits(curve: Recruitment, x: Floats) -> Floats:
     h = curve.steepness
     match curve.type:
         case "beverton-holt":
-            return 4 * h * x / (1 - h + TINY + (5 * h - 1) * x)
+            return x / ((1 - h + TINY) / (4 * h) + (5 * h - 1) / (4 * h) * x)
         case "ricker":
             return np.asarray(x * np.exp(1.25 * np.log(5 * h) * (1 - x)))
         case "shepherd":
@@ -37,10 +37,8 @@ def relative_recruits(curve: Recruitment, x: Floats) -> Floats:
 
 
 def expected_recruits(curve: Recruitment, unfished: Unfished, stock: int, ssb: Floats) -> Floats:
-    x = ssb / (curve.capacity * unfished.ssb[stock])
-    return np.asarray(
-        relative_recruits(curve, x) * (curve.multiplier * curve.capacity * unfished.recruits[stock])
-    )
+    x = ssb * (1 / (curve.capacity * unfished.ssb[stock]))
+    return np.asarray(relative_recruits(curve, x) * (curve.multiplier * curve.capacity * unfished.recruits[stock]))
 
 
 def equilibrium_recruits(

@@ -66,11 +66,11 @@ def reference_points(equilibria: Equilibria) -> ReferencePoints:
 
     def at_msy(stock: int) -> list[Floats]:
         best = find_maximum(
-            lambda level: equilibria.at_level(level).landings[stock].sum(axis=0), grid
+            lambda level: equilibria.at_level(level).stock_landings[stock], grid
         )
         year = equilibria.at_level(best)
         msy, biomass = (
-            year.landings[stock].sum(axis=0),
+            year.stock_landings[stock],
             weigh(year.conditions.exploitable, year.numbers),
         )
         return [msy, year.ssb[stock], year.f[stock], ratio(msy, biomass[stock])]

@@ -6,7 +6,7 @@ A cell is one age of one population. With effort E and fishing pressure P = sum(
     pulse    survivors = N exp(-M) (1 - min(P, cap)) exposed = N exp(-M t) min(1, cap/P)
 
 and a fleet lands E * sum(landed * exposed). Inputs other than `numbers` and `target` may lack
-the lane axis.
+the lane axis. Sums run over four rows at a time, which keeps them in registers.
 """
 
 from seatrial.arrays import Floats, Integers
@@ -29,8 +29,8 @@ TOLERANCE = 1e-10  # on the catch, relative
 MOST_ITERATIONS = 60
 # Rows of `natural`, and planes of the scratch arrays for cells and for fleets.
 MORTALITY, SURVIVAL, EXPOSED_UNFISHED = range(3)
-EXPOSED, SLOPE, SURVIVORS = range(3)
-EFFORT, AVAILABLE, MISSING = range(3)
+NUMBERS, PRESSURE, EXPOSED, SLOPE, SURVIVORS, OVERLAP = range(CELL_PLANES := 6)
+EFFORT, AVAILABLE, MISSING = range(FLEET_PLANES := 3)
 
 
 @kernel
@@ -45,97 +45,143 @@ def weigh(weights: Floats, numbers: Floats, totals: Floats) -> None:
 
 
 @helper
-def _landed_per_effort(landed: Floats, fleet: int, cells: Floats, lane: int) -> Vector:
-    total = splat(0.0)
-    for cell in range(cells.shape[1]):
-        total += load(landed, fleet, cell, lane) * load(cells, EXPOSED, cell)
-    return total
+def _four(rows: Integers, start: int) -> tuple[int, int, int, int]:
+    """The last row is repeated to make up four."""
+    last = len(rows) - 1
+    return rows[start], rows[min(start + 1, last)], rows[min(start + 2, last)], rows[min(start + 3, last)]
 
 
 @helper
-def _expose(
-    numbers: Floats,
-    natural: Floats,
-    killed: Floats,
-    pulse_cap: float,
-    fleets: Floats,
-    cells: Floats,
-    lane: int,
-) -> bool:
-    """Fill `cells` for the current efforts; say whether fishing changed the numbers exposed."""
+def _sums(weights: Floats, rows: Integers, cells: Floats, plane: int, totals: Floats, into: int, lane: int) -> None:
+    """totals[into, row] = sum of weights[row] * cells[plane], for each of `rows`."""
+    for start in range(0, len(rows), 4):
+        a, b, c, d = _four(rows, start)
+        sum_a = sum_b = sum_c = sum_d = splat(0.0)
+        for cell in range(cells.shape[1]):
+            value = load(cells, plane, cell)
+            sum_a += load(weights, a, cell, lane) * value
+            sum_b += load(weights, b, cell, lane) * value
+            if c > b:
+                sum_c += load(weights, c, cell, lane) * value
+                sum_d += load(weights, d, cell, lane) * value
+        store(sum_d, totals, into, d)
+        store(sum_c, totals, into, c)
+        store(sum_b, totals, into, b)
+        store(sum_a, totals, into, a)
+
+
+@helper
+def _press(killed: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: int) -> None:
+    for cell in range(0 if len(rows) else cells.shape[1]):
+        store(0.0, cells, PRESSURE, cell)
+    for start in range(0, len(rows), 4):
+        a, b, c, d = _four(rows, start)
+        effort_a, effort_b = load(fleets, EFFORT, a), load(fleets, EFFORT, b) * min(b - a, 1)
+        effort_c, effort_d = load(fleets, EFFORT, c) * min(c - b, 1), load(fleets, EFFORT, d) * min(d - c, 1)
+        for cell in range(cells.shape[1]):
+            pressure = load(cells, PRESSURE, cell) if start else splat(0.0)
+            pressure += effort_a * load(killed, a, cell, lane)
+            pressure += effort_b * load(killed, b, cell, lane)
+            pressure += effort_c * load(killed, c, cell, lane)
+            store(pressure + effort_d * load(killed, d, cell, lane), cells, PRESSURE, cell)
+
+
+@helper
+def _highest_pressure(cells: Floats) -> Vector:
     highest = splat(0.0)
-    for cell in range(len(numbers)):
-        present, pressure = load(numbers, cell, lane), splat(0.0)
-        for fleet in range(len(killed)):
-            pressure += load(fleets, EFFORT, fleet) * load(killed, fleet, cell, lane)
+    for cell in range(cells.shape[1]):
+        highest = maximum(highest, load(cells, PRESSURE, cell))
+    return highest
+
+
+@helper
+def _expose(natural: Floats, pulse_cap: float, cells: Floats, lane: int) -> None:
+    """The numbers exposed at the present pressure, and their slope with it."""
+    for cell in range(cells.shape[1]):
+        present, pressure = load(cells, NUMBERS, cell), load(cells, PRESSURE, cell)
         if pulse_cap > 0:
-            left = present * load(natural, SURVIVAL, cell, lane)
-            store(left * (1 - minimum(pressure, pulse_cap)), cells, SURVIVORS, cell)
-            store(pressure, cells, SLOPE, cell)
-            highest = maximum(highest, pressure)
+            exposed, inverse = present * load(natural, EXPOSED_UNFISHED, cell, lane), 1 / pressure
+            exposed = where(pressure > pulse_cap, exposed * pulse_cap * inverse, exposed)
+            slope = where(pressure > pulse_cap, -exposed * inverse, 0.0)
         else:
             total = load(natural, MORTALITY, cell, lane) + pressure
             left, inverse = present * exp(-total), 1 / total
             exposed = (present - left) * inverse
+            slope = (left - exposed) * inverse
             store(left, cells, SURVIVORS, cell)
-            store(exposed, cells, EXPOSED, cell)
-            store((left - exposed) * inverse, cells, SLOPE, cell)
-    return pulse_cap <= 0 or bool(any_lane(highest > pulse_cap))
-
-
-@helper
-def _apply_cap(numbers: Floats, natural: Floats, cap: float, cells: Floats, lane: int) -> None:
-    """Turn the pressures that `_expose` left in SLOPE into capped exposure and its slope."""
-    for cell in range(len(numbers)):
-        pressure = load(cells, SLOPE, cell)
-        exposed = load(numbers, cell, lane) * load(natural, EXPOSED_UNFISHED, cell, lane)
-        exposed = where(pressure > cap, exposed * cap / pressure, exposed)
         store(exposed, cells, EXPOSED, cell)
-        store(where(pressure > cap, -exposed / pressure, 0.0), cells, SLOPE, cell)
+        store(slope, cells, SLOPE, cell)
 
 
 @helper
-def _newton_step(
-    killed: Floats,
-    landed: Floats,
-    most_effort: Floats,
-    unsettled: Mask,
-    fleets: Floats,
-    cells: Floats,
-    jacobian: Floats,
-    lane: int,
-) -> None:
+def _fill_jacobian(killed: Floats, landed: Floats, rows: Integers, cells: Floats, jacobian: Floats, lane: int) -> None:
+    """jacobian[fleet, other]: how a fleet's catch per unit of effort changes with another's effort."""
+    for fleet in rows:
+        for cell in range(cells.shape[1]):
+            store(load(landed, fleet, cell, lane) * load(cells, SLOPE, cell), cells, OVERLAP, cell)
+        _sums(killed, rows, cells, OVERLAP, jacobian, fleet, lane)
+
+
+@helper
+def _newton_step(rows: Integers, most_effort: Floats, unsettled: Mask, fleets: Floats, jacobian: Floats, lane: int) -> None:
     """Move all fleets' efforts toward their catches; a fleet that can do no more stays put."""
-    count = len(killed)
-    for fleet in range(count):
+    for fleet in rows:
         effort, available = load(fleets, EFFORT, fleet), load(fleets, AVAILABLE, fleet)
         missing = load(fleets, MISSING, fleet)
         free = (available > 0) & ((effort < load(most_effort, fleet, lane)) | (missing < 0))
         store(where(free, missing, 0.0), fleets, MISSING, fleet)
-        for other in range(count):
-            total = splat(0.0)
-            for cell in range(cells.shape[1]):
-                overlap = load(landed, fleet, cell, lane) * load(killed, other, cell, lane)
-                total += overlap * load(cells, SLOPE, cell)
-            store(where(free, effort * total, 0.0), jacobian, fleet, other)
-        # The small excess keeps the matrix regular when every age is at the cap.
-        diagonal = load(jacobian, fleet, fleet) + available * (1 + 1e-12)
-        store(where(free, diagonal, 1.0), jacobian, fleet, fleet)
-    for pivot in range(count):
+        for other in rows:
+            entry = effort * load(jacobian, fleet, other)
+            if other == fleet:  # the small excess keeps it regular when every age is at the cap
+                entry += available * (1 + 1e-12)
+            store(where(free, entry, 1.0 * (other == fleet)), jacobian, fleet, other)
+    for pivot in rows:
         inverse = 1 / load(jacobian, pivot, pivot)
-        for row in range(count):
+        for row in rows:
             if row != pivot:
                 factor = load(jacobian, row, pivot) * inverse
-                for column in range(pivot + 1, count):
-                    entry = load(jacobian, row, column)
-                    store(entry - factor * load(jacobian, pivot, column), jacobian, row, column)
+                for column in rows:
+                    entry = load(jacobian, row, column) - factor * load(jacobian, pivot, column)
+                    store(entry if column != pivot else splat(0.0), jacobian, row, column)
                 missing = load(fleets, MISSING, row) - factor * load(fleets, MISSING, pivot)
                 store(missing, fleets, MISSING, row)
-    for fleet in range(count):
+    for fleet in rows:
         effort = load(fleets, EFFORT, fleet)
         moved = effort + load(fleets, MISSING, fleet) / load(jacobian, fleet, fleet)
         moved = minimum(maximum(moved, effort / 2), load(most_effort, fleet, lane))
         store(where(unsettled, moved, effort), fleets, EFFORT, fleet)
+
+
+@helper
+def _rows_in_use(target: Floats, rows: Integers) -> int:
+    """List the gauges' rows, less those of fleets that are idle in every lane; give their count."""
+    used = 0
+    for row in range(len(rows)):
+        busy, lane = row >= len(target), 0
+        while not busy and lane < target.shape[1]:
+            busy, lane = any_lane(load(target, row, lane) > 0), lane + WIDTH
+        if busy:
+            rows[used], used = row, used + 1
+    return used
+
+
+@helper
+def _write_totals(rows: Integers, target: Floats, by_effort: bool, fleets: Floats, taken: Floats, lane: int) -> None:
+    count, at = len(target), 0
+    catches = intended = achieved = splat(0.0)
+    for row in range(fleets.shape[1]):
+        total = effort = splat(0.0)
+        if at < len(rows) and rows[at] == row:
+            total, effort, at = load(fleets, AVAILABLE, row), load(fleets, EFFORT, row), at + 1
+        if row < count:
+            total *= effort
+            catches, intended = catches + total, intended + load(target, row, lane)
+            achieved += effort if by_effort else total
+            store(effort, taken, row, lane)
+        store(total, taken, count + row, lane)
+    store(catches, taken, len(taken) - 2, lane)
+    short = achieved < intended * (1 - 100 * TOLERANCE)
+    store(where(short, 1 - achieved / intended, 0.0), taken, len(taken) - 1, lane)
 
 
 @kernel
@@ -144,40 +190,52 @@ def step(
     natural: Floats,  # [3, cell, (lane)]
     killed: Floats,  # [fleet, cell, (lane)]
     landed: Floats,  # [fleet, cell, (lane)]
-    older: Integers,  # [cell]: where the survivors go; -1 past the last age
+    gauges: Floats,  # [row, cell, (lane)]: each fleet's landings per fish and effort, then any more
+    effort_limits: Floats,  # [2, fleet, (lane)]: the most effort, and the apical F of one unit
     pulse_cap: float,  # 0 for Baranov's equation
-    most_effort: Floats,  # [fleet, (lane)]
+    older: Integers,  # [cell]: where the survivors go; -1 past the last age
     target: Floats,  # [fleet, lane]: catches, or efforts
     by_effort: bool,
-    taken: Floats,  # out [2, fleet, lane]: effort, catch
-    next_numbers: Floats,  # out [cell, lane]; the youngest age is zero
+    defer: bool,  # leave lanes at the pulse's cap unfinished, with a shortfall of -1
+    taken: Floats,  # out [row, lane]: efforts, catches, further gauges, total catch, shortfall
+    next_numbers: Floats,  # out [cell, lane], and may be `numbers`; the youngest age is zero
     exposed: Floats,  # out [cell, lane], or empty if not wanted
-    cells: Floats,  # scratch [3, cell, WIDTH]
-    fleets: Floats,  # scratch [3, fleet, WIDTH]
-    jacobian: Floats,  # scratch [fleet, fleet, WIDTH]
-) -> None:
+    cells: Floats,  # scratch [CELL_PLANES, cell]
+    fleets: Floats,  # scratch [FLEET_PLANES, row]
+    jacobian: Floats,  # scratch [fleet, fleet]
+    all_rows: Integers,  # scratch [row]
+) -> bool:
+    """Returns whether any lane was deferred."""
+    deferred = False
+    count, most_effort = len(killed), effort_limits[0]
+    rows = all_rows[: _rows_in_use(target, all_rows)]
+    fishing = rows[: len(rows) - len(gauges) + count]
     for lane in range(0, numbers.shape[1], WIDTH):
-        # The first guess ignores the fish that fishing removes; for an uncapped pulse it is exact.
         for cell in range(len(numbers)):
-            unfished = load(numbers, cell, lane) * load(natural, EXPOSED_UNFISHED, cell, lane)
-            store(unfished, cells, EXPOSED, cell)
-        for fleet in range(len(killed)):
-            wanted = load(target, fleet, lane)
-            available = _landed_per_effort(landed, fleet, cells, lane)
+            store(load(numbers, cell, lane), cells, NUMBERS, cell)
+        # The first guess ignores the fish that fishing removes; for an uncapped pulse it is exact.
+        _sums(gauges, rows, cells, NUMBERS, fleets, AVAILABLE, lane)
+        highest = splat(0.0)
+        for fleet in fishing:
+            wanted, available = load(target, fleet, lane), load(fleets, AVAILABLE, fleet)
             effort = wanted if by_effort else where(wanted > 0, wanted / available, 0.0)
             store(minimum(effort, load(most_effort, fleet, lane)), fleets, EFFORT, fleet)
-            store(available, fleets, AVAILABLE, fleet)
+            highest += load(fleets, EFFORT, fleet) * load(effort_limits, 1, fleet, lane)
+        exact = highest < pulse_cap
 
         for iteration in range(MOST_ITERATIONS):
-            changed = _expose(numbers, natural, killed, pulse_cap, fleets, cells, lane)
-            if not changed and iteration == 0:
-                break
-            if pulse_cap > 0:
-                _apply_cap(numbers, natural, pulse_cap, cells, lane)
+            _press(killed, fishing, fleets, cells, lane)
+            if pulse_cap > 0 and iteration == 0:
+                if any_lane(~exact):
+                    exact = _highest_pressure(cells) < pulse_cap
+                if not len(exposed) and (defer or not any_lane(~exact)):
+                    break
+            _expose(natural, pulse_cap, cells, lane)
+            _sums(landed, fishing, cells, EXPOSED, fleets, MISSING, lane)
             unsettled = splat(0.0) > 0
-            for fleet in range(len(killed)):
+            for fleet in fishing:
                 effort, wanted = load(fleets, EFFORT, fleet), load(target, fleet, lane)
-                available = _landed_per_effort(landed, fleet, cells, lane)
+                available = where(exact, load(fleets, AVAILABLE, fleet), load(fleets, MISSING, fleet))
                 missing = wanted - effort * available
                 store(available, fleets, AVAILABLE, fleet)
                 store(missing, fleets, MISSING, fleet)
@@ -185,21 +243,22 @@ def step(
                 unsettled = unsettled | short | (missing < -TOLERANCE * wanted)
             if by_effort or not any_lane(unsettled) or iteration == MOST_ITERATIONS - 1:
                 break
-            _newton_step(killed, landed, most_effort, unsettled, fleets, cells, jacobian, lane)
+            _fill_jacobian(killed, landed, fishing, cells, jacobian, lane)
+            _newton_step(fishing, most_effort, unsettled, fleets, jacobian, lane)
 
-        for fleet in range(len(killed)):
-            effort = load(fleets, EFFORT, fleet)
-            store(effort, taken, 0, fleet, lane)
-            store(effort * load(fleets, AVAILABLE, fleet), taken, 1, fleet, lane)
-        filled = -1
+        _write_totals(rows, target, by_effort, fleets, taken, lane)
+        if defer and any_lane(~exact):
+            store(where(exact, load(taken, len(taken) - 1, lane), -1.0), taken, len(taken) - 1, lane)
+            deferred = True
+        arriving = splat(0.0)
         for cell in range(len(numbers)):
-            if filled < cell:
-                store(0.0, next_numbers, cell, lane)
-            survivors = load(cells, SURVIVORS, cell)
-            if older[cell] == cell:
-                survivors += load(next_numbers, cell, lane)
-            if older[cell] >= 0:
-                filled = older[cell]
-                store(survivors, next_numbers, filled, lane)
+            if pulse_cap > 0:
+                left = load(cells, NUMBERS, cell) * load(natural, SURVIVAL, cell, lane)
+                left *= 1 - minimum(load(cells, PRESSURE, cell), pulse_cap)
+            else:
+                left = load(cells, SURVIVORS, cell)
+            store(arriving + left if older[cell] == cell else arriving, next_numbers, cell, lane)
+            arriving = left if older[cell] > cell else splat(0.0)
         for cell in range(len(exposed)):
             store(load(cells, EXPOSED, cell), exposed, cell, lane)
+    return deferred

@@ -5,7 +5,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.arrays import Floats
+from seatrial.arrays import Floats, as_lanes, spread
+from seatrial.numerics.kernels import kernel
+from seatrial.numerics.vector import WIDTH, load, maximum, minimum, store, where
 from seatrial.parameters import Parameters, parameter
 from seatrial.study.schema.values import Span
 
@@ -16,26 +18,14 @@ class Limits(Parameters):
     A fishery that was closed reopens without a limit on change, or it never could.
     """
 
-    max_change: float | None = parameter(
-        None, "Largest change, up or down", unit="fraction", ge=0, le=1
-    )
-    max_increase: float | None = parameter(
-        None, "Largest increase", "Overrides the above.", "fraction", ge=0, le=10
-    )
-    max_decrease: float | None = parameter(
-        None, "Largest decrease", "Overrides the above.", "fraction", ge=0, le=1
-    )
-    during: Span | None = parameter(
-        None, "Years with a limit on change", "[first, last]. Default: all."
-    )
-    relative_to: Literal["tac", "catch"] = parameter(
-        "tac", "Change is measured from the last", "Rules that smooth use it too."
-    )
+    max_change: float | None = parameter(None, "Largest change, up or down", unit="fraction", ge=0, le=1)
+    max_increase: float | None = parameter(None, "Largest increase", "Overrides the above.", "fraction", ge=0, le=10)
+    max_decrease: float | None = parameter(None, "Largest decrease", "Overrides the above.", "fraction", ge=0, le=1)
+    during: Span | None = parameter(None, "Years with a limit on change", "As first-last. Default: all.")
+    relative_to: Literal["tac", "catch"] = parameter("tac", "Change is measured from the last", "Rules that smooth use it too.")
     floor: float | None = parameter(None, "Lowest TAC", unit="biomass", ge=0)
     ceiling: float | None = parameter(None, "Highest TAC", unit="biomass", ge=0)
-    period: int | None = parameter(
-        None, "Years between decisions", "Default: the rule's, usually 1.", ge=1
-    )
+    period: int | None = parameter(None, "Years between decisions", "Default: the rule's, usually 1.", ge=1)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -43,16 +33,32 @@ class Limits(Parameters):
             raise ValueError("the floor is above the ceiling. Swap them.")
         return self
 
+
+@kernel
+def _limit(advice: Floats, previous: Floats, bounds: Floats, on_change: bool, limited: Floats) -> None:
+    for lane in range(0, len(advice), WIDTH):
+        value, last = load(advice, lane), load(previous, lane)
+        if on_change:
+            value = where(last > 0, minimum(value, load(bounds, 0, lane) * last), value)
+            value = maximum(value, load(bounds, 1, lane) * last)
+        store(minimum(maximum(value, load(bounds, 2, lane)), load(bounds, 3, lane)), limited, lane)
+
+
+class Limiter:
+    """Limits, ready for a block of lanes. Advice below zero becomes zero."""
+
+    def __init__(self, limits: Limits, lanes: int) -> None:
+        def first(*values: float | None) -> float:
+            return next(value for value in values if value is not None)
+
+        up, down = first(limits.max_increase, limits.max_change, np.inf), first(limits.max_decrease, limits.max_change, 1.0)
+        bounds = (1 + up, 1 - down, first(limits.floor, 0.0), first(limits.ceiling, np.inf))
+        self._bounds, self._during = np.array([spread(bound, lanes) for bound in bounds]), limits.during
+
     def apply(self, advice: Floats, previous: Floats, year: int) -> Floats:
-        """`year` counts the projection's years from 1."""
-        if not self.during or self.during[0] <= year <= self.during[1]:
-            up = self.max_change if self.max_increase is None else self.max_increase
-            down = self.max_change if self.max_decrease is None else self.max_decrease
-            if up is not None:
-                capped = np.minimum(advice, (1 + up) * previous)
-                advice = capped if previous.all() else np.where(previous > 0, capped, advice)
-            if down is not None:
-                advice = np.maximum(advice, (1 - down) * previous)
-        if self.floor is not None:
-            advice = np.maximum(advice, self.floor)
-        return advice if self.ceiling is None else np.minimum(advice, self.ceiling)
+        """`advice` is [lane] or [fleet, lane]; `year` counts the projection's years from 1."""
+        if advice.ndim > 1 or previous.ndim > 1:
+            return np.array([self.apply(*pair, year) for pair in zip(*np.broadcast_arrays(advice, previous), strict=True)])
+        on_change, limited = not self._during or self._during[0] <= year <= self._during[1], np.empty(self._bounds.shape[1])
+        _limit(as_lanes(advice, len(limited)), as_lanes(previous, len(limited)), self._bounds, on_change, limited)
+        return limited

@@ -29,7 +29,7 @@ class Series:
         """Over the years; NaN if there are none."""
         if not len(self.years):
             return np.full(self.values.shape[1:], np.nan)
-        return np.asarray(np.add.reduce(self.values) / len(self.years))
+        return np.asarray(sum(self.values[1:], self.values[0]) * (1 / len(self.years)))
 
     def lane(self, lane: int) -> "Series":
         return Series(self.years, self.values[..., lane], self.ages)
@@ -64,7 +64,7 @@ class Observations:
 
     @property
     def lanes(self) -> int:
-        return self.catch.values.shape[-1]
+        return int(self.catch.values.shape[-1])
 
     def lane(self, lane: int) -> "Observations":
         """One simulated future's data, without the lane axis."""

@@ -42,7 +42,7 @@ class Outlook:
 
     def catch_at(self, f: Floats | float) -> Floats:
         year = fish(self.conditions, self.numbers, self.effort_at(f), by_effort=True)
-        return self.managed(year.landings.sum(axis=1))
+        return self.managed(year.stock_landings)
 
     def taking(self, catch: Floats) -> Year:
         return fish(self.conditions, self.numbers, self.shares * catch)

@@ -26,7 +26,7 @@ def _yield_slope(outlook: Outlook, f: Floats) -> Floats:
     ends = [
         per_recruit(outlook.conditions, outlook.effort_at(f + step)) for step in (0, _DIFFERENCE)
     ]
-    before, after = (outlook.managed(year.landings.sum(axis=1)) for year in ends)
+    before, after = (outlook.managed(year.stock_landings) for year in ends)
     return (after - before) / _DIFFERENCE
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,7 +10,10 @@ from seatrial.arrays import Flags, Floats, ratio
 from seatrial.lanes import merge, select
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.components import Advice, Context, Estimate
+from seatrial.procedures.limits import Limiter
 from seatrial.procedures.observations import Observations
+
+Part = TypeVar("Part")
 
 
 @dataclass(slots=True)
@@ -26,14 +30,19 @@ class Procedure:
     def __init__(self, candidates: Sequence[Candidate], replicates: int) -> None:
         self.first = first = candidates[0]
         lanes = np.repeat(np.arange(len(candidates)), replicates)
-        parts = [[one.estimator, one.rule, one.limits] for one in candidates]
-        merged = select(merge(parts * 2, always=True), lanes) if first.shares_blocks else parts[0]
-        self.estimator, self.rule, self.limits = merged
+
+        def by_lane(parts: list[Part]) -> Part:
+            # Twice over, since `select` leaves an array of one value as it is.
+            return select(merge(parts * 2, always=True), lanes) if first.shares_blocks else parts[0]
+
+        self.estimator = by_lane([one.estimator for one in candidates])
+        self.rule = by_lane([one.rule for one in candidates])
+        self.limiter = Limiter(by_lane([one.limits for one in candidates]), len(lanes))
         self.period = first.limits.period or first.rule.lasts()
         self._all_converged = np.ones(len(lanes), dtype=bool)
 
     def decide(self, data: Observations, context: Context) -> Decision:
-        by_catch = self.limits.relative_to == "catch" and not self.first.sets_effort
+        by_catch = self.first.limits.relative_to == "catch" and not self.first.sets_effort
         context.previous = data.catches(data.year - 1)[-1] if by_catch else data.last_tac
         with np.errstate(all="ignore"):  # a lane that goes wrong is counted as failed, below
             estimate = (
@@ -49,12 +58,11 @@ class Procedure:
                 value = ratio(needed, estimate.outlook.effort.sum(axis=0), np.nan) + 0 * value
         usable = np.isfinite(value) if value.ndim == 1 else np.isfinite(value).all(axis=0)
         failed = ~(usable & estimate.converged)
-        value = np.maximum(value, 0)
-        if failed.any():
+        if np.count_nonzero(failed):
             policy = self.first.entry.on_failure
             fallback = 0.0 if policy == "close" else context.last_advice
             value = np.where(~usable if policy == "use-estimate" else failed, fallback, value)
-        context.last_advice = self.limits.apply(
+        context.last_advice = self.limiter.apply(
             value, context.previous, data.year - data.first_year + 1
         )
         return Decision(context.last_advice, failed, estimate, advice)

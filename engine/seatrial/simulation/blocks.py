@@ -1,13 +1,16 @@
-"""Dividing candidates and replicates into blocks that suit the processor's cache."""
+"""Dividing candidates and replicates into blocks of bounded memory."""
 
+import ctypes
+import sys
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from seatrial.population.layout import Layout
 from seatrial.procedures.candidates import Candidate
 from seatrial.study.study import Study
 
-_CHEAP_LANES, _FITTED_LANES = 2_400, 320
-_MOST_CELLS = 60_000  # cells x lanes: two such arrays fit a 1 MB cache
+_CHEAP_LANES, _FITTED_LANES = 6_400, 320
+_MOST_CELLS = 200_000  # cells x lanes
 _MOST_LANE_YEARS = 600_000
 
 
@@ -18,6 +21,14 @@ def block_lanes(study: Study, candidate: Candidate) -> int:
     return max(
         min(lanes, _MOST_CELLS // Layout.of(study.base).cells, _MOST_LANE_YEARS // years), 64
     )
+
+
+@cache
+def reuse_freed_memory() -> None:
+    """Stop glibc from giving a block's arrays back to the system, only to fault them in again."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(-1, 256 << 20)  # M_TRIM_THRESHOLD
+        set_option(-3, 32 << 20)  # M_MMAP_THRESHOLD
 
 
 def by_structure(candidates: Sequence[Candidate]) -> list[list[Candidate]]:

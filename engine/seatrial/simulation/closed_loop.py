@@ -10,6 +10,7 @@ from seatrial.observation.selectivity_noise import SelectivityWalk
 from seatrial.procedures.candidates import Candidate, sources
 from seatrial.procedures.procedure import Procedure
 from seatrial.simulation.assessment import Assessor
+from seatrial.simulation.blocks import reuse_freed_memory
 from seatrial.simulation.implementation import fleet_targets
 from seatrial.simulation.management import Manager, units_of
 from seatrial.simulation.monitoring import Monitoring
@@ -34,6 +35,7 @@ def simulate(
         return simulate(study, scenario, candidates, pair, wanted, precision).lanes(
             slice(None, None, 2)
         )
+    reuse_freed_memory()
     world = _world(study, scenario, candidates, replicates)
     procedure = Procedure(candidates, len(replicates))
     target_ssb = procedure.rule.target_ssb()
@@ -81,8 +83,11 @@ def simulate(
         monitoring.after_fishing(year, fished)
         reporting = world.reporting[step]
         for manager in managers:
-            manager.report(year, fished.catch if reporting is None else fished.catch * reporting)
-        recorder.record(Moment(step, fished, target, by_effort))
+            if reporting is None:
+                manager.report(year, fished.catch, fished.total_catch)
+            else:
+                manager.report(year, fished.catch * reporting, fished.total_catch * reporting)
+        recorder.record(Moment(step, fished, by_effort))
 
     population.recruit(usual, np.ones_like(world.recruitment[-1]))
     return recorder.finish(last_catch, population.step(usual, fished.effort, by_effort=True).ssb)

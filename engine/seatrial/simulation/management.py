@@ -101,9 +101,9 @@ class Manager:
         self.limit = self.tac = self.context.last_advice = tac
         self.archive.records[TACS].correct_last(tac)
 
-    def report(self, year: int, catch: Floats) -> None:
-        """File the year's reported `catch` [fleet, lane]."""
-        self.last_catch = np.add.reduce(catch if self._whole else catch[self.fleets])
+    def report(self, year: int, catch: Floats, total: Floats) -> None:
+        """File the year's reported `catch` [fleet, lane], whose sum over all fleets is `total`."""
+        self.last_catch = total if self._whole else catch[self.fleets].sum(axis=0)
         self.archive.records[CATCH].add(year, self.last_catch)
         for fleet, record in self._by_fleet.items():
             record.add(year, catch[fleet])

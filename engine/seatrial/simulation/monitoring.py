@@ -8,10 +8,9 @@ from seatrial.arrays import Floats
 from seatrial.observation.records import Record
 from seatrial.observation.sampling import Sampler
 from seatrial.population.conditions import Conditions
-from seatrial.population.fishing import Year
+from seatrial.population.fishing import Year, fish
 from seatrial.simulation.world import World
 
-_NOT_YET = np.empty((0, 0))
 
 
 class Monitoring:
@@ -33,7 +32,7 @@ class Monitoring:
         """Surveys without a lag are made on 1 January."""
         self.latest = {}
         if self._early:
-            self._observe(self._early, year, Year(conditions, numbers, *[_NOT_YET] * 4))
+            self._observe(self._early, year, fish(conditions, numbers, np.zeros((1, 1))))
 
     def after_fishing(self, year: int, fished: Year) -> None:
         self._observe(self._late, year, fished)

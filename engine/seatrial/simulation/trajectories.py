@@ -67,7 +67,6 @@ class Moment:
 
     step: int
     year: Year
-    target: Floats
     by_effort: bool
 
 
@@ -105,10 +104,8 @@ class Recorder:
         by_stock: dict[str, Callable[[Year], Floats]] = {
             "ssb": lambda year: year.ssb,
             "biomass": lambda year: weigh(year.conditions.exploitable, year.numbers),
-            "recruits": lambda year: year.conditions.layout.unfold(year.numbers)[:, :, 0].sum(
-                axis=1
-            ),
-            "catch": lambda year: np.add.reduce(year.landings, axis=1),
+            "recruits": lambda year: year.recruits,
+            "catch": lambda year: year.stock_landings,
             "discards": lambda year: year.discards.sum(axis=1),
         }
         by_fleet: dict[str, Callable[[Year], Floats]] = {
@@ -143,7 +140,8 @@ class Recorder:
             return np.where(failed(), np.nan, sum(parts))
 
         def failed() -> Any:
-            return sum(one.decision.failed for one in managers if one.decision)
+            flags = [one.decision.failed for one in managers if one.decision]
+            return flags[0] if len(flags) == 1 else sum(flags)
 
         def advice(now: Moment) -> Any:
             values = [one.context.last_advice for one in managers]
@@ -153,21 +151,14 @@ class Recorder:
                 else sum(values)
             )
 
-        def shortfall(now: Moment) -> Any:
-            done, wanted = (
-                np.add.reduce(now.year.effort if now.by_effort else now.year.catch),
-                np.add.reduce(now.target),
-            )
-            return np.maximum(wanted * (1 - 1e-8) - done, 0) / (wanted + 1e-300)
-
         return {
             "estimated_ssb": lambda _: estimated("ssb"),
             "estimated_biomass": lambda _: estimated("biomass"),
             "advice": advice,
             "tac": lambda now: (
-                now.year.catch.sum(axis=0) if now.by_effort else sum(one.tac for one in managers)
+                now.year.total_catch if now.by_effort else sum(one.tac for one in managers)
             ),
-            "shortfall": shortfall,
+            "shortfall": lambda now: now.year.shortfall,
             "failed": lambda _: failed(),
         }
 
@@ -186,7 +177,7 @@ class Recorder:
             }
         if len(model.all_stocks) > 1:
             by_stock["last_catch"] = world.by_lane(
-                world.conditioned.past.latest.landings.sum(axis=1)
+                world.conditioned.past.latest.stock_landings
             )
             fixed["last_catch"] = by_stock["last_catch"].sum(axis=0)
             for number, stock in enumerate(model.all_stocks):

@@ -78,7 +78,7 @@ class World:
     def conditions(self, step: int) -> Conditions:
         model = self.models[step]
         if id(model) not in self._conditions:
-            if any(one.step_inputs[1].ndim == 3 for one in self._conditions.values()):
+            if any(one.step_inputs.killed.ndim == 3 for one in self._conditions.values()):
                 self._conditions.clear()  # a trend in per-lane arrays would fill the memory
             self._conditions[id(model)] = ConditionsByYear(
                 model, self.study.data, self.streams.replicates

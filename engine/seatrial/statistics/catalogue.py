@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from seatrial.arrays import Floats, ratio
 from seatrial.statistics import formulas
-from seatrial.statistics.period import Period, mean
+from seatrial.statistics.period import Period
+from seatrial.statistics.reductions import mean, sums
 
 FRACTION, BIOMASS = "fraction", "biomass"
 
@@ -21,7 +23,7 @@ class Statistic:
     reads: str  # the trajectories that it needs, apart by spaces
     parts: str  # what an objective may name: "stock", "fleet", both or neither
     about: str
-    formula: Callable[[Period], Floats]
+    formula: Callable[[Period], Any]
     by_year: bool = False  # the formula gives [year, lane]; the worst year's mean is the statistic
 
     @property
@@ -61,7 +63,7 @@ _ALL = [
     Statistic("rightly_below", "Rightly below limit", FRACTION, -1, "estimated_ssb", "", "Share with both below it.", lambda p: formulas.calls(p, True, True)),
     Statistic("false_alarm", "False alarms", FRACTION, -1, "estimated_ssb", "", "Share with SSB perceived below the limit, but truly above.", lambda p: formulas.calls(p, False, True)),
     Statistic("missed_alarm", "Missed alarms", FRACTION, -1, "estimated_ssb", "", "Share with SSB perceived above the limit, but truly below.", lambda p: formulas.calls(p, True, False)),
-    Statistic("failed_fits", "Failed fits", "", -1, "failed", "", "Number of decisions without a converged fit, or without data.", lambda p: p["failed"].sum(axis=0, dtype=float)),
+    Statistic("failed_fits", "Failed fits", "", -1, "failed", "", "Number of decisions without a converged fit, or without data.", lambda p: sums(p["failed"])[0]),
     Statistic("shortfall", "Years short", FRACTION, -1, "shortfall", "", "Share of years in which the TAC could not be caught.", lambda p: mean(p["shortfall"] > 0)),
     Statistic("collapse", "Collapse", FRACTION, -1, "ssb", "stock", "Risk of SSB below 1% of unfished at least once.", formulas.collapsed),
 ]  # fmt: skip

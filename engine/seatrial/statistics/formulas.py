@@ -3,7 +3,8 @@
 import numpy as np
 
 from seatrial.arrays import Floats, ratio
-from seatrial.statistics.period import Period, mean
+from seatrial.statistics.period import Period
+from seatrial.statistics.reductions import mean, sums, two_lowest
 
 
 def final_depletion(period: Period) -> Floats:
@@ -14,36 +15,23 @@ def final_depletion(period: Period) -> Floats:
 
 def average_annual_variation(period: Period) -> Floats:
     catch, form = period["catch"], period.settings.aav
+    total, changes = sums(catch, with_changes=True)
     if form == "within-period":
-        changes = np.abs(catch[1:] - catch[:-1])
-        return ratio(mean(changes), mean(catch)) if len(changes) else np.zeros(catch.shape[1])
-    before = (
-        period.whole("catch")[period.first - 2] if period.first > 1 else period.whole("last_catch")
-    )
-    previous = np.concatenate([before[None], catch[:-1]])
-    changes = np.abs(catch - previous)
+        return ratio(changes * (len(catch) / max(len(catch) - 1, 1)), total)
+    before = period.whole("catch")[period.first - 2] if period.first > 1 else period.whole("last_catch")
     if form == "sum":
-        return ratio(mean(changes), mean(catch))
-    return mean(np.where(previous > 0, ratio(changes, previous), catch > 0))  # a reopening is 100%
+        return ratio(changes + np.abs(catch[0] - before), total)
+    previous = np.concatenate([before[None], catch[:-1]])
+    # A reopening counts as a change of 100%.
+    return mean(np.where(previous > 0, ratio(np.abs(catch - previous), previous), catch > 0))
 
 
 def low_catch(period: Period) -> Floats:
     """The 5th percentile over years, interpolated at position 0.05 (n - 1)."""
     catch = period["catch"]
     rank, part = divmod(0.05 * (len(catch) - 1), 1)
-    if rank > 0:
-        lowest, next_lowest = np.sort(catch, axis=0)[int(rank) : int(rank) + 2]
-    else:  # a running pair of minima is many times faster than a sort
-        lowest, next_lowest = (
-            catch[0],
-            catch[min(1, len(catch) - 1)] + np.float32(np.inf if len(catch) > 1 else 0),
-        )
-        for row in catch[1:]:
-            lowest, next_lowest = (
-                np.minimum(lowest, row),
-                np.minimum(next_lowest, np.maximum(lowest, row)),
-            )
-    return np.asarray(lowest + part * (next_lowest - lowest.astype(float)))
+    low, high = np.sort(catch, axis=0)[int(rank) : int(rank) + 2] if rank else two_lowest(catch)
+    return np.asarray(low + part * (high - low.astype(float)))
 
 
 def years_to_rebuild(period: Period) -> Floats:

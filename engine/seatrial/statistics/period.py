@@ -1,11 +1,14 @@
 """Trajectories as a statistic sees them: one span of years, and one stock or fleet, or all."""
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_, or_
 
 import numpy as np
 
 from seatrial.arrays import Flags, Floats
 from seatrial.simulation.trajectories import Trajectories, Values
+from seatrial.statistics.reductions import mean
 from seatrial.study.schema.evaluation import Statistics
 
 # Boundaries count as met: fishing at exactly FMSY is green, whatever the rounding.
@@ -54,22 +57,12 @@ class Period:
     @property
     def below_limit(self) -> Flags:
         """With several stocks: any of them."""
-        return np.logical_or.reduce(
-            [stock["ssb"] < stock.limit * (1 - _ROUNDING) for stock in self.stocks]
-        )  # type: ignore[no-any-return]
+        return reduce(or_, (one["ssb"] < one.limit * (1 - _ROUNDING) for one in self.stocks))
 
     @property
     def rebuilt(self) -> Flags:
-        return np.logical_and.reduce(
-            [stock["ssb"] >= stock.whole("ssb_msy") * (1 - _ROUNDING) for stock in self.stocks]
-        )  # type: ignore[no-any-return]
+        return reduce(and_, (one["ssb"] >= one.whole("ssb_msy") * (1 - _ROUNDING) for one in self.stocks))
 
     @property
     def overfishing(self) -> Flags:
-        return np.logical_or.reduce(
-            [stock["f"] > stock.whole("f_msy") * (1 + _ROUNDING) for stock in self.stocks]
-        )  # type: ignore[no-any-return]
-
-
-def mean(values: Values | Flags) -> Floats:
-    return np.asarray(np.add.reduce(values, dtype=np.float64) / len(values))
+        return reduce(or_, (one["f"] > one.whole("f_msy") * (1 + _ROUNDING) for one in self.stocks))

@@ -1,5 +1,6 @@
 """The `seatrial` command. Each command imports the engine itself, so that the app starts quickly."""
 
+import gc
 import os
 import sys
 
@@ -24,6 +25,8 @@ COMMANDS = [
 def main() -> None:
     # Our own processes fill the cores; a BLAS thread pool only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and grids make many lasting objects, which the collector would scan again and again.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -1,11 +1,14 @@
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
+from seatrial.arrays import Floats, as_lanes, spread
+from seatrial.numerics.kernels import kernel
+from seatrial.numerics.vector import WIDTH, load, maximum, minimum, store
 from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.rules.shapes import ramp
 
 
 class IndexScaled(Rule):
@@ -39,7 +42,22 @@ class IndexScaled(Rule):
         return {"scale": 0.8 * stock.msy / at_msy, "lower": 0.3 * at_msy, "upper": 0.8 * at_msy}
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        share = 1.0 if self.upper is None else ramp(estimate.index, self.lower, self.upper)
-        target = self.scale * share * estimate.index
-        steps = {"Share of the full rate": share, "Scale x index x share": target}
-        return Advice(target + self.smoothing * (context.previous - target), steps)
+        if "settings" not in context.memory:
+            width = 1e-300 if self.upper is None else self.upper - self.lower
+            settings = self.lower, 1 / width, self.scale, self.smoothing
+            context.memory["settings"] = np.array([spread(one, data.lanes) for one in settings])
+        found = np.empty((3, data.lanes))
+        _advise(as_lanes(estimate.index, data.lanes), as_lanes(context.previous, data.lanes), context.memory["settings"], found)
+        return Advice(found[2], {"Share of the full rate": found[0], "Scale x index x share": found[1]})
+
+
+@kernel
+def _advise(index: Floats, previous: Floats, settings: Floats, found: Floats) -> None:
+    """Compiled, since this is the rule that is screened by the ten thousand."""
+    for lane in range(0, len(index), WIDTH):
+        rise = (load(index, lane) - load(settings, 0, lane)) * load(settings, 1, lane)
+        share = minimum(maximum(rise, 0.0), 1.0)
+        target = load(settings, 2, lane) * share * load(index, lane)
+        store(share, found, 0, lane)
+        store(target, found, 1, lane)
+        store(target + load(settings, 3, lane) * (load(previous, lane) - target), found, 2, lane)
