@@ -11,15 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from seatrial.arrays import Flags, Floats
-from seatrial.numerics.kernels import kernel
-from seatrial.numerics.vector import WIDTH, any_lane, load, maximum, minimum, splat, store, where
+from seatrial.numerics.kernels import helper, kernel
+from seatrial.numerics.vector import WIDTH, Vector, any_lane, load, maximum, minimum, splat, store, where
 
 Model = Callable[[Floats, Floats, Floats], None]
 
 # Rows of the state: the point, the sum of squares, J'r, J'J, and the optimiser's own.
-X, Y, SQUARES, DOWN_X, DOWN_Y, XX, XY, YY, DAMPING, PROMISE = range(10)
-_STOP = 1e-11  # on the share of the sum of squares that a Gauss-Newton step promises to remove
-_CONVERGED = 1e-5
+X, Y, SQUARES, DOWN_X, DOWN_Y, XX, XY, YY, DAMPING, PROMISE, SLIDES = range(11)
+_STOP = 1e-10  # on the share of the sum of squares that a Gauss-Newton step promises to remove
+_CONVERGED = 1e-4  # the same; with 50 data that is within a tenth of a standard error
 
 
 @dataclass
@@ -79,44 +79,60 @@ def normal_equations(observed: Floats, predicted: Floats, active: Floats, sums: 
             store(total, sums, SQUARES + row, lane)
 
 
+@helper
+def _gauss_newton(sums: Floats, bounds: Floats, damping: Vector, lane: int) -> tuple[Vector, Vector, Vector]:
+    """The next point from the one in `sums`, and the fall in the sum of squares that it promises."""
+    x, y = load(sums, X, lane), load(sums, Y, lane)
+    down_x, down_y = load(sums, DOWN_X, lane), load(sums, DOWN_Y, lane)
+    low_x, low_y = load(bounds, 0, X, lane), load(bounds, 0, Y, lane)
+    high_x, high_y = load(bounds, 1, X, lane), load(bounds, 1, Y, lane)
+    # A parameter that is pressed against a bound drops out of the equations.
+    held_x = ((x <= low_x) & (down_x < 0)) | ((x >= high_x) & (down_x > 0))
+    held_y = ((y <= low_y) & (down_y < 0)) | ((y >= high_y) & (down_y > 0))
+    down_x, down_y = where(held_x, 0.0, down_x), where(held_y, 0.0, down_y)
+    xx, yy = load(sums, XX, lane) + damping, load(sums, YY, lane) + damping
+    xy = where(held_x | held_y, 0.0, load(sums, XY, lane))
+    inverse = 1 / (xx * yy - xy * xy)
+    step_x, step_y = (down_x * yy - down_y * xy) * inverse, (down_y * xx - down_x * xy) * inverse
+    length = minimum(0.5 / maximum(abs(step_x), abs(step_y)), 1.0)
+    # Stop at the first bound that is met, so as not to leave a narrow valley.
+    room_x = where(step_x > 0, high_x - x, low_x - x) / step_x
+    room_y = where(step_y > 0, high_y - y, low_y - y) / step_y
+    length = minimum(length, where(room_x > 0, room_x * (1 + 1e-9), 1.0))
+    length = minimum(length, where(room_y > 0, room_y * (1 + 1e-9), 1.0))
+    x = minimum(maximum(x + length * step_x, low_x), high_x)
+    y = minimum(maximum(y + length * step_y, low_y), high_y)
+    return x, y, step_x * down_x + step_y * down_y
+
+
 @kernel
 def _advance(trial: Floats, bounds: Floats, active: Floats, state: Floats) -> None:
     """Accept or damp each lane's step, and set its next trial. `bounds` is [2, parameter, lane]."""
     for lane in range(0, len(active), WIDTH):
-        live = load(active, lane) > 0
-        accepted = live & (load(trial, SQUARES, lane) < load(state, SQUARES, lane))
+        live, reached = load(active, lane) > 0, load(trial, SQUARES, lane)
+        if not any_lane(live):
+            continue
+        accepted = live & (reached < load(state, SQUARES, lane))
+        # For a depleted stock the valley is narrow and bent. A step that has run up its wall may
+        # slide straight down before it is judged.
+        slides = load(state, SLIDES, lane)
+        sliding = ~accepted & (reached < np.inf) & (slides < 3)
+        store(where(sliding, slides + 1, 0.0), state, SLIDES, lane)
         for row in range(YY + 1):
             store(where(accepted, load(trial, row, lane), load(state, row, lane)), state, row, lane)
-        damping = load(state, DAMPING, lane)
-        damping = where(accepted, damping / 3, where(live, damping * 5, damping))
-        x, y, squares = load(state, X, lane), load(state, Y, lane), load(state, SQUARES, lane)
-        down_x, down_y = load(state, DOWN_X, lane), load(state, DOWN_Y, lane)
-        low_x, low_y = load(bounds, 0, X, lane), load(bounds, 0, Y, lane)
-        high_x, high_y = load(bounds, 1, X, lane), load(bounds, 1, Y, lane)
-        # A parameter that is pressed against a bound drops out of the equations.
-        held_x = ((x <= low_x) & (down_x < 0)) | ((x >= high_x) & (down_x > 0))
-        held_y = ((y <= low_y) & (down_y < 0)) | ((y >= high_y) & (down_y > 0))
-        down_x, down_y = where(held_x, 0.0, down_x), where(held_y, 0.0, down_y)
-        xx, yy = load(state, XX, lane) + 1e-12, load(state, YY, lane) + 1e-12
-        xy = where(held_x | held_y, 0.0, load(state, XY, lane))
-        promise = down_x * down_x * yy - 2 * down_x * down_y * xy + down_y * down_y * xx
-        promise = promise / ((xx * yy - xy * xy) * (squares + 1e-12))
+        damping, squares = load(state, DAMPING, lane), load(state, SQUARES, lane)
+        damping = where(accepted, damping / 4, where(live & ~sliding, damping * 8, damping))
+        promise = _gauss_newton(state, bounds, splat(1e-12), lane)[2] / (squares + 1e-12)
         # Where the surface is flatter than J'J can tell, a failing search has found the bottom.
         stalled = (damping > 1e8) & (squares < np.inf)
         store(where(stalled, 0.0, promise), state, PROMISE, lane)
         store(damping, state, DAMPING, lane)
         store(where(live & (promise > _STOP) & ~stalled, 1.0, 0.0), active, lane)
-        xx, yy = xx + damping, yy + damping
-        step_x = (down_x * yy - down_y * xy) / (xx * yy - xy * xy)
-        step_y = (down_y * xx - down_x * xy) / (xx * yy - xy * xy)
-        length = minimum(0.5 / maximum(abs(step_x), abs(step_y)), 1.0)
-        # Stop at the first bound that is met, so as not to leave a narrow valley.
-        room_x = where(step_x > 0, high_x - x, low_x - x) / step_x
-        room_y = where(step_y > 0, high_y - y, low_y - y) / step_y
-        length = minimum(length, where(room_x > 0, room_x * (1 + 1e-9), 1.0))
-        length = minimum(length, where(room_y > 0, room_y * (1 + 1e-9), 1.0))
-        store(minimum(maximum(x + length * step_x, low_x), high_x), trial, X, lane)
-        store(minimum(maximum(y + length * step_y, low_y), high_y), trial, Y, lane)
+        steepness = load(trial, XX, lane) + load(trial, YY, lane)
+        slid_x, slid_y, _ = _gauss_newton(trial, bounds, 0.01 * steepness + damping, lane)
+        x, y, _ = _gauss_newton(state, bounds, damping, lane)
+        store(where(sliding, slid_x, x), trial, X, lane)
+        store(where(sliding, slid_y, y), trial, Y, lane)
 
 
 def fit(
@@ -125,7 +141,7 @@ def fit(
     """The best of the optima reached from `starts`, each [2, lane]."""
     lanes, best = observed.shape[-1], None
     for start in starts:
-        state, trial, active = np.zeros((10, lanes)), np.zeros((10, lanes)), np.ones(lanes)
+        state, trial, active = np.zeros((SLIDES + 1, lanes)), np.zeros((YY + 1, lanes)), np.ones(lanes)
         state[:2] = trial[:2] = np.clip(start, *bounds)
         state[SQUARES], state[DAMPING] = np.inf, 0.1
         for _ in range(400):

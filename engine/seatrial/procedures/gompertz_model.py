@@ -63,5 +63,5 @@ def kalman_update(
     """The state after one observation of x, and its log-likelihood. NaN is no observation."""
     total, seen = variance + error**2, np.isfinite(observed)
     surprise, gain = np.where(seen, observed - x, 0), seen * variance / total
-    likelihood = -seen * (np.log(2 * np.pi * total) + surprise**2 / total) / 2
+    likelihood = -0.5 * seen * (np.log(2 * np.pi * total) + surprise**2 / total)
     return x + gain * surprise, variance * (1 - gain), likelihood

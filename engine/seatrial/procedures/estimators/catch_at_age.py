@@ -51,8 +51,11 @@ class CatchAtAge(IndexEstimator):
         first = self.first_year or min(starts, default=0)
         return range(min(max(first, int(data.catch.years[0])), data.year - 1), data.year)
 
-    def objective(self, data: Observations, knowledge: Knowledge, final: Floats) -> Objective:
-        """It also writes the numbers at the start of the advice's year into `final` [age, lane]."""
+    def objective(self, data: Observations, knowledge: Knowledge, final: Floats, details: Floats) -> Objective:
+        """It also fills `final` [age, lane], the numbers at the start of the advice's year.
+
+        `details` gets each data set's residual variance, then the last year's exploitable biomass.
+        """
         conditions, years = knowledge.conditions, self.years(data)
         model, ages = AgeModel.of(conditions, list(data.indices)), conditions.layout.ages[0]
         # Log shares less all that is known of them, which leaves log numbers and a yearly constant.
@@ -84,6 +87,7 @@ class CatchAtAge(IndexEstimator):
             model.cap,
             model.plus_group,
             final,
+            details,
             scratch(2 + shares.shape[1], len(years) + 1, len(ages)),
             scratch(2, len(years), len(model.killed) + len(model.index_weights)),
             scratch(4, max(len(ages), shares.shape[1] + len(model.index_weights))),
@@ -94,7 +98,8 @@ class CatchAtAge(IndexEstimator):
         knowledge, years = context.knowledge, self.years(data)
         conditions, ages = knowledge.conditions, len(knowledge.conditions.mortality)
         final = np.zeros((ages, data.lanes))
-        objective = self.objective(data, knowledge, final)
+        details = np.zeros((len(data.indices) + len(data.age_compositions) + 1, data.lanes))
+        objective = self.objective(data, knowledge, final, details)
         # Start from a stock that the catches cannot exhaust.
         decline = np.cumsum(conditions.mortality, axis=0) - conditions.mortality
         biomass = (np.exp(-decline) * conditions.exploitable[0]).sum()
@@ -116,5 +121,5 @@ class CatchAtAge(IndexEstimator):
             depletion=depletion,
             series=self.combined(data),
             outlook=replace(knowledge.outlook(final), recruits=final[:1]),
-            details={"objective": value},
+            details={"objective": value, "residual variances": details[:-1], "last biomass": details[-1]},
         )

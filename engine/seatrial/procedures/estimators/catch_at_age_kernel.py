@@ -200,6 +200,7 @@ def objective(
     cap: float,
     plus_group: bool,
     final: Floats,
+    details: Floats,
     cells: Floats,
     yearly: Floats,
     work: Floats,
@@ -234,6 +235,9 @@ def objective(
             store(
                 load(work, _ADJOINT, age) * load(cells, _NUMBERS, 0, age), gradient, age - 1, lane
             )
+        for row in range(len(details) - 1):
+            store(1 / load(work, _WEIGHTS, row), details, row, lane)
+        store(_weighed(biology, _EXPLOITABLE, cells, years - 1), details, len(details) - 1, lane)
         store(value, outputs, 0, lane)
         store(_weighed(biology, _EXPLOITABLE, cells, years), outputs, 1, lane)
         store(
