@@ -1,0 +1,1 @@
+"""Seatrial against the papers, their specifications and the peers. `make reproduce` runs it all."""
