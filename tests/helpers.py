@@ -100,7 +100,7 @@ def exported(folder):
     return {path.name: path.read_bytes() for path in Path(folder).glob("*.csv")}
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=90):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"

@@ -113,11 +113,11 @@ XSA = {
 
 
 def test_xsa_recovers_the_truth_and_holds_the_status_quo():
-    found = project(calm(XSA | rule("reference-f", targets=["status-quo"])))
+    # XSA rests on Pope's approximation, which is exact only as M goes to zero.
+    found = project(calm(XSA | rule("reference-f", targets=["status-quo"]) | {"stock.natural_mortality": 1e-4, "procedures.mp.estimator.iterations": 1000}))
     assert not found["failed"].any()
-    # Pope's approximation, on which XSA rests, is good to about 1% at this F and M.
-    np.testing.assert_allclose(found["estimated_ssb"], found["ssb"], rtol=0.015)
-    np.testing.assert_allclose(found["f"], 0.2, rtol=0.015)
+    np.testing.assert_allclose(found["estimated_ssb"], found["ssb"], rtol=1e-3)
+    np.testing.assert_allclose(found["f"], 0.2, rtol=1e-3)
 
 
 def test_fmed_of_a_stock_in_equilibrium_is_its_f():

@@ -45,10 +45,10 @@ def random_stock(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_catch_equals_the_tac_unless_the_shortfall_is_reported(seed):
-    found = project(small(random_stock(seed) | rule("constant-catch", catch=2500)))
-    np.testing.assert_allclose(found["catch"], 2500 * (1 - found["shortfall"]), rtol=1e-7)
-    assert (found["shortfall"][0] == 0).all()
-    assert (found["shortfall"][-1] > 0).any()
+    for tac, capped in ((50, False), (2500, None), (50_000, True)):
+        found = project(small(random_stock(seed) | rule("constant-catch", catch=tac)))
+        np.testing.assert_allclose(found["catch"], tac * (1 - found["shortfall"]), atol=1e-7 * tac)
+        assert capped is None or ((found["shortfall"][-1] > 0) == capped).all()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -74,9 +74,14 @@ def test_an_unfished_stock_without_noise_stays_put(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_fishing_at_fmsy_settles_at_msy(seed):
-    # A hockey stick's MSY lies on the edge of collapse, which is approached from above only slowly.
-    study = calm(random_stock(seed) | rule("perfect-information") | {"simulation.years": 400})
-    found, summary = project(study), summarise(study, study.scenarios[0])
+    stock = random_stock(seed) | {"simulation.years": 400}
+    kinked = CURVES[seed % 5] == "hockey-stick"
+    # At a hockey stick's FMSY every SSB below the kink is steady too, so F must never overshoot.
+    # The MSY harvest rate does while old fish last; one fleet at a constant F does not.
+    stock["fleets"] = dict(list(stock["fleets"].items())[: 1 if kinked else None])
+    summary = summarise(study := calm(stock), study.scenarios[0])
+    exact = rule("constant-f", f=summary.f_msy) | {"procedures.mp.estimator": {"type": "shortcut", "sigma": 0}}
+    found = project(calm(stock | (exact if kinked else rule("perfect-information"))))
     assert found["catch"][-1, 0] == pytest.approx(summary.msy, rel=1e-4)
     assert found["ssb"][-1, 0] == pytest.approx(summary.ssb_msy, rel=1e-3)
     assert found["f"][-1, 0] == pytest.approx(summary.f_msy, rel=1e-3)

@@ -126,7 +126,8 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
         np.linspace(0.85, 1.15, _POINTS) if reads == "length" else np.linspace(0.02, 2.5, _POINTS)
     )
     field = {"series": "index", "numbers": "biomass", "gompertz": "biomass"}.get(reads, reads)
-    now = float(getattr(decision.estimate, field)[0])
+    series = decision.estimate.series
+    now = float(series.values[-1, 0] if series and reads == "series" else getattr(decision.estimate, field)[0])
     x = np.linspace(-0.3, 0.3, _POINTS) if reads == "slope" else now * multiples
     advised = []
     with np.errstate(all="ignore"):
@@ -157,7 +158,7 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
         "slope": "index slope",
         "length": "mean length",
         "biomass": f"estimated biomass, {study.file.unit}",
-    }.get(field, "recent index")
+    }.get(field, "latest index" if reads == "series" else "recent index")
     return sentence, Chart(f"TAC, {study.file.unit}", label, "", curves)
 
 

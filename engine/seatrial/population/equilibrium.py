@@ -89,6 +89,14 @@ class Equilibria:
     def highest_level(self) -> float:
         return self.conditions.pulse_cap or self.conditions.model.fishing.max_f
 
+    def exposure(self, stock: int) -> Floats:
+        """[lane]: the highest F on one of several stocks, for each unit of the level."""
+        if len(self.unfished.ssb) == 1:
+            return np.ones(1)
+        effort = self.pattern.effort(self.conditions, np.full(self.lanes, 0.1))
+        rates = self.conditions.layout.unfold((self.conditions.killed * effort[:, None]).sum(axis=0))
+        return np.maximum(rates[stock].max(axis=(0, 1)) / 0.1, 1e-3)
+
     def at_level(self, level: Floats) -> Year:
         return steady_state(
             self.conditions, self.unfished, self.pattern.effort(self.conditions, level)

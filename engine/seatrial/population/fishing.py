@@ -29,7 +29,7 @@ def weigh(weights: Floats, numbers: Floats) -> Floats:
     return totals
 
 
-def _scratch(cells: int, fleets: int, gauges: int) -> tuple[Any, ...]:
+def step_scratch(cells: int, fleets: int, gauges: int) -> tuple[Any, ...]:
     rooms: dict[Any, tuple[Any, ...]] = vars(_thread)
     if (cells, fleets, gauges) not in rooms:
         shapes = (step_kernel.CELL_PLANES, cells), (step_kernel.FLEET_PLANES, gauges), (fleets, fleets)
@@ -141,7 +141,7 @@ def fishing_mortality(conditions: Conditions, numbers: Floats, effort: Floats) -
 def _step(numbers: Floats, inputs: StepInputs, older: Integers, target: Floats, by_effort: bool, defer: bool, exposed: Floats) -> tuple[Floats, Floats]:
     fleets, gauges = len(inputs.killed), len(inputs.gauges)
     taken, survivors = np.empty((fleets + gauges + 2, numbers.shape[1])), np.empty(numbers.shape)
-    room = _scratch(len(numbers), fleets, gauges)
+    room = step_scratch(len(numbers), fleets, gauges)
     if step_kernel.step(numbers, *inputs, older, target, by_effort, defer, taken, survivors, exposed, *room):
         # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
         hard = np.flatnonzero(taken[-1] < 0)

@@ -61,13 +61,11 @@ def given_unfished(
 
 def reference_points(equilibria: Equilibria) -> ReferencePoints:
     """Each stock's MSY is found on its own, with all fleets scaled together."""
-    levels = np.geomspace(1e-3, equilibria.highest_level, 16)
-    grid = spread(np.append(0.0, levels)[:, None], len(levels) + 1, equilibria.lanes)
+    levels = np.append(0.0, np.geomspace(1e-3, equilibria.highest_level, 16))
 
     def at_msy(stock: int) -> list[Floats]:
-        best = find_maximum(
-            lambda level: equilibria.at_level(level).stock_landings[stock], grid
-        )
+        grid = spread(levels[:, None] / equilibria.exposure(stock), len(levels), equilibria.lanes)
+        best = find_maximum(lambda level: equilibria.at_level(level).stock_landings[stock], grid)
         year = equilibria.at_level(best)
         msy, biomass = (
             year.stock_landings[stock],

@@ -58,7 +58,8 @@ class Limiter:
     def apply(self, advice: Floats, previous: Floats, year: int) -> Floats:
         """`advice` is [lane] or [fleet, lane]; `year` counts the projection's years from 1."""
         if advice.ndim > 1 or previous.ndim > 1:
-            return np.array([self.apply(*pair, year) for pair in zip(*np.broadcast_arrays(advice, previous), strict=True)])
+            by_fleet = zip(*map(np.array, np.broadcast_arrays(advice, previous)), strict=True)
+            return np.array([self.apply(*pair, year) for pair in by_fleet])
         on_change, limited = not self._during or self._during[0] <= year <= self._during[1], np.empty(self._bounds.shape[1])
         _limit(as_lanes(advice, len(limited)), as_lanes(previous, len(limited)), self._bounds, on_change, limited)
         return limited

@@ -34,7 +34,7 @@ class Facts(Parameters):
     steepness: float | None = parameter(None, "Steepness", "Default: 0.7.", gt=0.2, le=1)
     depletion: list[float] | None = parameter(
         None,
-        "Depletion now, lowest and highest",
+        "Range of depletion now",
         "Default: fit to the index.",
         "SSB / unfished",
         min_length=2,

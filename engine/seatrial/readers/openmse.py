@@ -41,7 +41,7 @@ def is_operating_model(slots: Slots) -> bool:
 
 def openmse_draft(slots: Slots) -> Draft:
     for label, what in _REFUSED.items():
-        if label in slots and slots.text(label).upper() not in ("0", "FALSE"):
+        if not slots.is_off(label):
             raise InputError(
                 f"{slots.place(label)}: {what} cannot be represented. Clear the row to import the rest."
             )

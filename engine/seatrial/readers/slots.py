@@ -41,6 +41,10 @@ class Slots:
     def text(self, label: str) -> str:
         return self._rows[label.lower()][1][0].strip('"') if label in self else ""
 
+    def is_off(self, label: str) -> bool:
+        cells = self._rows[label.lower()][1] if label in self else []
+        return all(is_missing(cell) or cell.upper() in ("0", "0.0", "FALSE") for cell in cells)
+
     def series(self, label: str) -> list[float]:
         """With NaN for gaps. A comment after the numbers is ignored."""
         if label not in self:

@@ -40,7 +40,7 @@ def run_on_cluster(study: Study, tasks: list[Task], folder: Path, address: str) 
         raise InputError(
             f"--scheduler: cannot reach {address} ({error}). Check the address."
         ) from None
-    with client:
+    with client, client.as_current():
         # A task, not scattered data, so that the scheduler can make it again if a worker dies.
         stored = client.submit(json.dumps, study.stored(), default=str)
         waiting, running = list(reversed(tasks)), dict[Any, Task]()

@@ -74,7 +74,7 @@ class Execution:
         else:
             outcomes = run_locally(study, tasks, self.folder, self.jobs or allowed_cores())
         planned, done, started = sum(task.seconds for task in tasks), 0.0, time.monotonic()
-        self.announce(Status("running", stage, 1 - planned / whole if whole else 1.0))
+        self.announce(Status("running", stage, max(1 - planned / whole, 0.0) if whole else 1.0))
         with closing(outcomes):
             for outcome in outcomes:
                 if outcome:

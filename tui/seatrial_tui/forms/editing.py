@@ -45,7 +45,7 @@ def drawn(value: Any) -> Any:
 def setting_field(study: Study, how: str, key: str, value: Any) -> Field:
     """`how` is "set" or "scale"."""
     setting = setting_for(study.base, key)
-    label = f"{setting.label}: multiplier" if how == "scale" else labelled(setting.label, setting.unit, study.file.unit)
+    label = f"{setting.label}, multiplied by" if how == "scale" else labelled(setting.label, setting.unit, study.file.unit)
     if isinstance(value, dict) and value.keys() == {"uniform"}:
         value = dict(zip(("from", "to"), value["uniform"], strict=True))
     now = f"The study has {written(setting.value)}." if setting.is_plain and setting.value is not None else ""
@@ -63,7 +63,7 @@ def change_tables(values: Values) -> dict[str, Any]:
 
 
 def changes_in_words(study: Study, entry: Mapping[str, Any]) -> str:
-    return "; ".join(f"{field.label.replace(': multiplier', ' x')} {field.text}" for field in change_fields(study, entry)) or "as written"
+    return "; ".join(f"{field.label.replace(', multiplied by', ' x')} {field.text}" for field in change_fields(study, entry)) or "as written"
 
 
 def renamed(table: keys.Path, old: str | None, new: str, entry: Mapping[str, Any]) -> Edits:

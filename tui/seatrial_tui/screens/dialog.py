@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from rich.text import Text
+from rich.console import RenderableType
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical, VerticalScroll
@@ -22,6 +22,7 @@ Answer = TypeVar("Answer")
 
 def text_box(value: str = "", hint: str = "", classes: str | None = None) -> Input:
     box = Input(value, hint, classes=classes)
+    box.cursor_position = 0  # a long text shows its start
     box.cursor_blink = False  # or an idle app would keep the link busy
     return box
 
@@ -49,7 +50,7 @@ class Dialog(ModalScreen[Answer | None]):
 class Page(Dialog[None]):
     BINDINGS = [Binding("q,question_mark", "close", show=False)]
 
-    def __init__(self, heading: str, text: Text) -> None:
+    def __init__(self, heading: str, text: RenderableType) -> None:
         super().__init__(heading, "tall")
         self._text = text
 

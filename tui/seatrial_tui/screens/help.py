@@ -1,7 +1,10 @@
 """Help for the screen in view, and the glossary."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from rich.console import Group
+from rich.table import Column, Table
 from rich.text import Text
 from textual.screen import Screen
 
@@ -37,15 +40,18 @@ _GLOSSARY = {
 }
 
 
+def _section(heading: str, rows: Iterable[tuple[str, str]]) -> Group:
+    table = Table.grid(Column(style="bold", justify="right"), Column(), padding=(0, 2))
+    for term, meaning in rows:
+        table.add_row(Text(term), Text(meaning))
+    return Group(Text(heading, "bold underline"), table, Text())
+
+
 def help_page(screen: Screen[Any]) -> Page:
-    text = Text()
-    text.append("Keys here\n", "bold underline")
-    for key, (_, binding, enabled, _) in screen.active_bindings.items():
-        if enabled and binding.tooltip:
-            text.append(f"{binding.key_display or key:>6}", "bold").append(f"  {binding.tooltip}\n")
-    text.append("     :", "bold").append("  Search all commands\n")
-    text.append("  ↑↓←→", "bold").append("  Move in a table; ▸ in its header shows that it has more columns\n")
-    text.append("\nGlossary\n", "bold underline")
-    for term, meaning in _GLOSSARY.items():
-        text.append(term, "bold").append(f": {meaning}\n")
-    return Page("Help", text)
+    keys = [
+        (binding.key_display or key, binding.tooltip)
+        for key, (_, binding, enabled, _) in screen.active_bindings.items()
+        if enabled and binding.tooltip
+    ]
+    keys += [(":", "Search all commands"), ("↑↓←→", "Move in a table; ▸ marks more columns")]
+    return Page("Help", Group(_section("Keys here", keys), _section("Glossary", _GLOSSARY.items())))

@@ -67,6 +67,7 @@ class ResultsStep(Step):
             view.display = number == at
             style = Style(reverse=number == at) + Style.from_meta({"@click": f"app.simulate_key({view.KEY!r})"})
             tabs.append(view.KEY, style + Style(bold=True, color=None if number == at else "cyan")).append(f" {view.NAME}", style).append("  ")
+        tabs.rstrip()
         self._tabs.show(tabs)
         self.view.enter()
         self.refresh_bindings()

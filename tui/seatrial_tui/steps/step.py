@@ -40,7 +40,7 @@ class Step(Vertical):
 
     def enter(self) -> None:
         self.show()
-        self.grid.focus()
+        self.screen.set_focus(self.grid)  # at once: over a slow link, keys come in bursts
 
     def show(self) -> None:
         """Draw it anew from the study."""

@@ -145,7 +145,7 @@ class PlotsView(View, can_focus=True):
 
     def enter(self) -> None:
         self.show()
-        self.focus()
+        self.screen.set_focus(self)
 
     def draw(self, analysis: Analysis) -> None:
         shared, make = self.shared, _PLOTS[self._kind][0]

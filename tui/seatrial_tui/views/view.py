@@ -88,7 +88,7 @@ class View(Vertical):
 
     def enter(self) -> None:
         self.show()
-        self.grid.focus()
+        self.screen.set_focus(self.grid)
 
     def show(self) -> None:
         if self.shared.analysis:

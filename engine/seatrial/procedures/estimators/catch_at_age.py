@@ -71,7 +71,8 @@ class CatchAtAge(IndexEstimator):
             )
             known = known * (conditions.catch_weight if source.basis == "biomass" else 1)
             rows = slice(series.ages.start - ages.start, series.ages.stop - ages.start)
-            logs = np.log(series.values / known[rows])
+            with np.errstate(all="ignore"):  # an empty age is left out
+                logs = np.log(series.values / known[rows])
             shares[series.years - years.start, number, rows] = np.where(
                 np.isfinite(logs), logs, np.nan
             )
