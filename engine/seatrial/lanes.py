@@ -20,7 +20,8 @@ def merge(values: Sequence[Value], *, always: bool = False) -> Value:
         merged = first.model_copy(
             update={
                 name: merge([getattr(item, name) for item in items], always=always)
-                for name in type(first).model_fields
+                for name, own in vars(first).items()
+                if isinstance(own, float | Parameters | dict | list)
             }
         )
     elif isinstance(first, dict):

@@ -138,15 +138,15 @@ def fishing_mortality(conditions: Conditions, numbers: Floats, effort: Floats) -
     return np.asarray((by_area * biomass).sum(axis=1) / biomass.sum(axis=1))
 
 
-def _step(numbers: Floats, inputs: StepInputs, older: Integers, target: Floats, by_effort: bool, defer: bool, exposed: Floats) -> tuple[Floats, Floats]:
+def _step(numbers: Floats, inputs: StepInputs, older: Integers, target: Floats, by_effort: bool, defer: bool, exposed: Floats, survivors: Floats) -> tuple[Floats, Floats]:
     fleets, gauges = len(inputs.killed), len(inputs.gauges)
-    taken, survivors = np.empty((fleets + gauges + 2, numbers.shape[1])), np.empty(numbers.shape)
+    taken = np.empty((fleets + gauges + 2, numbers.shape[1]))
     room = step_scratch(len(numbers), fleets, gauges)
     if step_kernel.step(numbers, *inputs, older, target, by_effort, defer, taken, survivors, exposed, *room):
         # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
         hard = np.flatnonzero(taken[-1] < 0)
-        numbers, target = numbers.take(hard, axis=1), target.take(hard, axis=1)
-        taken[:, hard], survivors[:, hard] = _step(numbers, inputs, older, target, by_effort, False, exposed)
+        numbers, target = survivors.take(hard, axis=1), target.take(hard, axis=1)
+        taken[:, hard], survivors[:, hard] = _step(numbers, inputs, older, target, by_effort, False, exposed, numbers)
     return taken, survivors
 
 
@@ -158,10 +158,12 @@ def fish(
     by_effort: bool = False,
     detail: bool = False,
     grow_older: bool = True,
+    in_place: bool = False,
 ) -> Year:
     """Take each fleet's `target` [fleet, lane] catch, or exert that effort.
 
-    `detail` says that `exposed` will be wanted. Without `grow_older`, survivors stay in their cells.
+    `detail` says that `exposed` will be wanted. Without `grow_older`, survivors keep their cells.
+    `in_place` overwrites `numbers`, which spares the cache; the year then has none to show.
     """
     layout, inputs, (cells, lanes) = conditions.layout, conditions.step_inputs, numbers.shape
     fleets = len(inputs.killed)
@@ -173,11 +175,13 @@ def fish(
     older = layout.older if grow_older else np.arange(cells)
     exposed = np.empty((cells, lanes)) if detail else _NOT_WANTED
     defer = inputs.pulse_cap > 0 and not detail and inputs.killed.ndim == 2 and lanes > _MANY_LANES
-    taken, survivors = _step(np.ascontiguousarray(numbers), inputs, older, np.ascontiguousarray(target), by_effort, defer, exposed)
+    numbers, target = np.ascontiguousarray(numbers), np.ascontiguousarray(target)
+    room = numbers if in_place else np.empty(numbers.shape)
+    taken, survivors = _step(numbers, inputs, older, target, by_effort, defer, exposed, room)
     for stock, matrix in enumerate(conditions.movement if grow_older else []):
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
     effort, catch, gauged = taken[:fleets], taken[fleets : 2 * fleets], taken[2 * fleets : -2]
-    return Year(conditions, numbers, effort, catch, taken[-2], taken[-1], gauged, survivors, exposed)
+    return Year(conditions, _NOT_WANTED if in_place else numbers, effort, catch, taken[-2], taken[-1], gauged, survivors, exposed)
 
 
 def add_recruits(conditions: Conditions, numbers: Floats, stock: int, recruits: Floats) -> None:

@@ -47,9 +47,9 @@ class Population:
         self.recruited = True
 
     def step(
-        self, conditions: Conditions, target: Floats, *, by_effort: bool, detail: bool = False
+        self, conditions: Conditions, target: Floats, *, by_effort: bool, detail: bool = False, in_place: bool = False
     ) -> Year:
-        year = fish(conditions, self.numbers, target, by_effort=by_effort, detail=detail)
+        year = fish(conditions, self.numbers, target, by_effort=by_effort, detail=detail, in_place=in_place)
         self.numbers, self.spawned, self.recruited = (
             year.survivors,
             [*self.spawned[1:], year.ssb],

@@ -196,7 +196,7 @@ def step(
     older: Integers,  # [cell]: where the survivors go; -1 past the last age
     target: Floats,  # [fleet, lane]: catches, or efforts
     by_effort: bool,
-    defer: bool,  # leave lanes at the pulse's cap unfinished, with a shortfall of -1
+    defer: bool,  # leave lanes at the pulse's cap as they were, with a shortfall of -1
     taken: Floats,  # out [row, lane]: efforts, catches, further gauges, total catch, shortfall
     next_numbers: Floats,  # out [cell, lane], and may be `numbers`; the youngest age is zero
     exposed: Floats,  # out [cell, lane], or empty if not wanted
@@ -247,9 +247,6 @@ def step(
             _newton_step(fishing, most_effort, unsettled, fleets, jacobian, lane)
 
         _write_totals(rows, target, by_effort, fleets, taken, lane)
-        if defer and any_lane(~exact):
-            store(where(exact, load(taken, len(taken) - 1, lane), -1.0), taken, len(taken) - 1, lane)
-            deferred = True
         arriving = splat(0.0)
         for cell in range(len(numbers)):
             if pulse_cap > 0:
@@ -259,6 +256,12 @@ def step(
                 left = load(cells, SURVIVORS, cell)
             store(arriving + left if older[cell] == cell else arriving, next_numbers, cell, lane)
             arriving = left if older[cell] > cell else splat(0.0)
+        if defer and any_lane(~exact):
+            deferred, last = True, len(taken) - 1
+            store(where(exact, load(taken, last, lane), -1.0), taken, last, lane)
+            for cell in range(len(numbers)):
+                kept = where(exact, load(next_numbers, cell, lane), load(cells, NUMBERS, cell))
+                store(kept, next_numbers, cell, lane)
         for cell in range(len(exposed)):
             store(load(cells, EXPOSED, cell), exposed, cell, lane)
     return deferred

@@ -32,8 +32,8 @@ class Procedure:
         lanes = np.repeat(np.arange(len(candidates)), replicates)
 
         def by_lane(parts: list[Part]) -> Part:
-            # Twice over, since `select` leaves an array of one value as it is.
-            return select(merge(parts * 2, always=True), lanes) if first.shares_blocks else parts[0]
+            # With one more, since `select` leaves an array of one value as it is.
+            return select(merge([*parts, parts[0]], always=True), lanes) if first.shares_blocks else parts[0]
 
         self.estimator = by_lane([one.estimator for one in candidates])
         self.rule = by_lane([one.rule for one in candidates])

@@ -9,9 +9,9 @@ from seatrial.population.layout import Layout
 from seatrial.procedures.candidates import Candidate
 from seatrial.study.study import Study
 
-_CHEAP_LANES, _FITTED_LANES = 6_400, 320
-_MOST_CELLS = 200_000  # cells x lanes
-_MOST_LANE_YEARS = 600_000
+_CHEAP_LANES, _FITTED_LANES = 9_600, 320
+_MOST_CELLS = 240_000  # cells x lanes
+_MOST_LANE_YEARS = 800_000
 
 
 def block_lanes(study: Study, candidate: Candidate) -> int:

@@ -66,6 +66,7 @@ def simulate(
     )
     recorder = Recorder(world, managers, monitoring, wanted, precision)
     detail = monitoring.needs_detail or len(study.base.all_stocks) > 1
+    reads_ages = detail or assessor is not None or recorder.reads_ages
 
     for step, year in enumerate(world.years):
         usual = world.conditions(step)
@@ -78,7 +79,8 @@ def simulate(
             manager.advise(year, abundance, conditions.model.implementation.bargaining)
 
         target, by_effort = fleet_targets(world, step, managers, last_effort)
-        fished = population.step(conditions, target, by_effort=by_effort, detail=detail)
+        in_place = not (reads_ages or monitoring.reads_ages(conditions))
+        fished = population.step(conditions, target, by_effort=by_effort, detail=detail, in_place=in_place)
 
         monitoring.after_fishing(year, fished)
         reporting = world.reporting[step]

@@ -28,6 +28,11 @@ class Monitoring:
             not key.startswith(("indices.", "surveys_at_age.")) for key in self.records
         )
 
+    def reads_ages(self, conditions: Conditions) -> bool:
+        """Whether the SSB or an observation needs more than the sums that the step makes anyway."""
+        ungauged = [one for one in self._late if one.key not in conditions.gauges]
+        return bool(ungauged or conditions.spawns_after_fishing)
+
     def before_advice(self, year: int, conditions: Conditions, numbers: Floats) -> None:
         """Surveys without a lag are made on 1 January."""
         self.latest = {}

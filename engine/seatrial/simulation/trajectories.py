@@ -15,6 +15,7 @@ from seatrial.simulation.world import World
 from seatrial.study.schema.operating_model import OperatingModel
 
 Values = NDArray[np.floating[Any]]
+_FROM_TOTALS = ("ssb", "catch", "effort", "tac", "advice", "shortfall", "failed", "estimated_")
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class Recorder:
             for name, read in readers.items()
             if wanted is None or name == "ssb" or name in wanted
         }
+        self.reads_ages = not all(name.startswith(_FROM_TOTALS) for name in self._readers)
         self._rows = {
             name: np.empty((len(world.years), world.lanes), precision) for name in self._readers
         }
