@@ -1,4 +1,4 @@
-"""`python -m benchmarks [PART...]`. A run of all parts rewrites the table in docs/performance.md."""
+"""`python -m benchmarks [PART...]`. Running all parts rewrites docs/performance.md's table."""
 
 import contextlib
 import importlib
@@ -19,8 +19,13 @@ def _machine() -> str:
     processor = platform.machine()
     with contextlib.suppress(OSError, IndexError):
         processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
-    versions = [f"{name} {importlib.import_module(name).__version__}" for name in ("numpy", "numba")]
-    return f"{allowed_cores()} cores of an {processor}; Python {platform.python_version()}, {', '.join(versions)}."
+    versions = [
+        f"{name} {importlib.import_module(name).__version__}" for name in ("numpy", "numba")
+    ]
+    return (
+        f"{allowed_cores()} cores of an {processor}; "
+        f"Python {platform.python_version()}, {', '.join(versions)}."
+    )
 
 
 def main(parts: list[str]) -> None:
@@ -33,7 +38,9 @@ def main(parts: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         os.environ["XDG_STATE_HOME"] = folder  # keeps these runs out of the user's recent ones
         for figure in (figure for module in modules for figure in module.figures()):
-            verdict = {True: "met", False: "**missed**", None: ""}[figure.met if figure.met is None else bool(figure.met)]
+            verdict = {True: "met", False: "**missed**", None: ""}[
+                figure.met if figure.met is None else bool(figure.met)
+            ]
             lines.append(f"| {figure.work} | {figure.measured} | {figure.target} | {verdict} |")
             print(lines[-1], flush=True)
     if not parts:

@@ -38,7 +38,9 @@ def _until_shown(command: list[str], words: bytes) -> None:
 
 def _rerank_seconds() -> float:
     """After a threshold has changed, with all that the table waits for."""
-    run = seatrial.run("sablefish", "ranked", settings=grid(1_000), only=["data-*"], reference_only=True)
+    run = seatrial.run(
+        "sablefish", "ranked", settings=grid(1_000), only=["data-*"], reference_only=True
+    )
     results = Results(run.folder)
 
     def rerank(threshold: float) -> object:
@@ -59,6 +61,11 @@ def figures() -> Iterator[Figure]:
         partial(_until_shown, [*COMMAND, "sablefish"], b"Reference set"),
     )
     for command, took in zip(("seatrial", "seatrial sablefish"), ours, strict=True):
-        yield Figure(f"First screen of `{command}`", f"{took / empty:.2f} x an empty Textual app ({took:.2f} s)", "1.5 x or less", took <= 1.5 * empty)
+        yield Figure(
+            f"First screen of `{command}`",
+            f"{took / empty:.2f} x an empty Textual app ({took:.2f} s)",
+            "1.5 x or less",
+            took <= 1.5 * empty,
+        )
     took = _rerank_seconds()
     yield Figure("Re-ranking 1,000 candidates", f"{took:.3f} s", "0.1 s or less", took <= 0.1)

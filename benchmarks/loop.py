@@ -25,7 +25,9 @@ _ROUNDS = 40
 
 def _study(count: int, equation: str = "pulse") -> Study:
     scales = {"from": 120, "to": 240, "count": count}
-    return load("sablefish", {"procedures.data.rule.scale": scales, "fishing.equation": equation})[1]
+    return load("sablefish", {"procedures.data.rule.scale": scales, "fishing.equation": equation})[
+        1
+    ]
 
 
 def _engine(study: Study, count: int) -> Callable[[], object]:
@@ -64,7 +66,11 @@ def loop_times() -> LoopTimes:
     plain = _study(2)
     count = block_lanes(plain, study_candidates(plain)[0]) // REPLICATES
     study = _study(count)
-    works = [_engine(study, count), _engine(_study(count, "baranov"), count), _bare_step(study, count)]
+    works = [
+        _engine(study, count),
+        _engine(_study(count, "baranov"), count),
+        _bare_step(study, count),
+    ]
     works += [_numpy(study, lanes) for lanes in _NUMPY_LANES]
     sizes = np.array([count * REPLICATES] * 3 + list(_NUMPY_LANES)) * YEARS
     pulse, baranov, bare, *numpy = np.array(fastest(_ROUNDS, *works)) / sizes * 1e9
@@ -74,13 +80,17 @@ def loop_times() -> LoopTimes:
 def _vector_share() -> tuple[float, str]:
     """Of the step's floating-point arithmetic instructions, and the widest register."""
     compiled: Any = step_kernel.step
-    fresh = numba.njit(error_model="numpy", _nrt=False)(compiled.py_func)  # a cached one has no listing
+    fresh = numba.njit(error_model="numpy", _nrt=False)(
+        compiled.py_func
+    )  # a cached one has no listing
     fresh.compile(compiled.signatures[0])
     listing = fresh.inspect_asm(compiled.signatures[0])
     arithmetic = r"\bv?(?:add|sub|mul|div|min|max|fn?m(?:add|sub)\d*)"
     packed = len(re.findall(rf"{arithmetic}pd\b|\bf(?:add|sub|mul|div|mla)\S*\s+v\d+\.2d", listing))
     single = len(re.findall(rf"{arithmetic}sd\b|\bf(?:add|sub|mul|div|madd)\s+d\d", listing))
-    return packed / (packed + single), next((name for name in ("zmm", "ymm", "xmm") if name in listing), "v")
+    return packed / (packed + single), next(
+        (name for name in ("zmm", "ymm", "xmm") if name in listing), "v"
+    )
 
 
 @cache
@@ -99,10 +109,34 @@ def figures() -> Iterator[Figure]:
     times, (share, register) = loop_times(), _vector_share()
     speed, overhead = times.numpy / times.pulse, times.pulse / times.bare_step
     yield Figure("Closed loop, per replicate-year", f"{times.pulse:.0f} ns")
-    yield Figure("... against plain NumPy", f"{speed:.2f} x as fast ({times.numpy:.0f} ns)", "2 x or more", speed >= 2)
-    yield Figure("... against the bare yearly step", f"{overhead:.2f} x its time ({times.bare_step:.1f} ns)", "2.5 x or less", overhead <= 2.5)
-    yield Figure("The step's arithmetic in vector instructions", f"{share:.0%}, on {register} registers", "most", share > 0.5)
+    yield Figure(
+        "... against plain NumPy",
+        f"{speed:.2f} x as fast ({times.numpy:.0f} ns)",
+        "2 x or more",
+        speed >= 2,
+    )
+    yield Figure(
+        "... against the bare yearly step",
+        f"{overhead:.2f} x its time ({times.bare_step:.1f} ns)",
+        "2.5 x or less",
+        overhead <= 2.5,
+    )
+    yield Figure(
+        "The step's arithmetic in vector instructions",
+        f"{share:.0%}, on {register} registers",
+        "most",
+        share > 0.5,
+    )
     cost = times.baranov / times.pulse
-    yield Figure("Closed loop with Baranov catch", f"{cost:.2f} x the pulse ({times.baranov:.0f} ns)", "5 x or less", cost <= 5)
-    for model, took, limit in zip(("Production", "Catch-at-age"), fit_milliseconds(), (0.18, 1.0), strict=True):
-        yield Figure(f"{model} fit in the loop", f"{took:.3f} ms", f"{limit:g} ms or less", took <= limit)
+    yield Figure(
+        "Closed loop with Baranov catch",
+        f"{cost:.2f} x the pulse ({times.baranov:.0f} ns)",
+        "5 x or less",
+        cost <= 5,
+    )
+    for model, took, limit in zip(
+        ("Production", "Catch-at-age"), fit_milliseconds(), (0.18, 1.0), strict=True
+    ):
+        yield Figure(
+            f"{model} fit in the loop", f"{took:.3f} ms", f"{limit:g} ms or less", took <= limit
+        )

@@ -22,7 +22,11 @@ class Figure:
 def grid(count: int) -> dict[str, Any]:
     """Settings for `count` data-based sablefish candidates, a multiple of 100."""
     return {
-        "procedures.data.rule.scale": {"from": 60, "to": 258, "count": count // 100 if count > 100 else 10},
+        "procedures.data.rule.scale": {
+            "from": 60,
+            "to": 258,
+            "count": count // 100 if count > 100 else 10,
+        },
         "procedures.data.rule.smoothing": {"from": 0, "to": 0.72, "count": 10},
         "procedures.data.rule.lower": {"from": 1, "to": 10, "count": 10} if count > 100 else 4,
     }

@@ -18,8 +18,10 @@ _SPAWNING = _WEIGHT * _AGES**8 / (_AGES**8 + 5**8)
 _SURVIVAL = np.exp(-0.08)
 
 
-def _selectivity(at50: float, slope: float, width: float, falling: float, smallest: float) -> Floats:
-    curve = (_LENGTH >= smallest) / (1 + np.exp(-slope * (_LENGTH - at50)))
+def _selectivity(
+    at50: float, slope: float, width: float, falling: float, smallest: float
+) -> Floats:
+    curve = (smallest <= _LENGTH) / (1 + np.exp(-slope * (_LENGTH - at50)))
     curve /= 1 + np.exp(falling * (_LENGTH - at50 - width))
     return np.asarray(curve / curve.max())
 

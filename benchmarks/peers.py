@@ -1,4 +1,4 @@
-"""openMSE and SAMtool, where R has them. Their work is not the same as ours: see docs/performance.md."""
+"""openMSE and SAMtool, where R has them. Their work is not ours: see docs/performance.md."""
 
 import subprocess
 from collections.abc import Iterator
@@ -10,7 +10,12 @@ from benchmarks.measuring import Figure
 
 def _peer_milliseconds() -> dict[str, float]:
     try:
-        done = subprocess.run(["Rscript", Path(__file__).with_name("peers.R")], capture_output=True, text=True, check=True)
+        done = subprocess.run(
+            ["Rscript", Path(__file__).with_name("peers.R")],
+            capture_output=True,
+            text=True,
+            check=True,
+        )
     except FileNotFoundError:
         return {}
     lines = [line.split() for line in done.stdout.splitlines() if line.startswith("milliseconds ")]
@@ -26,6 +31,11 @@ def figures() -> Iterator[Figure]:
     ):
         if name in theirs:
             speed = theirs[name] / ours
-            yield Figure(f"{work} (unequal work)", f"{float(f'{speed:.2g}'):,.0f} x as fast ({theirs[name]:.3g} ms)", f"{target:,} x or more", speed >= target)
+            yield Figure(
+                f"{work} (unequal work)",
+                f"{float(f'{speed:.2g}'):,.0f} x as fast ({theirs[name]:.3g} ms)",
+                f"{target:,} x or more",
+                speed >= target,
+            )
         else:
             yield Figure(work, "skipped: it is not installed")

@@ -11,7 +11,15 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.loop import loop_times
-from benchmarks.measuring import COMMAND, REPLICATES, SCENARIOS, YEARS, Figure, run_arguments, seconds
+from benchmarks.measuring import (
+    COMMAND,
+    REPLICATES,
+    SCENARIOS,
+    YEARS,
+    Figure,
+    run_arguments,
+    seconds,
+)
 from seatrial.runs.local import allowed_cores
 
 
@@ -57,21 +65,52 @@ def figures() -> Iterator[Figure]:
     took = _best([*large, "--jobs", str(cores)])
     disk = sum(path.stat().st_size for path in Path("run").rglob("*.npz")) / 1e6
     plain = loop_times().numpy * 1e-9 * 10_000 * SCENARIOS * REPLICATES * YEARS / cores
-    yield Figure(f"10,000 candidates on {cores} cores, start to ranking", f"{took:.1f} s; {disk:,.0f} MB on disk", f"NumPy's loop alone, {plain:.1f} s", took <= plain)
+    yield Figure(
+        f"10,000 candidates on {cores} cores, start to ranking",
+        f"{took:.1f} s; {disk:,.0f} MB on disk",
+        f"NumPy's loop alone, {plain:.1f} s",
+        took <= plain,
+    )
     if peak := _peak_megabytes([*large, "--jobs", str(cores)]):
-        yield Figure("... memory of all its processes", f"{peak:,.0f} MB", "under 1,000 MB", peak < 1000)
+        yield Figure(
+            "... memory of all its processes", f"{peak:,.0f} MB", "under 1,000 MB", peak < 1000
+        )
     if cores > 1:
         gain = _best([*large, "--jobs", "1"], 2) / took
-        yield Figure("... two cores against one", f"{gain:.2f} x as fast", "1.8 x or more", gain >= 1.8)
-        fitted = [*COMMAND, "run", "sablefish", "--reference-only", "--replicates", "200", "--jobs"]
-        gain = _run([*fitted, "1"]) / _run([*fitted, "2"])
-        yield Figure("The paper's 12 candidates, two cores against one", f"{gain:.2f} x as fast", "1.8 x or more", gain >= 1.8)
+        yield Figure(
+            "... two cores against one", f"{gain:.2f} x as fast", "1.8 x or more", gain >= 1.8
+        )
+        one, two = (_run([*COMMAND, "run", "sablefish", "--jobs", jobs]) for jobs in "12")
+        yield Figure(
+            "`seatrial run sablefish`, with its fits and tests", f"{two:.0f} s on two cores"
+        )
+        yield Figure(
+            "... two cores against one",
+            f"{one / two:.2f} x as fast",
+            "1.8 x or more",
+            one >= 1.8 * two,
+        )
 
-    small, longer = (run_arguments(1_000, "--jobs", cores, "--replicates", count) for count in (100, 1_000))
+    small, longer = (
+        run_arguments(1_000, "--jobs", cores, "--replicates", count) for count in (100, 1_000)
+    )
     base = _best(small)
     for what, larger in (("candidates", took), ("replicates", _best(longer, 2))):
-        yield Figure(f"Ten times the {what} of 1,000 x 100", f"{larger / base:.1f} x the time", "11 x or less", larger <= 11 * base)
+        yield Figure(
+            f"Ten times the {what} of 1,000 x 100",
+            f"{larger / base:.1f} x the time",
+            "11 x or less",
+            larger <= 11 * base,
+        )
     if peak:
-        yield Figure("... memory at 100 and at 1,000 replicates", f"{_peak_megabytes(small):,.0f} and {_peak_megabytes(longer):,.0f} MB")
+        yield Figure(
+            "... memory at 100 and at 1,000 replicates",
+            f"{_peak_megabytes(small):,.0f} and {_peak_megabytes(longer):,.0f} MB",
+        )
     compiling = _compile_seconds()
-    yield Figure("Compiling all that sablefish needs, once", f"{compiling:.0f} s", "15 s or less", compiling <= 15)
+    yield Figure(
+        "Compiling all that sablefish needs, once",
+        f"{compiling:.0f} s",
+        "15 s or less",
+        compiling <= 15,
+    )

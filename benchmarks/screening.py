@@ -15,8 +15,12 @@ def _winner(seed: int, screen: bool) -> tuple[str, float]:
     shutil.rmtree("screened", ignore_errors=True)
     size = {"seed": seed, "screen": screen, "replicates": _REPLICATES}
     settings = grid(_CANDIDATES) | {f"simulation.{key}": value for key, value in size.items()}
-    run = seatrial.run("sablefish", "screened", settings=settings, only=["data-*"], reference_only=True)
-    spared = sum(_REPLICATES - drop["replicates"] for drop in load_manifest(run.folder).dropped.values())
+    run = seatrial.run(
+        "sablefish", "screened", settings=settings, only=["data-*"], reference_only=True
+    )
+    spared = sum(
+        _REPLICATES - drop["replicates"] for drop in load_manifest(run.folder).dropped.values()
+    )
     return run.ranking()[0]["procedure"], 1 - spared / (_CANDIDATES * _REPLICATES)
 
 
@@ -25,4 +29,9 @@ def figures() -> Iterator[Figure]:
     kept = sum(exhaustive == screened for exhaustive, screened, _ in pairs)
     saved = 1 - sum(share for _, _, share in pairs) / len(pairs)
     work = f"Screening {_CANDIDATES:,} candidates x {_REPLICATES} replicates"
-    yield Figure(work, f"the same winner for {kept} of {len(pairs)} seeds, with {saved:.0%} fewer simulations", "the same winner", kept == len(pairs))
+    yield Figure(
+        work,
+        f"the same winner for {kept} of {len(pairs)} seeds, with {saved:.0%} fewer simulations",
+        "the same winner",
+        kept == len(pairs),
+    )

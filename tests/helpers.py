@@ -18,7 +18,9 @@ from seatrial.tables.cells import split_text
 from seatrial.tables.table import find_table
 from validation.check import SHARED
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files in ../shared are not here")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the reference files in ../shared are not here"
+)
 COMMAND = [sys.executable, "-m", "seatrial_tui"]
 WEIGHT = [0.2, 0.5, 0.9, 1.3, 1.6, 1.8]
 MATURITY = [0, 0.2, 0.7, 1, 1, 1]
@@ -73,7 +75,13 @@ def write_study(changes=None, folder="study", **files):
 def project(study, candidate=0, scenario=0, replicates=None):
     """In double precision."""
     span = replicates or range(study.file.simulation.replicates)
-    return simulate(study, study.scenarios[scenario], [study_candidates(study)[candidate]], span, precision=np.float64)
+    return simulate(
+        study,
+        study.scenarios[scenario],
+        [study_candidates(study)[candidate]],
+        span,
+        precision=np.float64,
+    )
 
 
 def calm(changes=None, **rest):
@@ -85,7 +93,9 @@ def rule(kind, **parameters):
 
 
 def command(*arguments, status=0, **options):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options
+    )
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done

@@ -2,17 +2,33 @@
 
 import numpy as np
 import pytest
-from helpers import assert_all_hold, needs_shared
 
 from benchmarks import numpy_loop
+from helpers import assert_all_hold, needs_shared
 from seatrial.simulation.world import World
-from validation import celtic_cod, decisions, gompertz, horse_mackerel, imports, peers, sablefish, standard_rules
+from validation import (
+    celtic_cod,
+    decisions,
+    gompertz,
+    horse_mackerel,
+    imports,
+    peers,
+    sablefish,
+    standard_rules,
+)
 from validation.check import example, project
 
 
 @pytest.mark.parametrize(
     "comparison",
-    [sablefish.conditioning, sablefish.estimators, horse_mackerel.smooth_history, celtic_cod.equilibria, standard_rules.worked_examples, gompertz.table],
+    [
+        sablefish.conditioning,
+        sablefish.estimators,
+        horse_mackerel.smooth_history,
+        celtic_cod.equilibria,
+        standard_rules.worked_examples,
+        gompertz.table,
+    ],
     ids=lambda comparison: f"{comparison.__module__}.{comparison.__name__}",
 )
 def test_specifications(comparison):
@@ -43,16 +59,26 @@ def test_samples_import_and_run(sample, tmp_path):
 @needs_shared
 def test_ices_experiment_on_north_sea_plaice(tmp_path):
     run = decisions.plaice_experiment(tmp_path, 20)
-    means = {(row["procedure"], row["scenario"], row["statistic"]): row["mean"] for row in run.performance() if row["years"] == "11-20"}
-    assert means["blend-0", "reference", "perceived_ssb"] == pytest.approx(means["blend-0", "reference", "ssb"], rel=0.15)
-    terms = {term["name"]: term for term in run.factors("catch", procedures=["blend-0", "blend-200000"])}
+    means = {
+        (row["procedure"], row["scenario"], row["statistic"]): row["mean"]
+        for row in run.performance()
+        if row["years"] == "11-20"
+    }
+    assert means["blend-0", "reference", "perceived_ssb"] == pytest.approx(
+        means["blend-0", "reference", "ssb"], rel=0.15
+    )
+    terms = {
+        term["name"]: term for term in run.factors("catch", procedures=["blend-0", "blend-200000"])
+    }
     # As in the report, the stock-recruit curve matters most, and the larger dome gives more.
     assert terms["dome"]["f"] > max(terms["index-error"]["f"], terms["candidate"]["f"])
     assert terms["dome"]["effects"]["large"] > 0
 
 
 def test_tuned_length_rule_gives_less_catch_and_more_variation():
-    catch, variation, _ = np.median([horse_mackerel.tuned_ratios(seed) for seed in range(1, 6)], axis=0)
+    catch, variation, _ = np.median(
+        [horse_mackerel.tuned_ratios(seed) for seed in range(1, 6)], axis=0
+    )
     assert 0.82 < catch < 0.99  # the range that holds 90% of the trial's histories
     assert 1.2 < variation < 3.4
 

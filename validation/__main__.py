@@ -1,4 +1,4 @@
-"""Run every comparison and write docs/validation.md. Exits with 1 if any is outside its tolerance."""
+"""Run every comparison and write docs/validation.md. Exits with 1 if any is out of tolerance."""
 
 import sys
 import tempfile
@@ -6,7 +6,16 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from seatrial.runs.local import allowed_cores
-from validation import celtic_cod, decisions, gompertz, horse_mackerel, imports, peers, sablefish, standard_rules
+from validation import (
+    celtic_cod,
+    decisions,
+    gompertz,
+    horse_mackerel,
+    imports,
+    peers,
+    sablefish,
+    standard_rules,
+)
 from validation.check import SHARED, Check
 
 _INTRODUCTION = """# Validation
@@ -28,7 +37,8 @@ A line without a tolerance is shown, not tested.
   the paper's. Tuned to equal risk, the length rule gives less catch and more variation, as the
   paper says, but about 10% and 90% where it has 16% and 50%.
 - **Celtic Sea cod.** The results fit a mean recruitment of 3,000, not the printed 3,109.
-- **Gompertz.** The report's "estimated" columns rest on a random series and priors that it does not give.
+- **Gompertz.** The report's "estimated" columns rest on a random series and priors that it does
+  not give.
 
 Each example's README lists the readings behind it.
 """
@@ -46,9 +56,17 @@ def _sections(jobs: int) -> list[tuple[str, bool, Callable[[], Iterable[Check]]]
         ("Sablefish: conditioning and equilibrium", False, sablefish.conditioning),
         ("Sablefish: estimators and 2007 advice", False, sablefish.estimators),
         ("Horse mackerel: smooth history, 2,000 replicates", False, horse_mackerel.smooth_history),
-        ("Horse mackerel: medians over 400 random histories of 50 replicates", False, lambda: horse_mackerel.random_histories(jobs)),
+        (
+            "Horse mackerel: medians over 400 random histories of 50 replicates",
+            False,
+            lambda: horse_mackerel.random_histories(jobs),
+        ),
         ("Celtic Sea cod: equilibria", False, celtic_cod.equilibria),
-        ("Celtic Sea cod: 2,000 runs at (period, target)", False, lambda: [*celtic_cod.closed_loop(2000), *celtic_cod.thresholds(jobs)]),
+        (
+            "Celtic Sea cod: 2,000 runs at (period, target)",
+            False,
+            lambda: [*celtic_cod.closed_loop(2000), *celtic_cod.thresholds(jobs)],
+        ),
         ("Standard rules and risks", False, standard_rules.worked_examples),
         ("Gompertz model", False, gompertz.table),
         ("openMSE's deterministic projection", True, peers.openmse),
@@ -56,7 +74,11 @@ def _sections(jobs: int) -> list[tuple[str, bool, Callable[[], Iterable[Check]]]
         ("Schaefer optima on real series", True, peers.schaefer),
         ("Imported samples", True, _imports),
         ("Coverage of 90% intervals over 400 seeds", False, lambda: decisions.coverage(400, jobs)),
-        ("Sablefish: closed-loop medians, 2,000 replicates (1,000 with a model fit)", True, lambda: sablefish.closed_loop(sablefish.DATA_BASED + sablefish.MODEL_BASED, jobs)),
+        (
+            "Sablefish: closed-loop medians, 2,000 replicates (1,000 with a model fit)",
+            True,
+            lambda: sablefish.closed_loop(sablefish.DATA_BASED + sablefish.MODEL_BASED, jobs),
+        ),
     ]
 
 
@@ -67,17 +89,30 @@ def _cell(value: float | str | None) -> str:
 
 
 def _table(found: list[Check]) -> str:
-    # Checks about a published range repeat a line that is already there; they show only if they fail.
-    shown = [one for one in found if not (one.label.endswith("in the published range") and one.holds)]
-    rows = [
-        f"| {one.label} | {' | '.join(map(_cell, (one.published, float(one.ours), float(one.expected), one.tolerance)))} | {'' if one.holds else '**outside**'} |"
-        for one in shown
+    # Checks about a published range repeat a line that is already there; they show only if they
+    # fail.
+    shown = [
+        one for one in found if not (one.label.endswith("in the published range") and one.holds)
     ]
-    return "\n".join(["| Quantity | Published | Ours | Expected | Tolerance | |", "|---|--:|--:|--:|--:|---|", *rows])
+    rows = []
+    for one in shown:
+        cells = map(_cell, (one.published, float(one.ours), float(one.expected), one.tolerance))
+        rows.append(f"| {one.label} | {' | '.join(cells)} | {'' if one.holds else '**outside**'} |")
+    return "\n".join(
+        [
+            "| Quantity | Published | Ours | Expected | Tolerance | |",
+            "|---|--:|--:|--:|--:|---|",
+            *rows,
+        ]
+    )
 
 
 def main() -> int:
-    summary, bodies, failures = ["| Comparison | Tested | Outside tolerance |", "|---|--:|--:|"], [], 0
+    summary, bodies, failures = (
+        ["| Comparison | Tested | Outside tolerance |", "|---|--:|--:|"],
+        [],
+        0,
+    )
     for title, needs_files, run in _sections(allowed_cores()):
         if needs_files and not SHARED.is_dir():
             summary.append(f"| {title} | skipped: needs the reference files | |")
@@ -85,8 +120,15 @@ def main() -> int:
         found = list(run())
         outside = [one for one in found if not one.holds]
         failures += len(outside)
-        print(f"{title}: {len(found)} checks, {len(outside)} outside", *outside, sep="\n  ", flush=True)
-        summary.append(f"| {title} | {sum(one.tolerance is not None for one in found)} | {len(outside)} |")
+        print(
+            f"{title}: {len(found)} checks, {len(outside)} outside",
+            *outside,
+            sep="\n  ",
+            flush=True,
+        )
+        summary.append(
+            f"| {title} | {sum(one.tolerance is not None for one in found)} | {len(outside)} |"
+        )
         bodies.append(f"## {title}\n\n{_table(found)}\n")
     page = "\n".join([_INTRODUCTION, "## Summary\n", *summary, "", *bodies])
     (Path(__file__).parents[1] / "docs" / "validation.md").write_text(page)

@@ -25,23 +25,54 @@ def table() -> Iterator[Check]:
     most, most_log = PLAICE.expected_yield(0.187), PLAICE.expected_log_yield(0.187)
     for f, (published, trial) in _TABLE.items():
         own, own_log = PLAICE.expected_yield(f), PLAICE.expected_log_yield(f)
-        yield from checks(f"f = {f}", _NAMES, (own, own / most, own_log, own_log / most_log), trial, within=(1, 1e-4, 1e-4, 1e-4), published=published)
-    yield from checks("Stationary", ("variance", "greatest ESY", "greatest ELSY"), (PLAICE.variance, most, most_log), (0.135361, 186088, 12.0663), within=(1e-6, 1, 1e-4))
+        yield from checks(
+            f"f = {f}",
+            _NAMES,
+            (own, own / most, own_log, own_log / most_log),
+            trial,
+            within=(1, 1e-4, 1e-4, 1e-4),
+            published=published,
+        )
+    yield from checks(
+        "Stationary",
+        ("variance", "greatest ESY", "greatest ELSY"),
+        (PLAICE.variance, most, most_log),
+        (0.135361, 186088, 12.0663),
+        within=(1e-6, 1, 1e-4),
+    )
     yield Check("Threshold rate", float(PLAICE.threshold_rate(200_000, 0.05)), 0.3612, 1e-4)
 
     x = np.full(40_000, 12.59)
     for shocks in Streams(1, np.arange(len(x))).normal("process", range(80))[:, 0]:
         mean, variance = PLAICE.forward(x, 0.0, 0.168)
         x = mean + np.sqrt(variance) * shocks
-    yield from checks("40,000 paths at f = 0.168", ("ESY", "ELSY"), (0.168 * np.exp(x).mean(), np.log(0.168) + x.mean()), (185059, 12.0608), within=(1851, 0.01))
+    yield from checks(
+        "40,000 paths at f = 0.168",
+        ("ESY", "ELSY"),
+        (0.168 * np.exp(x).mean(), np.log(0.168) + x.mean()),
+        (185059, 12.0608),
+        within=(1851, 0.01),
+    )
 
     observed, likelihood = np.array([12.9, 12.4, 12.7, 12.2, 12.5]), 0.0
     x, variance = PLAICE.mean(0.398), PLAICE.variance
     for value in observed:
         x, variance, added = kalman_update(*PLAICE.forward(x, variance, 0.398), value, 0.5)
         likelihood += added
-    yield from checks("Filter", ("last state", "its variance", "log-likelihood"), (x, variance, likelihood), (12.526108, 0.064675, -2.495911), within=1e-6)
-    lags, gaps = np.abs(np.subtract.outer(range(5), range(5))), observed - (np.log(2.528e6) - 0.398 / 0.187)
+    yield from checks(
+        "Filter",
+        ("last state", "its variance", "log-likelihood"),
+        (x, variance, likelihood),
+        (12.526108, 0.064675, -2.495911),
+        within=1e-6,
+    )
+    lags, gaps = (
+        np.abs(np.subtract.outer(range(5), range(5))),
+        observed - (np.log(2.528e6) - 0.398 / 0.187),
+    )
     covariance = 0.225**2 / (2 * 0.187) * np.exp(-0.187 * lags) + 0.25 * np.eye(5)
-    joint = -(np.linalg.slogdet(2 * np.pi * covariance)[1] + gaps @ np.linalg.solve(covariance, gaps)) / 2
+    joint = (
+        -(np.linalg.slogdet(2 * np.pi * covariance)[1] + gaps @ np.linalg.solve(covariance, gaps))
+        / 2
+    )
     yield Check("Filter against the joint normal density", float(likelihood), joint, 1e-10)

@@ -108,7 +108,8 @@ def tune_candidates(
         return [tuning.search(study, one, parameters) for one in candidates]
     if objective is None or len(parameters) > 1:
         raise InputError(
-            "tuning to a target takes an objective or a statistic, and one parameter. Leave out both to search several."
+            "tuning to a target takes an objective or a statistic, and one parameter. "
+            "Leave out both to search several."
         )
     aim = objective_for(study, objective)
     if isinstance(target, str):
@@ -172,7 +173,13 @@ class Run:
         ranking = rank(Results(self.folder))
         found, points = assess(ranking), sensitivity.tipping_points(ranking)
         tipping = [
-            {"what": one.what, "move": one.move, "now": one.now, "at": float(one.at), "winner": one.winner}
+            {
+                "what": one.what,
+                "move": one.move,
+                "now": one.now,
+                "at": float(one.at),
+                "winner": one.winner,
+            }
             for one in points
         ]
         return {
@@ -221,7 +228,7 @@ class Run:
 def new(
     folder: Place, *, example: str | None = None, sources: Sequence[Place] = (), **facts: Any
 ) -> Path:
-    """Start a study from an example or from other tools' files; `facts` are the flags of `seatrial new`."""
+    """Start a study from an example or other tools' files; `facts` are `seatrial new`'s flags."""
     if (example is None) == (not sources):
         raise InputError("give either an example, or files to start from.")
     if example is not None:
@@ -306,7 +313,7 @@ def triage_tests(
 def triage_procedures(
     study: Place, procedures: Sequence[str] = (), *, settings: Mapping[str, Any] | None = None
 ) -> Rows:
-    """Which objectives each candidate misses without noise, and whether a constant catch beats it."""
+    """The objectives that each candidate misses without noise, and if a constant catch beats it."""
     _, loaded = load(study, settings)
     return [
         dict(vars(one))

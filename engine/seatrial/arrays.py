@@ -41,7 +41,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) 
 def as_lanes(values: Any, lanes: int) -> Floats:
     """As a kernel takes them: [lane], contiguous and writable. Copies only if it must."""
     fits = type(values) is np.ndarray and values.shape == (lanes,) and values.dtype == float
-    return values if fits and values.flags.carray else spread(values, lanes)  # type: ignore[no-any-return]
+    return values if fits and values.flags.carray else spread(values, lanes)
 
 
 class once(Generic[Value]):

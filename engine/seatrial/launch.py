@@ -1,4 +1,4 @@
-"""Starting a run: in this process, or in a worker that outlives it (`python -m seatrial.launch`)."""
+"""Starting a run: in this process, or in a worker that outlives it (this module as a script)."""
 
 import json
 import signal

@@ -80,7 +80,7 @@ def _keys_of(error: ErrorDetails, values: Any) -> list[str]:
             keys.append(str(part + 1))
         else:
             continue
-        values = values[part]  # type: ignore[index]
+        values = values[part]
     if error["type"] == "missing":
         keys.append(str(error["loc"][-1]))
     if error["type"] == "unknown_key":

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from driver import drive
 from helpers import read_csv, rule, write_study
-
 from seatrial.study.loading import find_study
 
 OBJECTIVES = [
@@ -141,8 +140,17 @@ def test_a_tuned_candidate_is_saved_and_can_be_run():
 
 def test_names_stay_plain_text():
     names = ["[bold red]x[slash]", "[@click=app.quit]y", "<b>z", "=1+1"]
-    procedures = {name: {"rule": {"type": "index-scaled", "scale": 0.1 + at / 100}} for at, name in enumerate(names)}
-    write_study({"procedures": procedures, "title": names[0], "objectives": [OBJECTIVES[1] | {"name": "[i]Yield"}]})
+    procedures = {
+        name: {"rule": {"type": "index-scaled", "scale": 0.1 + at / 100}}
+        for at, name in enumerate(names)
+    }
+    write_study(
+        {
+            "procedures": procedures,
+            "title": names[0],
+            "objectives": [OBJECTIVES[1] | {"name": "[i]Yield"}],
+        }
+    )
 
     async def script(user):
         await user.press("2", "enter")

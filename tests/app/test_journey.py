@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import pytest
+
 from driver import drive, write_catches
 from helpers import read_csv
-
 from seatrial_tui.steps import run as run_step
 
 SNAPSHOTS = Path(__file__).parent / "snapshots"
@@ -46,11 +46,24 @@ async def journey(user, look):
     look("run")
     await user.run()
     look("ranking")
-    for key, name in zip("sobcf", ("statistics", "objectives", "tick tests", "certainty", "factors and realism"), strict=True):
+    for key, name in zip(
+        "sobcf",
+        ("statistics", "objectives", "tick tests", "certainty", "factors and realism"),
+        strict=True,
+    ):
         await user.press(key)
         look(name)
     await user.press("p")
-    for name in ("worms", "overlay", "intervals", "by scenario", "trade-off", "Kobe", "quilt", "one replicate"):
+    for name in (
+        "worms",
+        "overlay",
+        "intervals",
+        "by scenario",
+        "trade-off",
+        "Kobe",
+        "quilt",
+        "one replicate",
+    ):
         look(name)
         await user.press("right")
     await user.press("k", "v")
@@ -67,12 +80,19 @@ def test_from_a_new_study_to_the_exported_files(size, request, monkeypatch):
     monkeypatch.setattr(run_step, "allowed_cores", lambda: 2)
     write_catches()
     screens = []
-    drive(lambda user: journey(user, lambda name: screens.append(f"=== {name}\n{user.screen}")), size=size)
+    drive(
+        lambda user: journey(user, lambda name: screens.append(f"=== {name}\n{user.screen}")),
+        size=size,
+    )
 
     ranking = read_csv(STUDY / "seatrial-exports" / "ranking.csv")
     assert {"islope-0.2", "islope-0.4"} < {row["procedure"] for row in ranking}
-    assert f"Yield → {ranking[0]['procedure']}" in next(one for one in screens if "=== ranking" in one)
-    scenarios = {row["scenario"]: row for row in read_csv(STUDY / "seatrial-exports" / "scenarios.csv")}
+    assert f"Yield → {ranking[0]['procedure']}" in next(
+        one for one in screens if "=== ranking" in one
+    )
+    scenarios = {
+        row["scenario"]: row for row in read_csv(STUDY / "seatrial-exports" / "scenarios.csv")
+    }
     assert float(scenarios["low"]["weight"]) < float(scenarios["high"]["weight"])
     assert not any("lower-capacity" in name for name in scenarios)
 

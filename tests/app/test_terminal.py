@@ -11,10 +11,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from driver import drive
-from helpers import COMMAND, rule, wait_for, write_study
 
 import seatrial
+from driver import drive
+from helpers import COMMAND, rule, wait_for, write_study
 from seatrial.recent import trust
 from seatrial.runs.folder import read_status
 
@@ -45,7 +45,9 @@ class Terminal:
         os.close(far)
 
     def read(self, seconds):
-        return os.read(self.link, 1 << 16) if select.select([self.link], [], [], seconds)[0] else b""
+        return (
+            os.read(self.link, 1 << 16) if select.select([self.link], [], [], seconds)[0] else b""
+        )
 
     def press(self, keys, until):
         os.write(self.link, keys.encode())
@@ -89,7 +91,9 @@ def test_a_run_can_be_cancelled_and_resumed(terminal):
     terminal.press("r", until="The run has finished.")
 
 
-@pytest.mark.parametrize(("keys", "until"), [("2", "own code"), ("4\r", "The run")], ids=["a step", "a form"])
+@pytest.mark.parametrize(
+    ("keys", "until"), [("2", "own code"), ("4\r", "The run")], ids=["a step", "a form"]
+)
 def test_an_idle_app_sends_nothing(terminal, keys, until):
     terminal.press(keys, until)
     wait_for(lambda: not terminal.read(1.0), seconds=20)

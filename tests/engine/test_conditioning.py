@@ -1,19 +1,26 @@
 import numpy as np
 import pytest
-from helpers import MATURITY, WEIGHT, calm, project, small
 
+from helpers import MATURITY, WEIGHT, calm, project, small
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import span_warnings, summarise
 from seatrial.errors import InputError
 
 YEARS = range(2001, 2016)
 CATCHES = [400, 600, 900, 1200, 1500, 1500, 1400, 1200, 900, 700, 500, 400, 400, 400, 400]
-BY_CATCH = {"fleets.trawl.effort": None, "fleets.trawl.catch": {"file": "past.csv", "column": "catch"}}
+BY_CATCH = {
+    "fleets.trawl.effort": None,
+    "fleets.trawl.catch": {"file": "past.csv", "column": "catch"},
+}
 
 
 def past(**columns):
     columns = {"year": YEARS, "catch": CATCHES, **columns}
-    return {"past.csv": "\n".join(",".join(map(str, row)) for row in [columns, *zip(*columns.values(), strict=True)])}
+    return {
+        "past.csv": "\n".join(
+            ",".join(map(str, row)) for row in [columns, *zip(*columns.values(), strict=True)]
+        )
+    }
 
 
 def summary_of(changes, tables=None):
@@ -22,10 +29,29 @@ def summary_of(changes, tables=None):
 
 
 def test_a_fit_recovers_the_truth_from_its_own_data():
-    truth = small(BY_CATCH | {"indices.survey": {"fleet": "trawl", "first_year": 2001, "hyperstability": 0.6, "catchability": 0.02}}, past())
+    truth = small(
+        BY_CATCH
+        | {
+            "indices.survey": {
+                "fleet": "trawl",
+                "first_year": 2001,
+                "hyperstability": 0.6,
+                "catchability": 0.02,
+            }
+        },
+        past(),
+    )
     index = condition(truth, truth.scenarios[0]).data["indices.survey"].observed.values[:, 0]
-    fit = {"type": "fit", "recruitment_deviations": False, "estimate": ["indices.survey.hyperstability"]}
-    changes = {"stock.recruitment.ssb0": None, "indices.survey.history": {"file": "past.csv", "column": "index"}, "conditioning": fit}
+    fit = {
+        "type": "fit",
+        "recruitment_deviations": False,
+        "estimate": ["indices.survey.hyperstability"],
+    }
+    changes = {
+        "stock.recruitment.ssb0": None,
+        "indices.survey.history": {"file": "past.csv", "column": "index"},
+        "conditioning": fit,
+    }
     found = summary_of(BY_CATCH | changes, past(index=index))
     assert found.ssb0 == pytest.approx(10_000, rel=1e-4)
     assert found.estimates["indices.survey.hyperstability"] == pytest.approx(0.6, rel=1e-4)
@@ -33,7 +59,10 @@ def test_a_fit_recovers_the_truth_from_its_own_data():
 
 
 def test_a_fit_to_a_flat_index_says_that_it_did_not_converge():
-    changes = {"indices.survey.history": {"file": "past.csv", "column": "index"}, "conditioning": {"type": "fit", "recruitment_deviations": False}}
+    changes = {
+        "indices.survey.history": {"file": "past.csv", "column": "index"},
+        "conditioning": {"type": "fit", "recruitment_deviations": False},
+    }
     found = summary_of(BY_CATCH | changes, past(index=np.linspace(1, 1.3, 15)))
     assert not found.converged
     assert "did not converge" in found.warnings[0]
@@ -41,8 +70,14 @@ def test_a_fit_to_a_flat_index_says_that_it_did_not_converge():
 
 def test_replicates_draw_from_the_fits_uncertainty():
     index = [10, 9.1, 9.4, 8, 7.2, 5.6, 5.2, 4.1, 4.4, 4.3, 5.3, 5.4, 6.4, 6.6, 7.5]
-    changes = BY_CATCH | {"indices.survey.history": {"file": "past.csv", "column": "index"}, "conditioning": {"type": "fit", "recruitment_deviations": False}}
-    best, study = summary_of(changes, past(index=index)), small(changes | {"conditioning.uncertainty": True}, past(index=index))
+    changes = BY_CATCH | {
+        "indices.survey.history": {"file": "past.csv", "column": "index"},
+        "conditioning": {"type": "fit", "recruitment_deviations": False},
+    }
+    best, study = (
+        summary_of(changes, past(index=index)),
+        small(changes | {"conditioning.uncertainty": True}, past(index=index)),
+    )
     drawn = np.log(condition(study, study.scenarios[0], range(400)).past.population.unfished.ssb[0])
     assert drawn.mean() == pytest.approx(np.log(best.ssb0), abs=0.2 * drawn.std())
     assert 0.001 < drawn.std() < 0.2
@@ -53,35 +88,63 @@ def test_solving_for_a_depletion(driver):
     found = summary_of(driver | {"conditioning": {"type": "depletion", "depletion": 0.35}}, past())
     assert found.history["ssb"][-1] / found.ssb0 == pytest.approx(0.35)
     assert found.history["ssb"][0] == pytest.approx(found.ssb0)
-    assert found.history["catch"] == pytest.approx(CATCHES) if driver else found.ssb0 == pytest.approx(10_000)
+    assert (
+        found.history["catch"] == pytest.approx(CATCHES)
+        if driver
+        else found.ssb0 == pytest.approx(10_000)
+    )
 
 
 def test_an_unreachable_depletion_names_the_range_that_can_be_reached():
     tables = past(catch=[3000] * 3 + [1] * 12)
-    with pytest.raises(InputError, match=r"depletion: 0.05 cannot be reached.*from (0\.\d+) to 1") as raised:
+    with pytest.raises(
+        InputError, match=r"depletion: 0.05 cannot be reached.*from (0\.\d+) to 1"
+    ) as raised:
         summary_of(BY_CATCH | {"conditioning": {"type": "depletion", "depletion": 0.05}}, tables)
     lowest = float(str(raised.value).split("from ")[1].split()[0])
-    assert summary_of(BY_CATCH | {"conditioning": {"type": "depletion", "depletion": lowest + 0.002}}, tables).warnings == []
+    assert (
+        summary_of(
+            BY_CATCH | {"conditioning": {"type": "depletion", "depletion": lowest + 0.002}}, tables
+        ).warnings
+        == []
+    )
 
 
 def test_a_past_catch_that_cannot_be_taken_is_reported():
-    assert "exceeds the cap from 2001" in summary_of(BY_CATCH, past(catch=[50_000] * 15)).warnings[0]
+    assert (
+        "exceeds the cap from 2001" in summary_of(BY_CATCH, past(catch=[50_000] * 15)).warnings[0]
+    )
 
 
 def test_starting_from_given_numbers():
     numbers = [900, 700, 400, 200, 100, 80]
-    found = project(calm({"history": None, "fleets.trawl.effort": None, "conditioning": {"type": "numbers", "numbers": numbers}}))
+    found = project(
+        calm(
+            {
+                "history": None,
+                "fleets.trawl.effort": None,
+                "conditioning": {"type": "numbers", "numbers": numbers},
+            }
+        )
+    )
     assert found["ssb"][0, 0] == pytest.approx(np.dot(numbers, np.multiply(WEIGHT, MATURITY)))
     assert found["recruits"][0, 0] == 900
 
 
 def test_distributions_are_drawn_for_each_replicate():
-    study = small({"stock.recruitment.ssb0": {"uniform": [8000, 12000]}, "simulation.replicates": 500})
+    study = small(
+        {"stock.recruitment.ssb0": {"uniform": [8000, 12000]}, "simulation.replicates": 500}
+    )
     drawn = project(study)["ssb0"]
-    np.testing.assert_allclose(np.quantile(drawn, [0, 0.25, 0.5, 0.75, 1]), [8000, 9000, 10000, 11000, 12000], rtol=0.025)
+    np.testing.assert_allclose(
+        np.quantile(drawn, [0, 0.25, 0.5, 0.75, 1]), [8000, 9000, 10000, 11000, 12000], rtol=0.025
+    )
 
 
 def test_a_narrow_reference_set_is_pointed_out():
     assert "productivity (MSY/SSB0) or status" in span_warnings(small())[0]
-    levels = {name: {"set": {"stock.recruitment.steepness": value}} for name, value in (("low", 0.45), ("high", 0.9))}
+    levels = {
+        name: {"set": {"stock.recruitment.steepness": value}}
+        for name, value in (("low", 0.45), ("high", 0.9))
+    }
     assert span_warnings(small({"reference.steepness": levels})) == []

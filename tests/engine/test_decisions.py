@@ -3,16 +3,23 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import read_csv, rule, write_study
 
 import seatrial
+from helpers import read_csv, rule, write_study
 from seatrial.decisions.factors import analyse
 from seatrial.errors import InputError
 from validation.check import example, project
 
 SAFE = {"name": "Safe", "statistic": "final_depletion", "summary": "quantile", "at_least": 0.3}
 YIELD = {"name": "Yield", "statistic": "catch", "goal": "maximise"}
-TUNABLE = {"objectives": [SAFE, YIELD], "simulation.replicates": 200, "procedures.slope": {"estimator": {"type": "shortcut"}, "rule": {"type": "constant-f", "f": 0.2}}}
+TUNABLE = {
+    "objectives": [SAFE, YIELD],
+    "simulation.replicates": 200,
+    "procedures.slope": {
+        "estimator": {"type": "shortcut"},
+        "rule": {"type": "constant-f", "f": 0.2},
+    },
+}
 
 
 def test_tuning_brings_candidates_to_equal_risk_and_saves_them():
@@ -21,20 +28,33 @@ def test_tuning_brings_candidates_to_equal_risk_and_saves_them():
         assert row["values"]["Safe"] == pytest.approx(0.3, abs=1e-4)
         assert 0 < abs(row["confirmed"]["Safe"] - 0.3) < 0.05
     rows = seatrial.run("study", only=["*-tuned"], jobs=1).ranking()
-    assert {row["procedure"]: row["Safe"] for row in rows} == {f"{row['procedure']}-tuned": row["values"]["Safe"] for row in found}
+    assert {row["procedure"]: row["Safe"] for row in rows} == {
+        f"{row['procedure']}-tuned": row["values"]["Safe"] for row in found
+    }
     assert all(row["passed"] for row in rows)
 
 
 def test_an_unreachable_target_gives_the_range_that_can_be_reached():
     (found,) = seatrial.tune(write_study(TUNABLE), ["mp"], objective="Safe", target=0.99, save=True)
     assert not found["reached"]
-    assert re.fullmatch(r"cannot be reached: rule.scale from 0.015 to 0.45 gives [\d.]+% to [\d.]+%\.", found["note"])
+    assert re.fullmatch(
+        r"cannot be reached: rule.scale from 0.015 to 0.45 gives [\d.]+% to [\d.]+%\.",
+        found["note"],
+    )
     assert "tuned" not in Path("study/study.toml").read_text()
 
 
 def test_a_search_does_at_least_as_well_as_a_grid():
-    (found,) = seatrial.tune(write_study(TUNABLE), ["mp"], parameters={"rule.scale": (0.05, 0.4), "rule.smoothing": (0, 0.9)})
-    grid = rule("index-scaled", scale={"from": 0.05, "to": 0.4, "count": 15}, smoothing={"from": 0, "to": 0.9, "count": 10})
+    (found,) = seatrial.tune(
+        write_study(TUNABLE),
+        ["mp"],
+        parameters={"rule.scale": (0.05, 0.4), "rule.smoothing": (0, 0.9)},
+    )
+    grid = rule(
+        "index-scaled",
+        scale={"from": 0.05, "to": 0.4, "count": 15},
+        smoothing={"from": 0, "to": 0.9, "count": 10},
+    )
     best = seatrial.run("study", settings=grid, only=["mp"], jobs=1).ranking()[0]
     assert found["reached"]
     assert found["values"]["Safe"] >= 0.3
@@ -44,24 +64,56 @@ def test_a_search_does_at_least_as_well_as_a_grid():
 def test_screening_keeps_the_winner_and_lists_what_it_dropped():
     write_study(TUNABLE | rule("index-scaled", scale={"from": 0.02, "to": 0.6, "count": 120}))
     whole = seatrial.run("study", "whole", only=["mp"], jobs=1).ranking()
-    screened = seatrial.run("study", "screened", only=["mp"], settings={"simulation.screen": True}, jobs=1).ranking()
+    screened = seatrial.run(
+        "study", "screened", only=["mp"], settings={"simulation.screen": True}, jobs=1
+    ).ranking()
     dropped = [row for row in screened if row["status"] == "dropped"]
-    assert (screened[0]["procedure"], screened[0]["Yield"], len(screened)) == (whole[0]["procedure"], whole[0]["Yield"], 120)
+    assert (screened[0]["procedure"], screened[0]["Yield"], len(screened)) == (
+        whole[0]["procedure"],
+        whole[0]["Yield"],
+        120,
+    )
     assert len(dropped) > 60
     assert all(row["note"].startswith("dropped after") and not row["passed"] for row in dropped)
 
 
 def test_triage_ranks_tests_and_keeps_those_that_it_cannot_judge():
-    tests = {name: {"scale": {key: times}, "from_year": 1} for name, key, times in (("slight", "stock.natural_mortality", 1.01), ("grave", "stock.natural_mortality", 1.5), ("noisy", "indices.survey.sigma", 2))}
+    tests = {
+        name: {"scale": {key: times}, "from_year": 1}
+        for name, key, times in (
+            ("slight", "stock.natural_mortality", 1.01),
+            ("grave", "stock.natural_mortality", 1.5),
+            ("noisy", "indices.survey.sigma", 2),
+        )
+    }
     found = seatrial.triage_tests(write_study({"robustness": tests}))
-    assert [(row["test"], row["telling"]) for row in found] == [("grave", True), ("slight", False), ("noisy", True)]
+    assert [(row["test"], row["telling"]) for row in found] == [
+        ("grave", True),
+        ("slight", False),
+        ("noisy", True),
+    ]
 
 
 def test_suspect_candidates_are_flagged():
-    backwards = "def advise(data):\n    index = data.indices['survey'].values\n    return 600 * (index[0] / index[-1]) ** 2\n"
-    procedures = {"sound": {"rule": {"type": "index-scaled", "scale": 0.12}}, "greedy": {"rule": {"type": "index-scaled", "scale": 0.6}}, "backwards": {"rule": {"type": "python", "file": "mp.py"}}}
-    found = {row["procedure"]: row for row in seatrial.triage_procedures(write_study(TUNABLE | {"procedures": procedures}, mp_py=backwards))}
-    assert (found["sound"]["missed_without_noise"], found["sound"]["worse_than_constant"]) == ([], False)
+    backwards = (
+        "def advise(data):\n    index = data.indices['survey'].values\n    return 600 * (index[0] "
+        "/ index[-1]) ** 2\n"
+    )
+    procedures = {
+        "sound": {"rule": {"type": "index-scaled", "scale": 0.12}},
+        "greedy": {"rule": {"type": "index-scaled", "scale": 0.6}},
+        "backwards": {"rule": {"type": "python", "file": "mp.py"}},
+    }
+    found = {
+        row["procedure"]: row
+        for row in seatrial.triage_procedures(
+            write_study(TUNABLE | {"procedures": procedures}, mp_py=backwards)
+        )
+    }
+    assert (found["sound"]["missed_without_noise"], found["sound"]["worse_than_constant"]) == (
+        [],
+        False,
+    )
     assert found["greedy"]["missed_without_noise"] == ["Safe"]
     assert found["backwards"]["worse_than_constant"]
 
@@ -70,8 +122,22 @@ def test_suspect_candidates_are_flagged():
 def test_the_analysis_of_variance_recovers_planted_effects(rows):
     signs = np.array([[1 if row >> bit & 1 else -1 for bit in range(3)] for row in rows])
     draw = np.random.default_rng(1)
-    values = 50 + (signs @ [3, -1, 0])[:, None] + draw.normal(0, 10, 500) + draw.normal(0, 1, (len(signs), 500))
-    terms = {term.name: term for term in analyse(values, {name: ["hi" if sign > 0 else "lo" for sign in signs[:, at]] for at, name in enumerate("abc")})}
+    values = (
+        50
+        + (signs @ [3, -1, 0])[:, None]
+        + draw.normal(0, 10, 500)
+        + draw.normal(0, 1, (len(signs), 500))
+    )
+    terms = {
+        term.name: term
+        for term in analyse(
+            values,
+            {
+                name: ["hi" if sign > 0 else "lo" for sign in signs[:, at]]
+                for at, name in enumerate("abc")
+            },
+        )
+    }
     assert [terms[name].effects["hi"] for name in "abc"] == pytest.approx([3, -1, 0], abs=0.07)
     assert terms["a"].f == pytest.approx(9 * values.size, rel=0.1)
     assert terms["b"].p < 1e-9 < 0.001 < terms["c"].p
@@ -80,7 +146,11 @@ def test_the_analysis_of_variance_recovers_planted_effects(rows):
 
 def test_the_published_sablefish_survey_is_too_kind():
     (survey,) = seatrial.run("sablefish", only=["data-150"], reference_only=True, jobs=1).realism()
-    real = [(int(row["year"]), float(row["survey_cpue"])) for row in read_csv(seatrial.new("copy", example="sablefish").parent / "indices.csv") if row["survey_cpue"]]
+    real = [
+        (int(row["year"]), float(row["survey_cpue"]))
+        for row in read_csv(seatrial.new("copy", example="sablefish").parent / "indices.csv")
+        if row["survey_cpue"]
+    ]
     years, logs = np.array(real)[:, 0], np.log(np.array(real)[:, 1])
     variance = np.sum((logs - np.polyval(np.polyfit(years, logs, 1), years)) ** 2) / 15
     assert survey["real_cv"] == pytest.approx(np.sqrt(np.exp(variance) - 1))
@@ -89,7 +159,10 @@ def test_the_published_sablefish_survey_is_too_kind():
 
 def append_2007(survey):
     folder = seatrial.new("copy", example="sablefish").parent
-    for name, row in (("landings.csv", "2007,2300,50,0,1100,400.6,3850.6"), ("indices.csv", f"2007,,{survey},,")):
+    for name, row in (
+        ("landings.csv", "2007,2300,50,0,1100,400.6,3850.6"),
+        ("indices.csv", f"2007,,{survey},,"),
+    ):
         with (folder / name).open("a") as stream:
             stream.write(row + "\n")
     return folder
@@ -98,19 +171,28 @@ def append_2007(survey):
 def test_advice_is_the_closed_loops_first_tac():
     (found,) = seatrial.advise("sablefish", "data-180")
     assert (found["year"], found["warnings"]) == (2007, [])
-    assert found["value"][0] == pytest.approx(0.5 * 4530.1 + 0.5 * 180 * (26.415 + 19.432 + 17.382) / 3)
-    assert project(example("sablefish"), "S1", "data-180", 2)["tac"][0, 0] == pytest.approx(found["value"][0])
+    assert found["value"][0] == pytest.approx(
+        0.5 * 4530.1 + 0.5 * 180 * (26.415 + 19.432 + 17.382) / 3
+    )
+    assert project(example("sablefish"), "S1", "data-180", 2)["tac"][0, 0] == pytest.approx(
+        found["value"][0]
+    )
 
 
 def test_advice_with_a_new_year():
     (found,) = seatrial.advise(append_2007(10), "data-150", last_tac=3500)
     assert (found["year"], found["warnings"]) == (2008, [])
-    assert found["steps"]["Advice before the limits"][0] == pytest.approx(0.5 * 3500 + 0.5 * 150 * (19.432 + 17.382 + 10) / 3)
+    assert found["steps"]["Advice before the limits"][0] == pytest.approx(
+        0.5 * 3500 + 0.5 * 150 * (19.432 + 17.382 + 10) / 3
+    )
 
 
 def test_a_new_observation_outside_the_simulations_is_exceptional():
     (found,) = seatrial.advise(append_2007(1.5), "data-150")
-    assert any(warning.startswith("Exceptional circumstances: survey in 2007 is 1.5") for warning in found["warnings"])
+    assert any(
+        warning.startswith("Exceptional circumstances: survey in 2007 is 1.5")
+        for warning in found["warnings"]
+    )
 
 
 def test_a_simulated_assessment_gives_no_real_advice():
@@ -120,7 +202,16 @@ def test_a_simulated_assessment_gives_no_real_advice():
 
 def test_users_text_stays_text_in_the_report_and_in_spreadsheets():
     names = ["=1+1", "<script>alert(1)</script>", "@[bold]é"]
-    write_study({"title": names[1], "procedures": {name: {"rule": {"type": "index-scaled", "scale": 0.1 + at / 100}} for at, name in enumerate(names)}, "objectives": [YIELD | {"name": "-cmd"}]})
+    write_study(
+        {
+            "title": names[1],
+            "procedures": {
+                name: {"rule": {"type": "index-scaled", "scale": 0.1 + at / 100}}
+                for at, name in enumerate(names)
+            },
+            "objectives": [YIELD | {"name": "-cmd"}],
+        }
+    )
     run = seatrial.run("study", jobs=1)
     run.report("report.html")
     run.export("out")
@@ -128,5 +219,9 @@ def test_users_text_stays_text_in_the_report_and_in_spreadsheets():
     assert "<script" not in page
     assert "&lt;script&gt;alert(1)" in page
     assert not re.search(r"(src|href)=|url\(", page)
-    assert {row["procedure"] for row in read_csv("out/performance.csv")} == {"'=1+1", names[1], "'@[bold]é"}
+    assert {row["procedure"] for row in read_csv("out/performance.csv")} == {
+        "'=1+1",
+        names[1],
+        "'@[bold]é",
+    }
     assert "'-cmd" in read_csv("out/ranking.csv")[0]

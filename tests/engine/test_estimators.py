@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import calm, project, rule, small
 
+from helpers import calm, project, rule, small
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS, production
 from seatrial.procedures.observations import Observations, Series
@@ -11,19 +11,43 @@ from validation.check import example
 from validation.sablefish import first_manager
 
 CATCHES = np.array([50, 100, 150, 200, 220, 200, 150, 100, 60, 40, 40, 40, 60, 80, 100.0])
-PAST = {"past.csv": "year,catch\n" + "\n".join(f"{2001 + at},{6 * catch}" for at, catch in enumerate(CATCHES))}
-FROM_UNFISHED = {"fleets.trawl.effort": None, "fleets.trawl.catch": {"file": "past.csv", "column": "catch"}, "fishing.equation": "pulse"}
+PAST = {
+    "past.csv": "year,catch\n"
+    + "\n".join(f"{2001 + at},{6 * catch}" for at, catch in enumerate(CATCHES))
+}
+FROM_UNFISHED = {
+    "fleets.trawl.effort": None,
+    "fleets.trawl.catch": {"file": "past.csv", "column": "catch"},
+    "fishing.equation": "pulse",
+}
 
 
 def sablefish(name):
-    manager = first_manager(example("sablefish", {"procedures.age": {"estimator": {"type": "age-production", "index": "survey"}, "rule": {"type": "constant-f"}}}), name)
-    return manager.procedure.estimator, manager.archive.observations(2007, manager.tac), manager.context
+    manager = first_manager(
+        example(
+            "sablefish",
+            {
+                "procedures.age": {
+                    "estimator": {"type": "age-production", "index": "survey"},
+                    "rule": {"type": "constant-f"},
+                }
+            },
+        ),
+        name,
+    )
+    return (
+        manager.procedure.estimator,
+        manager.archive.observations(2007, manager.tac),
+        manager.context,
+    )
 
 
 def differences(function, point):
     """Central differences [parameter, ...] of a function of points [parameter, lane]."""
     shifts = 1e-6 * np.eye(len(point))[:, :, None]
-    return np.array([(function(point + shift) - function(point - shift)) / 2e-6 for shift in shifts])
+    return np.array(
+        [(function(point + shift) - function(point - shift)) / 2e-6 for shift in shifts]
+    )
 
 
 @pytest.mark.parametrize("name", ["prod-0.08", "ca-0.06"])
@@ -34,35 +58,51 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
     point = context.memory["optimum"].point
     point = point + np.random.default_rng(1).normal(0, 0.02, point.shape)
     if name == "prod-0.08":
-        objective, point[1] = estimator.objective(data, np.array(data.catch.values)), point[1] + size
+        objective, point[1] = (
+            estimator.objective(data, np.array(data.catch.values)),
+            point[1] + size,
+        )
     else:
-        objective, point = estimator.objective(data, context.knowledge, np.zeros((25, 2)), np.zeros((4, 2))), point + size
+        objective, point = (
+            estimator.objective(data, context.knowledge, np.zeros((25, 2)), np.zeros((4, 2))),
+            point + size,
+        )
 
     def evaluate(at):
         outputs, gradient = np.zeros((4, 2)), np.zeros_like(at)
         objective(at, np.ones(2), outputs, gradient)
         return outputs[0], gradient
 
-    np.testing.assert_allclose(evaluate(point)[1], differences(lambda at: evaluate(at)[0], point), rtol=1e-4, atol=1e-5)
+    np.testing.assert_allclose(
+        evaluate(point)[1], differences(lambda at: evaluate(at)[0], point), rtol=1e-4, atol=1e-5
+    )
 
 
 @pytest.mark.parametrize("name", ["schaefer", "fox", "age-production"])
 def test_forward_derivatives_agree_with_finite_differences(name):
     if name == "age-production":
         estimator, data, context = sablefish("age")
-        model, point, shape = estimator.model(data, context.knowledge, np.zeros((25, 2))), np.array([[0.5, 0.8], [12.0, 11.6]]), (3, 2, 43, 2)
+        model, point, shape = (
+            estimator.model(data, context.knowledge, np.zeros((25, 2))),
+            np.array([[0.5, 0.8], [12.0, 11.6]]),
+            (3, 2, 43, 2),
+        )
     else:
         point, shape = np.log([[0.3, 0.6], [1500.0, 1200.0]]), (3, 1, 16, 2)
 
         def model(*arrays):
-            production.log_biomass(*arrays, np.tile(CATCHES[:, None], 2), np.full(2, 0.9), name == "fox")
+            production.log_biomass(
+                *arrays, np.tile(CATCHES[:, None], 2), np.full(2, 0.9), name == "fox"
+            )
 
     def evaluate(at):
         model(at, np.ones(2), predicted := np.zeros(shape))
         return predicted
 
     assert np.isfinite(evaluate(point)).all()
-    np.testing.assert_allclose(evaluate(point)[1:], differences(lambda at: evaluate(at)[0], point), rtol=1e-5, atol=1e-7)
+    np.testing.assert_allclose(
+        evaluate(point)[1:], differences(lambda at: evaluate(at)[0], point), rtol=1e-5, atol=1e-7
+    )
 
 
 def production_data(fox=False):
@@ -72,32 +112,63 @@ def production_data(fox=False):
         biomass.append(now + 0.4 * now * (np.log(1200 / now) if fox else 1 - now / 1200) - catch)
     years, index = np.arange(2001, 2016), np.array(biomass[:-1])[:, None]
     indices = {"a": Series(years, 0.01 * index), "b": Series(years[::3], 7 * index[::3])}
-    return Observations(2016, 2016, Series(years, CATCHES[:, None]), np.ones(1), indices), biomass[-1]
+    return Observations(2016, 2016, Series(years, CATCHES[:, None]), np.ones(1), indices), biomass[
+        -1
+    ]
 
 
-@pytest.mark.parametrize(("name", "settings"), [("schaefer", {}), ("fox", {}), ("errors-in-variables", {"r_mean": 0.3, "r_sd": 0.3})])
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [("schaefer", {}), ("fox", {}), ("errors-in-variables", {"r_mean": 0.3, "r_sd": 0.3})],
+)
 def test_production_models_recover_the_truth(name, settings):
     data, biomass = production_data(fox=name == "fox")
     found = ESTIMATORS[name](**settings).estimate(data, Context(None))
     assert found.converged.all()
-    assert (found.details["r"][0], found.details["K"][0], found.biomass[0]) == pytest.approx((0.4, 1200, biomass), rel=1e-4)
+    assert (found.details["r"][0], found.details["K"][0], found.biomass[0]) == pytest.approx(
+        (0.4, 1200, biomass), rel=1e-4
+    )
 
 
 def test_the_schaefer_standard_error_matches_the_spread_of_estimates():
     data, _ = production_data()
     years, noise = data.catch.years, np.random.default_rng(1).lognormal(0, 0.05, (15, 1000))
-    noisy = replace(data, catch=Series(years, data.catch.values * np.ones(1000)), indices={"a": Series(years, data.indices["a"].values * noise)})
+    noisy = replace(
+        data,
+        catch=Series(years, data.catch.values * np.ones(1000)),
+        indices={"a": Series(years, data.indices["a"].values * noise)},
+    )
     found = ESTIMATORS["schaefer"]().estimate(noisy, Context(None))
     assert np.median(found.standard_error) == pytest.approx(found.biomass.std(), rel=0.15)
 
 
 @pytest.mark.parametrize("delay", [0, 1])
-@pytest.mark.parametrize(("name", "tolerance"), [("age-production", 1e-5), ("catch-at-age", 0.01), ("noisy-numbers", 0.01), ("shortcut", 1e-12)])
+@pytest.mark.parametrize(
+    ("name", "tolerance"),
+    [
+        ("age-production", 1e-5),
+        ("catch-at-age", 0.01),
+        ("noisy-numbers", 0.01),
+        ("shortcut", 1e-12),
+    ],
+)
 def test_age_models_recover_the_truth_in_the_loop(name, tolerance, delay):
     """But for the age production model, recruitment is constant, as their forecasts assume."""
     curve = {} if name == "age-production" else {"stock.recruitment.type": "constant"}
-    ages = {"age_compositions.catch": {"fleet": "trawl", "first_year": 2001}, "management.delay": delay}
-    found = project(calm(FROM_UNFISHED | curve | ages | rule("constant-f", f=0.2) | {"procedures.mp.estimator": {"type": name}}, tables=PAST))
+    ages = {
+        "age_compositions.catch": {"fleet": "trawl", "first_year": 2001},
+        "management.delay": delay,
+    }
+    found = project(
+        calm(
+            FROM_UNFISHED
+            | curve
+            | ages
+            | rule("constant-f", f=0.2)
+            | {"procedures.mp.estimator": {"type": name}},
+            tables=PAST,
+        )
+    )
     assert not found["failed"].any()
     np.testing.assert_allclose(found["estimated_ssb"], found["ssb"], rtol=tolerance)
     np.testing.assert_allclose(found["f"], 0.2, rtol=tolerance)
@@ -114,19 +185,32 @@ XSA = {
 
 def test_xsa_recovers_the_truth_and_holds_the_status_quo():
     # XSA rests on Pope's approximation, which is exact only as M goes to zero.
-    found = project(calm(XSA | rule("reference-f", targets=["status-quo"]) | {"stock.natural_mortality": 1e-4, "procedures.mp.estimator.iterations": 1000}))
+    found = project(
+        calm(
+            XSA
+            | rule("reference-f", targets=["status-quo"])
+            | {"stock.natural_mortality": 1e-4, "procedures.mp.estimator.iterations": 1000}
+        )
+    )
     assert not found["failed"].any()
     np.testing.assert_allclose(found["estimated_ssb"], found["ssb"], rtol=1e-3)
     np.testing.assert_allclose(found["f"], 0.2, rtol=1e-3)
 
 
 def test_fmed_of_a_stock_in_equilibrium_is_its_f():
-    np.testing.assert_allclose(project(calm(XSA | rule("reference-f", targets=["fmed"])))["f"], 0.2, rtol=0.02)
+    np.testing.assert_allclose(
+        project(calm(XSA | rule("reference-f", targets=["fmed"])))["f"], 0.2, rtol=0.02
+    )
 
 
 def test_shortcut_errors():
     estimator = {"type": "shortcut", "sigma": 0.3, "bias": 1.2, "autocorrelation": 0.5}
-    found = project(small(rule("constant-f") | {"procedures.mp.estimator": estimator, "simulation.replicates": 4000}))
+    found = project(
+        small(
+            rule("constant-f")
+            | {"procedures.mp.estimator": estimator, "simulation.replicates": 4000}
+        )
+    )
     errors = found["estimated_ssb"] / found["ssb"]
     assert errors.mean() == pytest.approx(1.2, rel=0.015)
     assert np.corrcoef(np.log(errors[4:6]))[0, 1] == pytest.approx(0.5, abs=0.05)
@@ -134,24 +218,44 @@ def test_shortcut_errors():
 
 def test_index_mean_and_slope_over_several_indices():
     years = np.arange(2011, 2016)
-    indices = {"a": Series(years, np.exp(0.1 * np.arange(5.0))[:, None]), "b": Series(years[::2], 100 * np.exp(-0.04 * np.arange(0.0, 5, 2))[:, None])}
+    indices = {
+        "a": Series(years, np.exp(0.1 * np.arange(5.0))[:, None]),
+        "b": Series(years[::2], 100 * np.exp(-0.04 * np.arange(0.0, 5, 2))[:, None]),
+    }
     data = Observations(2016, 2016, Series(years, np.ones((5, 1))), np.ones(1), indices)
     assert ESTIMATORS["index-slope"]().estimate(data, Context(None)).slope[0] == pytest.approx(0.03)
     expected = np.mean([one.values[-1] / one.values.mean() for one in indices.values()])
-    assert ESTIMATORS["index-mean"](years=1).estimate(data, Context(None)).index[0] == pytest.approx(expected)
+    assert ESTIMATORS["index-mean"](years=1).estimate(data, Context(None)).index[
+        0
+    ] == pytest.approx(expected)
 
 
 def test_the_gompertz_estimator_follows_its_own_model_and_melsy_is_cautious():
     level = 2.528e6 * np.exp(-0.398 / 0.187)
-    years, settings = np.arange(1985, 1994), {"growth": 0.187, "capacity": 2.528e6, "past_f": 0.398, "catchability": 2.125e-4}
-    data = Observations(1994, 1994, Series(years, np.full((9, 1), 0.398 * level)), np.ones(1), {"a": Series(years, np.full((9, 1), 2.125e-4 * level))})
+    years, settings = (
+        np.arange(1985, 1994),
+        {"growth": 0.187, "capacity": 2.528e6, "past_f": 0.398, "catchability": 2.125e-4},
+    )
+    data = Observations(
+        1994,
+        1994,
+        Series(years, np.full((9, 1), 0.398 * level)),
+        np.ones(1),
+        {"a": Series(years, np.full((9, 1), 2.125e-4 * level))},
+    )
     sure = ESTIMATORS["gompertz"](**settings, growth_sigma=0).estimate(data, Context(None))
     np.testing.assert_allclose(sure.details["state"][0], np.log(level))
     unsure = ESTIMATORS["gompertz"](**settings).estimate(data, Context(None))
     from seatrial.procedures.rules import RULES
 
     def rate(estimate, name):
-        return RULES["gompertz-rate"](rate=name, threshold=200_000).advise(estimate, data, None).steps["Rate f"][0]
+        return (
+            RULES["gompertz-rate"](rate=name, threshold=200_000)
+            .advise(estimate, data, None)
+            .steps["Rate f"][0]
+        )
 
-    assert (rate(sure, "melsy"), rate(sure, "threshold")) == pytest.approx((0.187, 0.3612), abs=1e-4)
+    assert (rate(sure, "melsy"), rate(sure, "threshold")) == pytest.approx(
+        (0.187, 0.3612), abs=1e-4
+    )
     assert rate(unsure, "melsy") < rate(unsure, "certainty-equivalent")

@@ -29,9 +29,13 @@ def test_vector_exp_and_log_match_numpy_and_stay_within_the_array():
 
 def test_roots_and_maxima():
     wanted = np.array([2.0, 9.0, 1e4])
-    np.testing.assert_allclose(find_root(lambda x: x**2 - wanted, np.zeros(3), np.full(3, 10.0)), [2**0.5, 3, 10])
+    np.testing.assert_allclose(
+        find_root(lambda x: x**2 - wanted, np.zeros(3), np.full(3, 10.0)), [2**0.5, 3, 10]
+    )
     grid = np.linspace(0, 5, 9)[:, None] * np.ones(2)
-    np.testing.assert_allclose(find_maximum(lambda x: x * np.exp(-x / np.array([1.3, 2.2])), grid), [1.3, 2.2], rtol=1e-5)
+    np.testing.assert_allclose(
+        find_maximum(lambda x: x * np.exp(-x / np.array([1.3, 2.2])), grid), [1.3, 2.2], rtol=1e-5
+    )
 
 
 def test_bfgs_finds_a_quadratic_minimum_and_its_variances():
@@ -51,13 +55,18 @@ def test_bfgs_finds_a_quadratic_minimum_and_its_variances():
 
 def test_draws_depend_only_on_their_address():
     whole = Streams(3, np.arange(50)).normal("a", range(2000, 2010), 4)
-    np.testing.assert_array_equal(Streams(3, np.array([41, 7, 7])).normal("a", [2004], 2), whole[4:5, :2, [41, 7, 7]])
+    np.testing.assert_array_equal(
+        Streams(3, np.array([41, 7, 7])).normal("a", [2004], 2), whole[4:5, :2, [41, 7, 7]]
+    )
 
 
 def test_draws_are_normal_and_independent():
     draws = Streams(1, np.arange(400)).normal("a", range(100), 2)
     assert stats.kstest(draws.ravel(), "norm").pvalue > 0.001
-    others = [Streams(2, np.arange(400)).normal("a", range(100), 2), Streams(1, np.arange(400)).normal("b", range(100), 2)]
+    others = [
+        Streams(2, np.arange(400)).normal("a", range(100), 2),
+        Streams(1, np.arange(400)).normal("b", range(100), 2),
+    ]
     for other in (*others, *(np.roll(draws, 1, axis) for axis in range(3))):
         assert abs(np.corrcoef(draws.ravel(), other.ravel())[0, 1]) < 0.02
 

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+
 from helpers import LENGTH, SELECTIVITY, WEIGHT, project, small
 
 SPY = """
@@ -17,7 +18,10 @@ def advise(data):
 
 def watch(changes, scenario=0):
     """The last observations, and the truth."""
-    study = small({"procedures.mp.rule": {"type": "python", "file": "spy.py"}, **changes}, code={"spy.py": SPY})
+    study = small(
+        {"procedures.mp.rule": {"type": "python", "file": "spy.py"}, **changes},
+        code={"spy.py": SPY},
+    )
     found = project(study, scenario=scenario)
     return sys.modules["seatrial_user_procedure"].shown[-1], found
 
@@ -38,14 +42,28 @@ def test_gaps():
 
 
 def test_bias_creep_and_hyperstability():
-    index = {"fleet": "trawl", "first_year": 2001, "catchability": 0.01, "bias": 1.2, "drift": 0.03, "hyperstability": 0.5, "sigma": 0}
+    index = {
+        "fleet": "trawl",
+        "first_year": 2001,
+        "catchability": 0.01,
+        "bias": 1.2,
+        "drift": 0.03,
+        "hyperstability": 0.5,
+        "sigma": 0,
+    }
     data, truth = watch({"indices.survey": index})
     expected = 0.01 * 1.2 * 1.03 ** np.arange(1, 10)[:, None] * truth["biomass"][:9] ** 0.5
     np.testing.assert_allclose(data.indices["survey"].values[-9:], expected)
 
 
 def test_index_errors_have_mean_one_and_their_autocorrelation():
-    data, truth = watch({"indices.survey.sigma": 0.4, "indices.survey.autocorrelation": 0.6, "simulation.replicates": 4000})
+    data, truth = watch(
+        {
+            "indices.survey.sigma": 0.4,
+            "indices.survey.autocorrelation": 0.6,
+            "simulation.replicates": 4000,
+        }
+    )
     errors = data.indices["survey"].values[-9:] / truth["biomass"][:9]
     assert errors.mean() == pytest.approx(1, abs=0.015)
     assert np.log(errors).std() == pytest.approx(0.4, rel=0.03)
@@ -53,14 +71,20 @@ def test_index_errors_have_mean_one_and_their_autocorrelation():
 
 
 def test_ages_and_lengths_are_those_of_the_baranov_catch():
-    sources = {key: {"first_year": 2015, "sigma": 0} | ({} if key == "catch_at_age" else {"fleet": "trawl"}) for key in ("age_compositions.catch", "mean_length", "catch_at_age")}
+    sources = {
+        key: {"first_year": 2015, "sigma": 0}
+        | ({} if key == "catch_at_age" else {"fleet": "trawl"})
+        for key in ("age_compositions.catch", "mean_length", "catch_at_age")
+    }
     data, _ = watch(sources)
     f = 0.2 * np.array(SELECTIVITY)
     z = f + 0.25
     numbers = np.exp(-np.append(0, np.cumsum(z[:-1]))) / np.append(np.ones(5), 1 - np.exp(-z[-1]))
     caught = numbers * f / z * (1 - np.exp(-z))
-    np.testing.assert_allclose(data.age_compositions["catch"].values[0, :, 0], caught / caught.sum())
-    mid_year = (np.array(LENGTH) + [*LENGTH[1:], LENGTH[-1]]) / 2
+    np.testing.assert_allclose(
+        data.age_compositions["catch"].values[0, :, 0], caught / caught.sum()
+    )
+    mid_year = np.add(LENGTH, [*LENGTH[1:], LENGTH[-1]]) / 2
     assert data.mean_length.values[0, 0] == pytest.approx(caught @ mid_year / caught.sum())
     assert data.catch_at_age.values[-1, :, 0] @ WEIGHT == pytest.approx(500)
 
@@ -97,7 +121,9 @@ def test_agreed_catches_come_first():
     ],
 )
 def test_shapes_of_a_change(timing, expected):
-    _, truth = watch({"robustness.overrun": {"scale": {"implementation.bias": 2}, **timing}}, scenario=1)
+    _, truth = watch(
+        {"robustness.overrun": {"scale": {"implementation.bias": 2}, **timing}}, scenario=1
+    )
     np.testing.assert_allclose(truth["catch"][:6, 0] / 500, expected)
 
 

@@ -2,9 +2,9 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import command, write_study
 
 import seatrial
+from helpers import command, write_study
 
 CODE = """\
 import numpy as np
@@ -43,9 +43,18 @@ def own(function, **rest):
 
 def test_functions_and_classes_give_what_the_built_in_rule_gives():
     grid = {"parameters": {"scale": [0.1, 0.15]}}
-    procedures = {f"{function}{single}": own(function, per_replicate=single, **grid) for function in ("scaled", "Remembering") for single in (False, True)}
+    procedures = {
+        f"{function}{single}": own(function, per_replicate=single, **grid)
+        for function in ("scaled", "Remembering")
+        for single in (False, True)
+    }
     procedures["built-in"] = {"rule": {"type": "index-scaled", "scale": [0.1, 0.15]}}
-    catches = {row["procedure"]: row["Catch"] for row in seatrial.run(write_study({"procedures": procedures}, mine_py=CODE), jobs=1).ranking()}
+    catches = {
+        row["procedure"]: row["Catch"]
+        for row in seatrial.run(
+            write_study({"procedures": procedures}, mine_py=CODE), jobs=1
+        ).ranking()
+    }
     assert len(catches) == 10
     for name, catch in catches.items():
         assert catch == pytest.approx(catches[f"built-in-{name.rpartition('-')[2]}"], rel=1e-6)
@@ -62,7 +71,9 @@ def test_functions_and_classes_give_what_the_built_in_rule_gives():
     ],
 )
 def test_an_error_names_its_place_and_spares_the_others(function, message):
-    good, bad = seatrial.run(write_study({"procedures.bad": own(function)}, mine_py=CODE), jobs=1).ranking()
+    good, bad = seatrial.run(
+        write_study({"procedures.bad": own(function)}, mine_py=CODE), jobs=1
+    ).ranking()
     assert (good["procedure"], good["rank"], bad["status"]) == ("mp", 1, "error")
     assert bad["note"].startswith(message)
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import stock_files as files
-from helpers import needs_shared, project
 
 import seatrial
+import stock_files as files
+from helpers import needs_shared, project
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.readers.draft import Facts
@@ -21,7 +21,11 @@ LIFE = {"natural_mortality": 0.2, "maturity_age": 2.5}
 
 def imported(*sources, **facts):
     study = example(str(seatrial.new("new", sources=sources, **facts)))
-    return study, summarise(study, study.scenarios[0]), " ".join(Path("new/import-report.txt").read_text().split())
+    return (
+        study,
+        summarise(study, study.scenarios[0]),
+        " ".join(Path("new/import-report.txt").read_text().split()),
+    )
 
 
 def change(path, old, new):
@@ -37,12 +41,20 @@ def test_an_assessments_history_is_kept(write):
     np.testing.assert_allclose(summary.history["ssb"], files.SSB, rtol=1e-6)
     np.testing.assert_allclose(summary.history["catch"], files.CATCH, rtol=1e-6)
     assert "a Beverton-Holt was fitted" in report
-    assert {row["status"] for row in seatrial.run("new", settings={"simulation.replicates": 4}, jobs=1).ranking()} <= {"ranked", "out", "yardstick"}
+    assert {
+        row["status"]
+        for row in seatrial.run("new", settings={"simulation.replicates": 4}, jobs=1).ranking()
+    } <= {"ranked", "out", "yardstick"}
 
 
 def test_what_was_assumed_of_a_taf_set_is_stated():
     report = imported(files.taf())[2]
-    for note in ("2016-2017 are a forecast", "the cohorts imply 0.2", "multiplied by 0.001", "taken as mid-year"):
+    for note in (
+        "2016-2017 are a forecast",
+        "the cohorts imply 0.2",
+        "multiplied by 0.001",
+        "taken as mid-year",
+    ):
         assert note in report
 
 
@@ -54,7 +66,11 @@ def test_a_set_without_results_is_assessed_by_xsa_and_says_so():
 
 def test_lowestoft_files_with_decimal_commas_tabs_and_upper_case_names():
     for path in list(files.lowestoft().iterdir()):
-        text = path.read_text() if path.stem == "index" else path.read_text().replace(".", ",").replace(" ", "\t")
+        text = (
+            path.read_text()
+            if path.stem == "index"
+            else path.read_text().replace(".", ",").replace(" ", "\t")
+        )
         path.unlink()
         path.with_name(path.name.upper()).write_bytes(text.replace("\n", "\t\r\n").encode("utf-16"))
     np.testing.assert_allclose(imported("vpa")[1].history["ssb"], files.SSB, rtol=1e-6)
@@ -67,7 +83,9 @@ def test_flr_iterations_become_replicates():
 
 
 def test_several_reports_make_a_reference_set():
-    study, summary, report = imported(files.ss3("base/Report.sso"), files.ss3("large/Report.sso", size=2))
+    study, summary, report = imported(
+        files.ss3("base/Report.sso"), files.ss3("large/Report.sso", size=2)
+    )
     assert [one.name for one in study.scenarios if not one.test] == ["base", "large"]
     np.testing.assert_allclose(summary.history["ssb"], files.SSB / 2, rtol=1e-6)
     np.testing.assert_allclose(summary.history["catch"], files.CATCH, rtol=1e-6)
@@ -98,15 +116,51 @@ def test_catches_with_a_depletion_range(write, facts):
         (files.plain, "catches.csv", "year", "year", "Add --natural-mortality"),
         (files.plain, "catches.csv", r"2005,.*\n", "", "year 2005 is missing"),
         (files.plain, "catches.csv", "year,", "jear,", "Seatrial reads a Stock Synthesis"),
-        (files.lowestoft, "vpa/matprop.txt", "0.7", "70", "matprop.txt, row 6, age 3: 70 is above 1. If it is a percentage"),
-        (files.lowestoft, "vpa/weca.txt", "0.9", "0", "weca.txt, row 6, year 2001, age 3: the weight is zero"),
-        (files.lowestoft, "vpa/west.txt", "0.9", "900", "west.txt, row 6, year 2001, age 3: the weight 900"),
-        (files.lowestoft, "vpa/canum.txt", r"\n[^\n]*\n$", "\n", "canum.txt: ends where year 2015 should follow"),
+        (
+            files.lowestoft,
+            "vpa/matprop.txt",
+            "0.7",
+            "70",
+            "matprop.txt, row 6, age 3: 70 is above 1. If it is a percentage",
+        ),
+        (
+            files.lowestoft,
+            "vpa/weca.txt",
+            "0.9",
+            "0",
+            "weca.txt, row 6, year 2001, age 3: the weight is zero",
+        ),
+        (
+            files.lowestoft,
+            "vpa/west.txt",
+            "0.9",
+            "900",
+            "west.txt, row 6, year 2001, age 3: the weight 900",
+        ),
+        (
+            files.lowestoft,
+            "vpa/canum.txt",
+            r"\n[^\n]*\n$",
+            "\n",
+            "canum.txt: ends where year 2015 should follow",
+        ),
         (files.lowestoft, "vpa/n.txt", "2001 2015", "2001", "n.txt, row 3"),
         (files.flr, "stock.csv", "all", "winter", "has 2 seasons, which cannot be represented"),
-        (files.ss3, "run/Report.sso", "Function: 3", "Function: 7", "stock-recruit function 7 cannot be represented"),
+        (
+            files.ss3,
+            "run/Report.sso",
+            "Function: 3",
+            "Function: 7",
+            "stock-recruit function 7 cannot be represented",
+        ),
         (files.ss3, "run/Report.sso", "CATCH_AT_AGE", "OTHER_TABLE", "has no CATCH_AT_AGE table"),
-        (files.openmse_parts, "parts/Stock.csv", "Msd", "Period", "cyclic recruitment cannot be represented"),
+        (
+            files.openmse_parts,
+            "parts/Stock.csv",
+            "Msd",
+            "Period",
+            "cyclic recruitment cannot be represented",
+        ),
     ],
 )
 def test_what_cannot_be_imported_is_named_and_nothing_is_written(write, name, old, new, message):
@@ -119,28 +173,78 @@ def test_what_cannot_be_imported_is_named_and_nothing_is_written(write, name, ol
 
 @needs_shared
 def test_the_unusable_samples_get_a_clear_message():
-    with pytest.raises(InputError, match="not enough to describe a stock: it lacks stock weights, maturity"):
+    with pytest.raises(
+        InputError, match="not enough to describe a stock: it lacks stock weights, maturity"
+    ):
         imported(SAMPLES / "flr-csv" / "plaice-north-sea-2009-catch-only" / "ple4.csv")
-    assert "n.txt and f.txt are NOT A USABLE result: F is zero in all of 2011" in imported(SAMPLES / "lowestoft" / "haddock-north-sea-2012")[2]
+    assert (
+        "n.txt and f.txt are NOT A USABLE result: F is zero in all of 2011"
+        in imported(SAMPLES / "lowestoft" / "haddock-north-sea-2012")[2]
+    )
 
 
 def damaged(content, draw):
     lines, at = content.split(b"\n"), draw.randrange(len(content))
-    row, junk = draw.randrange(len(lines)), draw.choice([b"", b"0", b"-1", b"-7", b"NA", b"1e99", b"1e-99", b"x", b"9999", b'"', b",", b"\xff", b"1.5", b"_"])
+    row, junk = (
+        draw.randrange(len(lines)),
+        draw.choice(
+            [
+                b"",
+                b"0",
+                b"-1",
+                b"-7",
+                b"NA",
+                b"1e99",
+                b"1e-99",
+                b"x",
+                b"9999",
+                b'"',
+                b",",
+                b"\xff",
+                b"1.5",
+                b"_",
+            ]
+        ),
+    )
     tokens = list(re.finditer(rb"[^\s,]+", lines[row])) or [re.match(b"", b"")]
     token = draw.choice(tokens)
-    replaced = [*lines[:row], lines[row][: token.start()] + junk + lines[row][token.end() :], *lines[row + 1 :]]
-    edits = [replaced, replaced, replaced, lines[:row] + lines[row + 1 :], lines[: row + 1] + lines[row:], [content[:at]], [content[:at] + junk + content[at + 1 :]]]
+    replaced = [
+        *lines[:row],
+        lines[row][: token.start()] + junk + lines[row][token.end() :],
+        *lines[row + 1 :],
+    ]
+    edits = [
+        replaced,
+        replaced,
+        replaced,
+        lines[:row] + lines[row + 1 :],
+        lines[: row + 1] + lines[row:],
+        [content[:at]],
+        [content[:at] + junk + content[at + 1 :]],
+    ]
     return b"\n".join(draw.choice(edits))
 
 
-WRITERS = [files.lowestoft, files.taf, files.flr, files.ss3, files.openmse_parts, files.openmse_workbook, files.openmse_data, files.plain]
+WRITERS = [
+    files.lowestoft,
+    files.taf,
+    files.flr,
+    files.ss3,
+    files.openmse_parts,
+    files.openmse_workbook,
+    files.openmse_data,
+    files.plain,
+]
 
 
 @pytest.mark.parametrize("write", WRITERS)
 def test_fuzzed_files_give_a_study_or_a_clear_error(write, fuzz_rounds):
     source, refused = write(), 0
-    paths = [path for path in sorted(source.rglob("*")) if path.is_file()] if source.is_dir() else [source]
+    paths = (
+        [path for path in sorted(source.rglob("*")) if path.is_file()]
+        if source.is_dir()
+        else [source]
+    )
     facts = LIFE | {"depletion": [0.4, 0.4]}
     for seed in range(fuzz_rounds):
         path = (draw := random.Random(seed)).choice(paths)
@@ -148,7 +252,9 @@ def test_fuzzed_files_give_a_study_or_a_clear_error(write, fuzz_rounds):
         path.write_bytes(damaged(original, draw))
         try:
             # The whole import is slow, so most rounds stop at the draft.
-            seatrial.new("new", sources=[source], **facts) if seed % 6 == 0 else read_draft([source], Facts(**facts)).study()
+            seatrial.new("new", sources=[source], **facts) if seed % 6 == 0 else read_draft(
+                [source], Facts(**facts)
+            ).study()
         except InputError:
             refused += 1
         except Exception as error:

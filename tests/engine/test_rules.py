@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from helpers import MATURITY, SELECTIVITY, WEIGHT, calm, project, rule, small
 
+from helpers import MATURITY, SELECTIVITY, WEIGHT, calm, project, rule, small
 from seatrial.decisions.preview import estimators_for, rule_preview, stock_scale, suggested
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import study_candidates
@@ -19,13 +19,20 @@ EVERY_SOURCE = {
     "simulation": {"replicates": 4, "years": 6},
 }
 TRUTH = {"procedures.mp.estimator": {"type": "shortcut"}}
-PAIRS = [(name, estimator) for name, kind in RULES.items() if name != "python" for estimator in estimators_for(kind) or [None]]
+PAIRS = [
+    (name, estimator)
+    for name, kind in RULES.items()
+    if name != "python"
+    for estimator in estimators_for(kind) or [None]
+]
 
 
 @pytest.mark.parametrize(("name", "estimator"), PAIRS)
 def test_every_rule_runs_with_every_estimator_that_can_serve_it(name, estimator):
     scale = stock_scale(small(EVERY_SOURCE))
-    entry = {"rule": suggested(RULES[name], scale)} | ({"estimator": suggested(ESTIMATORS[estimator], scale)} if estimator else {})
+    entry = {"rule": suggested(RULES[name], scale)} | (
+        {"estimator": suggested(ESTIMATORS[estimator], scale)} if estimator else {}
+    )
     study = small(EVERY_SOURCE | {"procedures.mp": entry})
     found = project(study)
     assert np.isfinite(found["catch"]).all()
@@ -35,9 +42,19 @@ def test_every_rule_runs_with_every_estimator_that_can_serve_it(name, estimator)
 
 
 def test_a_rule_says_what_it_needs():
-    with pytest.raises(InputError, match=r"procedures\.mp: needs a biomass from its estimator\. Use one of: schaefer"):
-        study_candidates(small(rule("constant-harvest", rate=0.1) | {"procedures.mp.estimator": {"type": "index-mean"}}))
-    with pytest.raises(InputError, match=r"needs the mean length of the catch.*Add \[mean_length\]"):
+    with pytest.raises(
+        InputError,
+        match=r"procedures\.mp: needs a biomass from its estimator\. Use one of: schaefer",
+    ):
+        study_candidates(
+            small(
+                rule("constant-harvest", rate=0.1)
+                | {"procedures.mp.estimator": {"type": "index-mean"}}
+            )
+        )
+    with pytest.raises(
+        InputError, match=r"needs the mean length of the catch.*Add \[mean_length\]"
+    ):
         study_candidates(small(rule("ltarget")))
 
 
@@ -51,7 +68,9 @@ def test_a_rule_says_what_it_needs():
     ],
 )
 def test_limits(limits, year, expected):
-    found = Limiter(Limits(**limits), 4).apply(np.array([-5.0, 105, 500, 500]), np.array([100.0, 100, 100, 0]), year)
+    found = Limiter(Limits(**limits), 4).apply(
+        np.array([-5.0, 105, 500, 500]), np.array([100.0, 100, 100, 0]), year
+    )
     np.testing.assert_allclose(found, expected)
 
 
@@ -62,7 +81,10 @@ def test_a_tac_stands_for_its_period():
 
 @pytest.mark.parametrize("policy", ["last-advice", "close"])
 def test_without_data_the_fallback_applies_and_is_counted(policy):
-    lost = {"robustness.lost": {"set": {"indices.survey.available": False}, "from_year": 1}, "procedures.mp.on_failure": policy}
+    lost = {
+        "robustness.lost": {"set": {"indices.survey.available": False}, "from_year": 1},
+        "procedures.mp.on_failure": policy,
+    }
     found = project(small(lost), scenario=1)
     assert found["failed"][:, 0].tolist() == [0] * 5 + [1] * 5
     np.testing.assert_array_equal(found["tac"][-1], found["tac"][4] * (policy == "last-advice"))
@@ -73,16 +95,24 @@ def per_recruit(f):
     total = rates + 0.25
     numbers = np.exp(total - np.cumsum(total, axis=1))
     numbers[:, -1] /= 1 - np.exp(-total[:, -1])
-    return (numbers * rates / total * (1 - np.exp(-total))) @ WEIGHT, numbers @ np.multiply(WEIGHT, MATURITY)
+    return (numbers * rates / total * (1 - np.exp(-total))) @ WEIGHT, numbers @ np.multiply(
+        WEIGHT, MATURITY
+    )
 
 
 def test_per_recruit_targets_match_a_fine_grid():
     f = np.linspace(0, 2, 200_001)
     yields, ssb = per_recruit(f)
     slopes = np.diff(yields)
-    expected = {"fmax": f[yields.argmax()], "f0.1": f[np.argmax(slopes < 0.1 * slopes[0])], "spawning-ratio": f[np.argmax(ssb < 0.4 * ssb[0])]}
+    expected = {
+        "fmax": f[yields.argmax()],
+        "f0.1": f[np.argmax(slopes < 0.1 * slopes[0])],
+        "spawning-ratio": f[np.argmax(ssb < 0.4 * ssb[0])],
+    }
     for target, value in expected.items():
-        assert project(calm(TRUTH | rule("reference-f", targets=[target])))["f"][0, 0] == pytest.approx(value, abs=1e-4)
+        assert project(calm(TRUTH | rule("reference-f", targets=[target])))["f"][
+            0, 0
+        ] == pytest.approx(value, abs=1e-4)
     blend = project(calm(TRUTH | rule("reference-f", targets=["f0.1", "status-quo"])))
     assert blend["f"][0, 0] == pytest.approx((expected["f0.1"] + 0.2) / 2, abs=1e-4)
 
@@ -96,25 +126,44 @@ def test_below_the_mbal_the_tac_is_the_mean_of_three_catches():
     rebuilding = first_year("multi-annual", period=1, target_multiple=1, mbal=mbal)
     assert rebuilding["ssb"][1, 0] == pytest.approx(mbal, rel=1e-6)
     protected = first_year("reference-f", targets=["f0.1", "status-quo"], mbal=mbal)
-    assert protected["catch"][0, 0] == pytest.approx(np.mean([one["catch"][0, 0] for one in (*each, rebuilding)]), rel=1e-6)
+    assert protected["catch"][0, 0] == pytest.approx(
+        np.mean([one["catch"][0, 0] for one in (*each, rebuilding)]), rel=1e-6
+    )
     recovering = first_year("ices-msy", f_msy=0.5, trigger=mbal, limit=mbal, below_limit="rebuild")
     assert recovering["catch"][0, 0] == pytest.approx(rebuilding["catch"][0, 0])
-    assert first_year("ices-msy", f_msy=0.5, trigger=mbal, limit=mbal, below_limit="zero")["catch"][0, 0] == 0
+    assert (
+        first_year("ices-msy", f_msy=0.5, trigger=mbal, limit=mbal, below_limit="zero")["catch"][
+            0, 0
+        ]
+        == 0
+    )
 
 
 def test_the_redfish_rule_follows_the_trend_and_steps_toward_its_target():
     rising = np.exp(0.05 * np.arange(5))
-    assert advice({"type": "trend-and-target", "target": 2}, rising).value[0] == pytest.approx(1000 * 1.05 * 0.9)
-    assert advice({"type": "trend-and-target", "target": 1}, rising).value[0] == pytest.approx(1000 * 1.05 * 1.1)
+    assert advice({"type": "trend-and-target", "target": 2}, rising).value[0] == pytest.approx(
+        1000 * 1.05 * 0.9
+    )
+    assert advice({"type": "trend-and-target", "target": 1}, rising).value[0] == pytest.approx(
+        1000 * 1.05 * 1.1
+    )
 
 
 def test_chr_finds_its_rate_in_the_years_of_large_fish_and_drops_the_clause_below_the_trigger():
-    found = advice({"type": "chr", "reference_length": 30}, index=[2, 4, 5, 1], length=[35, 35, 20, 20])
+    found = advice(
+        {"type": "chr", "reference_length": 30}, index=[2, 4, 5, 1], length=[35, 35, 20, 20]
+    )
     assert found.value[0] == pytest.approx(1 * (500 + 250) / 2 * 0.5 / 1.4)
 
 
 def test_effort_control_holds_f_where_a_tac_would_not():
     found = project(small(rule("constant-effort", multiple=0.5)))
     np.testing.assert_allclose(found["f"], 0.1)
-    by_effort = project(small(rule("constant-f", f=0.3) | TRUTH | {"procedures.mp.control": "effort", "procedures.mp.limits": {"period": 5}}))
+    by_effort = project(
+        small(
+            rule("constant-f", f=0.3)
+            | TRUTH
+            | {"procedures.mp.control": "effort", "procedures.mp.limits": {"period": 5}}
+        )
+    )
     np.testing.assert_allclose(by_effort["f"], 0.3)

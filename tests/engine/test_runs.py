@@ -6,16 +6,18 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import exported, read_csv, rule, write_study
 
 import seatrial
+from helpers import exported, read_csv, rule, write_study
 from seatrial.errors import InputError
 from seatrial.evaluation.results import Results
 from seatrial.runs import manifest, tasks
 from seatrial.simulation import blocks
 from seatrial.statistics.measures import Measure
 
-GRID = rule("index-scaled", scale=[0.1, 0.2, 0.3]) | {"scenarios": {"a": {}, "b": {"scale": {"stock.natural_mortality": 1.2}}}}
+GRID = rule("index-scaled", scale=[0.1, 0.2, 0.3]) | {
+    "scenarios": {"a": {}, "b": {"scale": {"stock.natural_mortality": 1.2}}}
+}
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 
 
@@ -54,20 +56,51 @@ def test_only_what_changed_is_computed(computed):
     write_study(GRID)
     seatrial.run("study", "run", jobs=1)
     for settings, expected in (
-        ({"objectives": [{"name": "Safe", "statistic": "prob3", "years": [2, 7], "at_most": 0.5}], "scenarios.a.weight": 3}, []),
-        ({"procedures.mp.rule.scale": [0.1, 0.25]}, [("a", "mp-0.25", range(20)), ("b", "mp-0.25", range(20))]),
-        ({"procedures.mp.rule.scale": [0.1], "scenarios.b.enabled": False, "simulation.replicates": 30}, [("a", "mp-0.1", range(20, 30))]),
+        (
+            {
+                "objectives": [
+                    {"name": "Safe", "statistic": "prob3", "years": [2, 7], "at_most": 0.5}
+                ],
+                "scenarios.a.weight": 3,
+            },
+            [],
+        ),
+        (
+            {"procedures.mp.rule.scale": [0.1, 0.25]},
+            [("a", "mp-0.25", range(20)), ("b", "mp-0.25", range(20))],
+        ),
+        (
+            {
+                "procedures.mp.rule.scale": [0.1],
+                "scenarios.b.enabled": False,
+                "simulation.replicates": 30,
+            },
+            [("a", "mp-0.1", range(20, 30))],
+        ),
     ):
         computed.clear()
         seatrial.run("study", "run", settings=settings, jobs=1)
         assert computed == expected
-    assert exports_of("run", settings={"simulation.replicates": 25}) == exports_of("fresh", settings={"simulation.replicates": 25})
+    assert exports_of("run", settings={"simulation.replicates": 25}) == exports_of(
+        "fresh", settings={"simulation.replicates": 25}
+    )
 
 
 def test_cheap_candidates_and_the_reference_set_come_first(computed):
-    slow = {"procedures": {"fit": {"rule": {"type": "schaefer"}}, "mp": {"rule": {"type": "index-slope"}}}, "robustness.x": {"scale": {"implementation.bias": 1.1}}}
+    slow = {
+        "procedures": {
+            "fit": {"rule": {"type": "schaefer"}},
+            "mp": {"rule": {"type": "index-slope"}},
+        },
+        "robustness.x": {"scale": {"implementation.bias": 1.1}},
+    }
     seatrial.run(write_study(slow), jobs=1)
-    assert [one[:2] for one in computed] == [("base", "mp"), ("base+x", "mp"), ("base", "fit"), ("base+x", "fit")]
+    assert [one[:2] for one in computed] == [
+        ("base", "mp"),
+        ("base+x", "mp"),
+        ("base", "fit"),
+        ("base+x", "fit"),
+    ]
 
 
 def test_a_large_run_keeps_statistics_alone_and_replays_the_rest(monkeypatch):
@@ -76,9 +109,15 @@ def test_a_large_run_keeps_statistics_alone_and_replays_the_rest(monkeypatch):
     monkeypatch.setattr(tasks, "MOST_WITH_TRAJECTORIES", 0)
     compact = exports_of("compact")
     assert not Results(Path("compact")).has_trajectories
-    assert (compact["ranking.csv"], compact["trajectories.csv"]) == (whole["ranking.csv"], whole["trajectories.csv"])
+    assert (compact["ranking.csv"], compact["trajectories.csv"]) == (
+        whole["ranking.csv"],
+        whole["trajectories.csv"],
+    )
     assert set(compact["performance.csv"].splitlines()) < set(whole["performance.csv"].splitlines())
-    replayed, stored = (Results(Path(name)).values(Measure("kobe_green", 2, 9), "b") for name in ("compact", "whole"))
+    replayed, stored = (
+        Results(Path(name)).values(Measure("kobe_green", 2, 9), "b")
+        for name in ("compact", "whole")
+    )
     assert replayed.tolist() == stored.tolist()
 
 
@@ -88,7 +127,11 @@ def test_a_damaged_chunk_is_found_and_computed_again(seed):
     before, draw = exports_of("run"), random.Random(seed)
     path, other = sorted(chunks())
     content, untouched = bytearray(path.read_bytes()), chunks()[other]
-    at = draw.randrange(len(content) - 1500, len(content)) if seed % 3 == 0 else draw.randrange(len(content))
+    at = (
+        draw.randrange(len(content) - 1500, len(content))
+        if seed % 3 == 0
+        else draw.randrange(len(content))
+    )
     content[at] ^= 0x55
     path.write_bytes(content[:at] if seed % 4 == 0 else content)
     assert exports_of("run") == before
@@ -129,7 +172,9 @@ def test_a_folder_with_other_files_is_not_taken_for_a_run():
 
 
 def test_a_run_folder_needs_nothing_outside_itself():
-    seatrial.run(seatrial.new("copy", example="horse-mackerel"), "run", only=["length"], jobs=1).export("before")
+    seatrial.run(
+        seatrial.new("copy", example="horse-mackerel"), "run", only=["length"], jobs=1
+    ).export("before")
     shutil.rmtree("copy")
     seatrial.Run(shutil.move("run", "moved")).export("after")
     assert exported("after") == exported("before")
@@ -142,18 +187,31 @@ def test_the_format_1_run_folder_still_opens_whole():
     for path in (FORMAT_1 / "exports").iterdir():
         now = read_csv(Path("out", path.name))
         then = read_csv(path)
-        labels = [name for name in then[0] if name in ("procedure", "scenario", "statistic", "years", "quantity", "year")]
+        labels = [
+            name
+            for name in then[0]
+            if name in ("procedure", "scenario", "statistic", "years", "quantity", "year")
+        ]
         by_label = {tuple(row[name] for name in labels): row for row in now}
         assert list(now[0])[: len(then[0])] == list(then[0])
         for row in then:
-            assert _values(by_label[tuple(row[name] for name in labels)], row) == pytest.approx(_values(row, row), rel=1e-6, abs=1e-9)
+            assert _values(by_label[tuple(row[name] for name in labels)], row) == pytest.approx(
+                _values(row, row), rel=1e-6, abs=1e-9
+            )
 
 
 def _values(row, columns):
-    return {name: float(row[name]) if row[name].lstrip("-").replace(".", "").replace("e-", "").isdecimal() else row[name] for name in columns}
+    return {
+        name: float(row[name])
+        if row[name].lstrip("-").replace(".", "").replace("e-", "").isdecimal()
+        else row[name]
+        for name in columns
+    }
 
 
 def test_the_format_1_study_still_runs_to_the_same_ranking():
     rows = seatrial.run(FORMAT_1 / "study", "run", jobs=1).ranking()
     then = read_csv(FORMAT_1 / "exports" / "ranking.csv")
-    assert [(row["procedure"], row["Yield"]) for row in rows] == [(row["procedure"], pytest.approx(float(row["Yield"]), rel=1e-4)) for row in then]
+    assert [(row["procedure"], row["Yield"]) for row in rows] == [
+        (row["procedure"], pytest.approx(float(row["Yield"]), rel=1e-4)) for row in then
+    ]

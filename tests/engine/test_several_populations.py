@@ -2,21 +2,30 @@
 
 import numpy as np
 import pytest
-from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, values
 
+from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, values
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.population.fishing import fish
 from seatrial.statistics.measures import Measure
 
 STOCK = values()["stock"]
-OTHER = {"ages": [0, 3], "natural_mortality": 0.4, "weight": [0.1, 0.3, 0.5, 0.6], "maturity": [0, 0.5, 1, 1], "recruitment": {"ssb0": 3000}}
+OTHER = {
+    "ages": [0, 3],
+    "natural_mortality": 0.4,
+    "weight": [0.1, 0.3, 0.5, 0.6],
+    "maturity": [0, 0.5, 1, 1],
+    "recruitment": {"ssb0": 3000},
+}
 GEAR = {"type": "logistic", "at50": 2, "at95": 3}
 
 
 @pytest.mark.parametrize("equation", ["baranov", "pulse"])
 def test_two_identical_fully_mixed_areas_equal_one(equation):
-    studies = [small({"fishing.equation": equation, **areas}) for areas in ({}, {"areas": {"a": {}, "b": {}}, "stock.mixing": 1})]
+    studies = [
+        small({"fishing.equation": equation, **areas})
+        for areas in ({}, {"areas": {"a": {}, "b": {}}, "stock.mixing": 1})
+    ]
     one, two = map(project, studies)
     for quantity in ("ssb", "catch", "f", "recruits", "observed:survey", "msy"):
         np.testing.assert_allclose(two[quantity], one[quantity], rtol=1e-8)
@@ -26,11 +35,22 @@ def test_stocks_that_do_not_mix_equal_separate_runs():
     def run(stocks):
         changes = {
             "stock": None,
-            "stocks": {name: stock | {"recruit_shares": {name: 1}} for name, stock in stocks.items()},
+            "stocks": {
+                name: stock | {"recruit_shares": {name: 1}} for name, stock in stocks.items()
+            },
             "areas": {name: {} for name in stocks},
-            "fleets": {f"{name}-fleet": {"selectivity": GEAR, "effort": 0.2 / len(stocks), "areas": {name: 1}} for name in stocks},
+            "fleets": {
+                f"{name}-fleet": {
+                    "selectivity": GEAR,
+                    "effort": 0.2 / len(stocks),
+                    "areas": {name: 1},
+                }
+                for name in stocks
+            },
             "indices": {name: {"areas": [name], "first_year": 2001} for name in stocks},
-            "management.units": {name: {"fleets": [f"{name}-fleet"], "indices": [name]} for name in stocks},
+            "management.units": {
+                name: {"fleets": [f"{name}-fleet"], "indices": [name]} for name in stocks
+            },
             "procedures.mp.units": list(stocks),
         }
         return project(small(changes))
@@ -45,17 +65,38 @@ def test_stocks_that_do_not_mix_equal_separate_runs():
 
 def test_movement_conserves_fish():
     moves = {"a": {"b": 0.3, "c": 0.1}, "c": {"a": 0.6}}
-    study = small({"areas": {"a": {"size": 2}, "b": {}, "c": {}}, "stock.movement": moves, "stock.mixing": 0.2})
-    conditions, numbers = condition(study, study.scenarios[0]).conditions.future, np.random.default_rng(1).random((18, 5))
+    study = small(
+        {
+            "areas": {"a": {"size": 2}, "b": {}, "c": {}},
+            "stock.movement": moves,
+            "stock.mixing": 0.2,
+        }
+    )
+    conditions, numbers = (
+        condition(study, study.scenarios[0]).conditions.future,
+        np.random.default_rng(1).random((18, 5)),
+    )
     survivors = fish(conditions, numbers, np.zeros((1, 1))).survivors
     np.testing.assert_allclose(survivors.sum(axis=0), numbers.sum(axis=0) * np.exp(-0.25))
     only_a = fish(conditions, np.eye(18)[:, :1], np.zeros((1, 1))).survivors[[1, 7, 13], 0]
-    np.testing.assert_allclose(only_a / np.exp(-0.25), 0.8 * np.array([0.6, 0.3, 0.1]) + 0.2 * np.array([0.5, 0.25, 0.25]))
+    np.testing.assert_allclose(
+        only_a / np.exp(-0.25), 0.8 * np.array([0.6, 0.3, 0.1]) + 0.2 * np.array([0.5, 0.25, 0.25])
+    )
 
 
 def closed(mixing, displaced):
-    changes = {"areas": {"open": {"size": 0.7}, "box": {"size": 0.3, "displaced": displaced}}, "stock.mixing": mixing, "fleets.trawl.effort": 0.4}
-    return project(calm(changes | rule("constant-effort") | {"procedures.mp.measures": {"areas.box.closed": True}, "simulation.years": 60}))
+    changes = {
+        "areas": {"open": {"size": 0.7}, "box": {"size": 0.3, "displaced": displaced}},
+        "stock.mixing": mixing,
+        "fleets.trawl.effort": 0.4,
+    }
+    return project(
+        calm(
+            changes
+            | rule("constant-effort")
+            | {"procedures.mp.measures": {"areas.box.closed": True}, "simulation.years": 60}
+        )
+    )
 
 
 def test_a_closure_protects_less_as_movement_rises_or_effort_moves():
@@ -67,30 +108,66 @@ def test_a_closure_protects_less_as_movement_rises_or_effort_moves():
 
 
 def test_npv_matches_a_sum_done_by_hand():
-    study = calm({"stock.price": 3, "fleets.trawl.cost": 8000, "statistics.discount_rate": 0.1, **rule("constant-effort", multiple=3)})
+    study = calm(
+        {
+            "stock.price": 3,
+            "fleets.trawl.cost": 8000,
+            "statistics.discount_rate": 0.1,
+            **rule("constant-effort", multiple=3),
+        }
+    )
     found, settings = project(study), study.file.statistics
     profits = 3 * found["catch"][:, 0] - 8000 * 0.6
-    assert Measure("npv", 1, 3).compute(found, settings)[0] == pytest.approx(profits[0] + profits[1] / 1.1 + profits[2] / 1.21, rel=1e-6)
+    assert Measure("npv", 1, 3).compute(found, settings)[0] == pytest.approx(
+        profits[0] + profits[1] / 1.1 + profits[2] / 1.21, rel=1e-6
+    )
     assert 0 < np.mean(profits < 0) < 1
-    assert Measure("loss_years", 1, 10).compute(found, settings)[0] == pytest.approx(np.mean(profits < 0))
+    assert Measure("loss_years", 1, 10).compute(found, settings)[0] == pytest.approx(
+        np.mean(profits < 0)
+    )
 
 
 def test_size_limits_highgrading_and_discard_survival():
-    numbers, gear = np.array([900, 700, 400, 200, 100, 80]), {"size_limit": 35, "highgrading": [0, 0, 0.5, 0, 0, 0], "discard_survival": 0.25}
+    numbers, gear = (
+        np.array([900, 700, 400, 200, 100, 80]),
+        {"size_limit": 35, "highgrading": [0, 0, 0.5, 0, 0, 0], "discard_survival": 0.25},
+    )
     start = {"history": None, "conditioning": {"type": "numbers", "numbers": numbers.tolist()}}
     study = calm(start | {f"fleets.trawl.{key}": value for key, value in gear.items()})
-    year = fish(condition(study, study.scenarios[0]).conditions.future, numbers[:, None] * 1.0, np.full((1, 1), 0.5), by_effort=True)
-    caught, kept = 0.5 * np.array(SELECTIVITY), (np.array(LENGTH) >= 35) * np.array([1, 1, 0.5, 1, 1, 1])
+    year = fish(
+        condition(study, study.scenarios[0]).conditions.future,
+        numbers[:, None] * 1.0,
+        np.full((1, 1), 0.5),
+        by_effort=True,
+    )
+    caught, kept = (
+        0.5 * np.array(SELECTIVITY),
+        (np.array(LENGTH) >= 35) * np.array([1, 1, 0.5, 1, 1, 1]),
+    )
     total = 0.25 + caught * (kept + 0.75 * (1 - kept))
     met = numbers * (1 - np.exp(-total)) / total * caught * WEIGHT
-    assert (year.total_catch[0], year.discards.item()) == pytest.approx((met @ kept, met @ (1 - kept)))
+    assert (year.total_catch[0], year.discards.item()) == pytest.approx(
+        (met @ kept, met @ (1 - kept))
+    )
     np.testing.assert_allclose(year.survivors[1:5, 0], (numbers * np.exp(-total))[:4])
 
 
 def test_a_mesh_change_applies_to_every_stock_of_a_fleet():
-    fleet = {"effort": 0.3, "selectivity": GEAR, "stocks": {"north": {}, "south": {"catchability": 0.5}}}
-    common = {"stock": None, "stocks": {"north": STOCK, "south": OTHER}, "fleets.trawl": fleet, **rule("constant-effort")}
-    shifted, moved = (project(calm(common | {"procedures.mp.measures": change})) for change in ({"fleets.trawl.selectivity.at50": 1.5}, {}))
+    fleet = {
+        "effort": 0.3,
+        "selectivity": GEAR,
+        "stocks": {"north": {}, "south": {"catchability": 0.5}},
+    }
+    common = {
+        "stock": None,
+        "stocks": {"north": STOCK, "south": OTHER},
+        "fleets.trawl": fleet,
+        **rule("constant-effort"),
+    }
+    shifted, moved = (
+        project(calm(common | {"procedures.mp.measures": change}))
+        for change in ({"fleets.trawl.selectivity.at50": 1.5}, {})
+    )
     for name, apex in (("north", 0.3), ("south", 0.15)):
         assert shifted[f"catch:{name}"][0, 0] > moved[f"catch:{name}"][0, 0]
         assert moved[f"f:{name}"][0, 0] == pytest.approx(apex)
@@ -98,12 +175,26 @@ def test_a_mesh_change_applies_to_every_stock_of_a_fleet():
 
 def test_a_selectivity_shift_moves_the_pattern_by_ages():
     study = small({"fleets.trawl.selectivity_shift": 1.5})
-    np.testing.assert_allclose(condition(study, study.scenarios[0]).conditions.future.selectivity[0, :, 0], [0, 0.05, 0.3, 0.75, 1, 1])
+    np.testing.assert_allclose(
+        condition(study, study.scenarios[0]).conditions.future.selectivity[0, :, 0],
+        [0, 0.05, 0.3, 0.75, 1, 1],
+    )
 
 
 def test_the_best_efforts_of_fleets_with_a_stock_each_are_those_of_msy():
-    fleets = {f"{name}-fleet": {"effort": 0.2, "selectivity": GEAR, "stocks": {name: {}}} for name in ("north", "south")}
-    study = calm({"stock": None, "stocks": {"north": STOCK, "south": STOCK | {"natural_mortality": 0.35}}, "fleets": fleets, "indices": {}, **rule("fleet-effort", blend=[0.5, 1])})
+    fleets = {
+        f"{name}-fleet": {"effort": 0.2, "selectivity": GEAR, "stocks": {name: {}}}
+        for name in ("north", "south")
+    }
+    study = calm(
+        {
+            "stock": None,
+            "stocks": {"north": STOCK, "south": STOCK | {"natural_mortality": 0.35}},
+            "fleets": fleets,
+            "indices": {},
+            **rule("fleet-effort", blend=[0.5, 1]),
+        }
+    )
     halfway, best = project(study, 0), project(study, 1)
     for name in ("north", "south"):
         assert best[f"f:{name}"][0, 0] == pytest.approx(best[f"f_msy:{name}"][0], rel=1e-3)

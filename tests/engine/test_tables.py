@@ -17,7 +17,10 @@ CLEAN = "year,catch,index\n2001,1234.5,0.5\n2002,2000,\n2003,12345.25,1.25\n"
 EXPECTED = [[1234.5, 2000, 12345.25], [0.5, np.nan, 1.25]]
 FORMS = {
     "clean": CLEAN,
-    **{encoding: f"Prises côtières\n{CLEAN}".encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    **{
+        encoding: f"Prises côtières\n{CLEAN}".encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
     "cp1251": f"Уловы трески по годам\n{CLEAN}".encode("cp1251"),
     "gzip": gzip.compress(CLEAN.encode()),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
@@ -27,15 +30,26 @@ FORMS = {
     "spaces": "year  catch index\n2001 1234.5 0.5\n2002   2000 NA\n2003 12345.25 1.25",
     "sep line": "sep=|\n" + CLEAN.replace(",", "|"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
-    "quoted decimal commas": 'year,catch,index\n2001,"1234,5","0,5"\n2002,2000,\n2003,"12345,25","1,25"',
-    "thousands commas": 'year,catch,index\n2001,"1,234.5",0.5\n2002,"2,000",\n2003,"12,345.25",1.25',
+    "quoted decimal commas": (
+        'year,catch,index\n2001,"1234,5","0,5"\n2002,2000,\n2003,"12345,25","1,25"'
+    ),
+    "thousands commas": (
+        'year,catch,index\n2001,"1,234.5",0.5\n2002,"2,000",\n2003,"12,345.25",1.25'
+    ),
     "thousands points": "year;catch;index\n2001;1.234,5;0,5\n2002;2.000;\n2003;12.345,25;1,25",
     "thousands spaces": "year;catch;index\n2001;1 234,5;0,5\n2002;2\u00a0000;\n2003;12'345,25;1,25",
-    "case and spaces": " YEAR , Catch (t) ,INDEX\n 2001 , 1234.5 , 0.5\n2002,2000,\n2003,12345.25,1.25,,\n",
-    "titles and notes": "Landings, by year\n\n" + CLEAN.replace("2002,", "\n,,\n2002*,") + "Total,15579.75,\n\n* provisional\nSource: logbooks, 2004\n",
+    "case and spaces": (
+        " YEAR , Catch (t) ,INDEX\n 2001 , 1234.5 , 0.5\n2002,2000,\n2003,12345.25,1.25,,\n"
+    ),
+    "titles and notes": "Landings, by year\n\n"
+    + CLEAN.replace("2002,", "\n,,\n2002*,")
+    + "Total,15579.75,\n\n* provisional\nSource: logbooks, 2004\n",
     "units row": CLEAN.replace("index\n", "index\n,tonnes,kg/h\n"),
     "another order": "index,year,catch\n1.25,2003,12345.25\n0.5,2001,1234.5\n,2002,2e3",
-    **{f"missing as {mark}": CLEAN.replace("2000,", f"2000,{mark}") for mark in ("NA", "n/a", "NaN", "-1", "-999", "-")},
+    **{
+        f"missing as {mark}": CLEAN.replace("2000,", f"2000,{mark}")
+        for mark in ("NA", "n/a", "NaN", "-1", "-999", "-")
+    },
 }
 
 
@@ -57,7 +71,14 @@ def test_each_form_reads_as_the_clean_file(form):
 
 def test_a_workbook():
     book = openpyxl.Workbook()
-    for row in (["Landings"], [], ["Year", "Catch", "Index"], [2001, 1234.5, 0.5], [2002, 2000, None], [2003, "12345.25", 1.25]):
+    for row in (
+        ["Landings"],
+        [],
+        ["Year", "Catch", "Index"],
+        [2001, 1234.5, 0.5],
+        [2002, 2000, None],
+        [2003, "12345.25", 1.25],
+    ):
         book.active.append(row)
     book.save("data.xlsx")
     assert_as_clean(read_table(Path("data.xlsx")))
@@ -76,9 +97,18 @@ def test_ages_in_the_header(header):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("year;catch\n2001;1.234\n2002;2.000\n2003;5", "row 2, column catch: '1.234' could hold a decimal mark or a thousands separator"),
-        ('year,catch\n2001,"1,234"\n2002,20\n2003,5', "row 2, column catch: '1,234' could hold a decimal mark"),
-        ("year;catch\n2001;1.5\n2002;2,5\n2003;5", "row 3, column catch: '2,5' does not use the decimal mark '.'"),
+        (
+            "year;catch\n2001;1.234\n2002;2.000\n2003;5",
+            "row 2, column catch: '1.234' could hold a decimal mark or a thousands separator",
+        ),
+        (
+            'year,catch\n2001,"1,234"\n2002,20\n2003,5',
+            "row 2, column catch: '1,234' could hold a decimal mark",
+        ),
+        (
+            "year;catch\n2001;1.5\n2002;2,5\n2003;5",
+            "row 3, column catch: '2,5' does not use the decimal mark '.'",
+        ),
         ("year,catch\n2001,1,234\n2002,20\n2003,5", "row 2: has 3 cells, but the header has 2"),
         ("year,catch\n2001,1\n2003,5", "near row 3: year 2002 is missing"),
         ("year,catch\n2001,1\n2002,2\n2002,3\n2003,5", "row 4: year 2002 is repeated from row 3"),
@@ -97,12 +127,18 @@ def test_what_cannot_be_read_is_named_with_its_file_and_row(text, message):
 
 
 def test_an_ambiguous_mark_can_be_named():
-    assert read_panel(table_of("year;catch\n2001;1.234"), "catch", decimal=",").values.item() == 1234
+    assert (
+        read_panel(table_of("year;catch\n2001;1.234"), "catch", decimal=",").values.item() == 1234
+    )
 
 
 def test_grams_among_kilograms_are_named():
-    with pytest.raises(InputError, match=r"row 3, year 2002, age 1: the weight 210 .* grams for kilograms"):
-        refuse_unit_slips(read_panel(table_of("year,1,2\n2001,0.2,0.5\n2002,210,520\n2003,0.2,0.6"), None))
+    with pytest.raises(
+        InputError, match=r"row 3, year 2002, age 1: the weight 210 .* grams for kilograms"
+    ):
+        refuse_unit_slips(
+            read_panel(table_of("year,1,2\n2001,0.2,0.5\n2002,210,520\n2003,0.2,0.6"), None)
+        )
 
 
 def test_large_files_are_refused_before_they_are_read():

@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import COMMAND, command, exported, wait_for, write_study
 
 import seatrial
+from helpers import COMMAND, command, exported, wait_for, write_study
 from seatrial.runs.folder import is_locked, read_status
 
 # The user's procedure waits for permission after a number of calls, so a test decides when it ends.
@@ -24,7 +24,13 @@ def advise(data, share):
     time.sleep(0.002)
     return share * 0.2 * data.indices["survey"].values[-1]
 """
-STUDY = {"procedures.own.rule": {"type": "python", "file": "mp.py", "parameters": {"share": {"from": 0.1, "to": 0.6, "count": 51}}}}
+STUDY = {
+    "procedures.own.rule": {
+        "type": "python",
+        "file": "mp.py",
+        "parameters": {"share": {"from": 0.1, "to": 0.6, "count": 51}},
+    }
+}
 RUN = Path("run")
 
 
@@ -33,7 +39,13 @@ def chunk_count():
 
 
 def start(*options):
-    return subprocess.Popen([*COMMAND, "run", "study", "--out", "run", *options], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    return subprocess.Popen(
+        [*COMMAND, "run", "study", "--out", "run", *options],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
 
 
 def assert_resumes_to_the_same_exports():
@@ -100,24 +112,36 @@ def test_writes_that_fail_as_on_a_full_disk():
     seatrial.run("study", "run", only=["mp"], jobs=1)
     done = command("run", "study", "--out", "run", status=2, preexec_fn=limit_file_size)
     assert "cannot write here" in done.stderr
-    assert (read_status(RUN).state, chunk_count(), list(RUN.rglob("*.partial"))) == ("failed", 1, [])
+    assert (read_status(RUN).state, chunk_count(), list(RUN.rglob("*.partial"))) == (
+        "failed",
+        1,
+        [],
+    )
     assert_resumes_to_the_same_exports()
 
 
 def mounted(mount, script):
-    """Run a shell script with a private mount on ./disk; root ignores permission bits, but not this."""
+    """Run a shell script with a private mount on ./disk, which binds even root."""
     Path("disk").mkdir(exist_ok=True)
     shell = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     if sys.platform != "linux" or subprocess.run([*shell, mount], capture_output=True).returncode:
         pytest.skip("this machine allows no private mounts")
-    done = subprocess.run([*shell, f"{mount} && {script}".replace("SEATRIAL", " ".join(COMMAND))], capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        [*shell, f"{mount} && {script}".replace("SEATRIAL", " ".join(COMMAND))],
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
     assert "Traceback" not in done.stderr
     return done
 
 
 def test_a_full_disk():
     Path("go").touch()
-    done = mounted("mount -t tmpfs -o size=200k none disk", "SEATRIAL run study --out disk/run; echo $?; cp -r disk/run run")
+    done = mounted(
+        "mount -t tmpfs -o size=200k none disk",
+        "SEATRIAL run study --out disk/run; echo $?; cp -r disk/run run",
+    )
     assert done.stdout == "2\n"
     assert "No space left on device" in done.stderr
     assert 0 < chunk_count() < 52
@@ -127,6 +151,9 @@ def test_a_full_disk():
 
 def test_a_read_only_folder_can_be_read_but_not_run_in():
     seatrial.run("study", "disk/run", only=["mp"], jobs=1)
-    done = mounted("mount --bind disk disk && mount -o remount,bind,ro disk", "SEATRIAL export disk/run --to out && SEATRIAL run study --out disk/run")
+    done = mounted(
+        "mount --bind disk disk && mount -o remount,bind,ro disk",
+        "SEATRIAL export disk/run --to out && SEATRIAL run study --out disk/run",
+    )
     assert (done.returncode, len(exported("out"))) == (2, 4)
     assert "disk/run: cannot write here (Read-only file system)" in done.stderr

@@ -1,4 +1,4 @@
-"""The app's frame: theme, help and the two screens. It imports no engine code before the first paint."""
+"""The app's frame: theme, help and two screens. It loads the engine only after the first paint."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -20,7 +20,15 @@ from seatrial_tui.text import short_path
 
 # The terminal's own colours suit a light or a dark background, 16 colours, and NO_COLOR.
 _ANSI = BUILTIN_THEMES["ansi-dark"]
-_THEME = replace(_ANSI, name="terminal", variables={**_ANSI.variables, "ansi-background": "ansi_default", "ansi-foreground": "ansi_default"})
+_THEME = replace(
+    _ANSI,
+    name="terminal",
+    variables={
+        **_ANSI.variables,
+        "ansi-background": "ansi_default",
+        "ansi-foreground": "ansi_default",
+    },
+)
 
 
 class SeatrialApp(App[None]):
@@ -28,7 +36,14 @@ class SeatrialApp(App[None]):
     CSS_PATH = "app.tcss"
     ALLOW_SELECT = False
     BINDINGS = [
-        Binding("question_mark", "help", "help", key_display="?", id="help", tooltip="Keys, and a glossary"),
+        Binding(
+            "question_mark",
+            "help",
+            "help",
+            key_display="?",
+            id="help",
+            tooltip="Keys, and a glossary",
+        ),
         Binding("colon", "command_palette", "commands", key_display=":", id="commands", show=False),
         Binding("q", "quit", "quit", id="quit", tooltip="Leave; a run goes on in the background"),
     ]
@@ -64,9 +79,16 @@ class SeatrialApp(App[None]):
         for key, (node, binding, enabled, _) in screen.active_bindings.items():
             if enabled and binding.tooltip:
                 label = f"{binding.description.capitalize()} ({binding.key_display or key})"
-                yield SystemCommand(label, binding.tooltip, lambda own=binding, at=node: self.call_later(self.run_action, own.action, at))
+                yield SystemCommand(
+                    label,
+                    binding.tooltip,
+                    lambda own=binding, at=node: self.call_later(self.run_action, own.action, at),
+                )
 
     def farewell(self) -> str:
         if self.run_folder and read_status(self.run_folder).active:
-            return f"The run goes on in {short_path(self.run_folder)}. Open the study again, or see `seatrial runs`."
+            return (
+                f"The run goes on in {short_path(self.run_folder)}. "
+                "Open the study again, or see `seatrial runs`."
+            )
         return ""

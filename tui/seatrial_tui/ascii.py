@@ -8,7 +8,21 @@ from rich.segment import Segment
 from textual.color import Color
 from textual.filter import LineFilter
 
-_PAIRS = {"─━═—–": "-", "│┃║": "|", "█■▓▉▊▋▅▆▇": "#", "▒": "=", "░·…": ".", "✓✗×": "x", "→▸›»": ">", "←◂‹": "<", "●•": "*", "○": "o", "▲↑": "^", "▼↓": "v", "±": "~"}
+_PAIRS = {
+    "─━═—–": "-",
+    "│┃║": "|",
+    "█■▓▉▊▋▅▆▇": "#",
+    "▒": "=",
+    "░·…": ".",
+    "✓✗×": "x",
+    "→▸›»": ">",
+    "←◂‹": "<",
+    "●•": "*",
+    "○": "o",
+    "▲↑": "^",
+    "▼↓": "v",
+    "±": "~",
+}
 
 
 @cache
@@ -25,4 +39,9 @@ def _plain(character: str) -> str:
 
 class AsciiFilter(LineFilter):
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        return [one if one.text.isascii() else Segment("".join(map(_plain, one.text)), one.style, one.control) for one in segments]
+        return [
+            one
+            if one.text.isascii()
+            else Segment("".join(map(_plain, one.text)), one.style, one.control)
+            for one in segments
+        ]

@@ -34,7 +34,15 @@ class Background:
     def is_pending(self, key: str) -> bool:
         return key in self._latest
 
-    def submit(self, owner: Widget, key: str, work: Callable[[], Result], done: Callable[[Result], object], failed: Callable[[str], object], doing: str = "") -> None:
+    def submit(
+        self,
+        owner: Widget,
+        key: str,
+        work: Callable[[], Result],
+        done: Callable[[Result], object],
+        failed: Callable[[str], object],
+        doing: str = "",
+    ) -> None:
         with self._wake:
             self._waiting.pop(key, None)
             self._waiting[key] = self._latest[key] = (owner, work, done, failed, doing)

@@ -30,4 +30,7 @@ def progress_line(status: Status, width: int) -> str:
     if status.state != "running":
         return printable(status.message)
     left = "" if status.seconds_left is None else f", about {duration(status.seconds_left)} left"
-    return f"{status.message} [{'#' * int(status.fraction * width):.<{max(width, 1)}}] {status.fraction:.0%}{left}"
+    return (
+        f"{status.message} [{'#' * int(status.fraction * width):.<{max(width, 1)}}] "
+        f"{status.fraction:.0%}{left}"
+    )

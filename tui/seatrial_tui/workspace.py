@@ -51,12 +51,18 @@ class Workspace:
 
     @property
     def export_folder(self) -> Path:
-        return Path("seatrial-exports", self.name) if self.is_example else self.path.parent / "seatrial-exports"
+        return (
+            Path("seatrial-exports", self.name)
+            if self.is_example
+            else self.path.parent / "seatrial-exports"
+        )
 
     def _checked(self, text: str, fresh: bool = False) -> Study:
         """`fresh` reads the tables and code again."""
         at_hand = () if fresh else (self.study.data.tables, self.study.code)
-        study = assemble(loading.parse_study(text, self.path.name), self.path.name, self.path.parent, *at_hand)
+        study = assemble(
+            loading.parse_study(text, self.path.name), self.path.name, self.path.parent, *at_hand
+        )
         study_candidates(study)
         objective_measures(study)
         return study
@@ -89,18 +95,28 @@ class Workspace:
         return moved
 
     def reload(self) -> bool:
-        """Take in what other programs did to the study and its files; say whether they did anything."""
+        """Take in other programs' changes to the study and its files; say if there were any."""
         document = Document(self.path)
         study = self._checked(document.text, fresh=True)
         changed = document.text != self.document.text or study.stored() != self.study.stored()
         if changed:
-            self.document, self.study = self.document if document.text == self.document.text else document, study
+            self.document, self.study = (
+                self.document if document.text == self.document.text else document,
+                study,
+            )
         return changed
 
     def file_times(self) -> list[int]:
         """A cheap sign that `reload` is due."""
-        names = [self.path.name, *self.study.code, *(key.partition("[")[0] for key in self.study.data.tables)]
-        return [path.stat().st_mtime_ns if (path := self.path.parent / name).exists() else 0 for name in names]
+        names = [
+            self.path.name,
+            *self.study.code,
+            *(key.partition("[")[0] for key in self.study.data.tables),
+        ]
+        return [
+            path.stat().st_mtime_ns if (path := self.path.parent / name).exists() else 0
+            for name in names
+        ]
 
     def untrusted_code(self) -> list[str]:
         return [name for name, code in self.study.code.items() if not recent.is_trusted(code)]
@@ -111,7 +127,11 @@ class Workspace:
     def status(self) -> folders.Status | None:
         if self._worker:
             self._worker.poll()  # or it would linger as a zombie
-        return folders.read_status(self.run_folder) if (self.run_folder / folders.MANIFEST).exists() else None
+        return (
+            folders.read_status(self.run_folder)
+            if (self.run_folder / folders.MANIFEST).exists()
+            else None
+        )
 
     def run_is_current(self) -> bool:
         return load_manifest(self.run_folder).asks_the_same(self.manifest())
@@ -134,15 +154,22 @@ class Workspace:
         return self._found[1]
 
     def _match(self, study: Study, stored: Manifest, earlier: Results | None) -> Found:
-        """Results that still hold are read as the present study's; others are shown as they were."""
+        """Results that still hold are read as the present study's; others as they were."""
         try:
             wanted = plan_manifest(study)
         except InputError:
             return Found(Results(self.run_folder, stored), True)
         pairs = ((wanted.scenarios, stored.scenarios), (wanted.candidates, stored.candidates))
-        holds = all((shared := new.keys() & old.keys()) and all(new[name] == old[name] for name in shared) for new, old in pairs)
+        holds = all(
+            (shared := new.keys() & old.keys()) and all(new[name] == old[name] for name in shared)
+            for new, old in pairs
+        )
         reference = {one.name for one in study.scenarios if not one.test}
-        if not (holds and wanted.replicates <= stored.replicates and reference <= stored.scenarios.keys()):
+        if not (
+            holds
+            and wanted.replicates <= stored.replicates
+            and reference <= stored.scenarios.keys()
+        ):
             with suppress(InputError):
                 judged = stored.study.changed({"objectives": study.values.get("objectives", [])})
                 objective_measures(judged)

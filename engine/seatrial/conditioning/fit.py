@@ -1,6 +1,6 @@
 """Fitting an operating model to catches, indices and age data.
 
-Minimises  sum over data sets of (d/2) log(SS/d)  +  sum of squared recruitment innovations/(2 sigma^2),
+Minimises  sum over data sets of (d/2) log(SS/d)  +  sum of recruitment innovations^2/(2 sigma^2),
 where SS is a set's sum of squared log residuals and d its degrees of freedom. The method is
 Gauss-Newton. Lanes hold the finite differences, so the fit runs the projection's own equations.
 """
@@ -106,7 +106,8 @@ class Problem:
         }
         if not self.observed or not past_fishery(self.conditions).targets.any():
             raise InputError(
-                'a fit needs past catches, and three years of an index or some age data. Add them, or use type = "depletion".'
+                "a fit needs past catches, and three years of an index or some age data. "
+                'Add them, or use type = "depletion".'
             )
 
     def run(

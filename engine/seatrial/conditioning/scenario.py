@@ -12,7 +12,7 @@ from seatrial.conditioning import starts
 from seatrial.conditioning.fit import Problem, Solution
 from seatrial.conditioning.history import Past, past_fishery
 from seatrial.conditioning.past_data import PastData, past_data
-from seatrial.errors import InputError, located, require_known
+from seatrial.errors import InputError, located
 from seatrial.numerics.streams import Streams
 from seatrial.observation.real_data import yearly_values
 from seatrial.population.conditions import ConditionsByYear
@@ -103,7 +103,8 @@ class Conditioned:
             reached = self.past.latest.ssb[0] / self.past.population.unfished.ssb[0]
             if (missed := np.abs(reached / method.depletion - 1) > 1e-4).any():
                 found.append(
-                    f"The depletion is out of reach in {missed.mean():.0%} of replicates, which start at the nearest."
+                    f"The depletion is out of reach in {missed.mean():.0%} of replicates, which "
+                    "start at the nearest."
                 )
         return found
 
@@ -237,11 +238,10 @@ def _condition(study: Study, scenario: Scenario, replicates: range) -> Condition
             past = starts.start_from_numbers(conditions, method, lanes)
     source, shared = _shared_from(study, scenario), {}
     if source and past_changes(source) != changes:
-        if (
-            further := _shared_from(study, source)
-        ) and further != source:
+        if (further := _shared_from(study, source)) and further != source:
             raise InputError(
-                f"conditioning.data_from: {source.name} has no data of its own. Name {further.name}."
+                f"conditioning.data_from: {source.name} has no data of its own. "
+                f"Name {further.name}."
             )
         shared = condition(study, source, replicates).data
     data = {key: past_data(key, conditions, past, noise, shared.get(key)) for key in model.sources}

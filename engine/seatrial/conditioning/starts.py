@@ -112,7 +112,8 @@ def start_at_equilibrium(
             for level in (0.0, equilibria.highest_level)
         ]
         raise InputError(
-            f"no equilibrium has that {quantity.upper()}. It can be from {min(ends, key=np.mean).max():.4g} "
+            f"no equilibrium has that {quantity.upper()}. "
+            f"It can be from {min(ends, key=np.mean).max():.4g} "
             f"to {max(ends, key=np.mean).min():.4g}; SSB0 is {unfished.ssb.sum(axis=0).mean():.4g}."
         )
     return run_past(conditions, start, unfished, fishery, streams)

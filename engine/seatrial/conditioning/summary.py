@@ -102,5 +102,7 @@ def span_warnings(study: Study) -> list[str]:
                 amount.sum(axis=0) / conditioned.reference.ssb0.sum(axis=0), (0.1, 0.9)
             ).tolist()
     narrow = [name for name, values in spans.items() if max(values) < 1.2 * min(values)]
-    warnings = [f"The reference set hardly varies in {' or '.join(narrow)}. Add a factor for it."] * bool(narrow)
+    warnings = [
+        f"The reference set hardly varies in {' or '.join(narrow)}. Add a factor for it."
+    ] * bool(narrow)
     return warnings + overlaps(study.reference_set)

@@ -75,7 +75,8 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         procedure, cycle = Procedure([candidate], _LANES), study.file.management
         if procedure.estimator and procedure.estimator.assessment(cycle.delay):
             raise InputError(
-                "its estimator stands in for an assessment, and has no real data. Choose one that fits a model."
+                "its estimator stands in for an assessment, and has no real data. "
+                "Choose one that fits a model."
             )
         catches, past = _real_catches(study), study.past_years
         units = units_of(study, procedure)
@@ -141,7 +142,8 @@ def _working(manager: Manager, year: int, unit: str, warnings: list[str]) -> Wor
         }
         if decision.failed[0]:
             warnings.append(
-                f"The fit FAILED or data are lacking, so the fallback applies: {manager.procedure.first.entry.on_failure}."
+                "The fit FAILED or data are lacking, so the fallback applies: "
+                f"{manager.procedure.first.entry.on_failure}."
             )
 
     def first_lane(values: Floats | float) -> list[float]:
@@ -158,7 +160,8 @@ def _working(manager: Manager, year: int, unit: str, warnings: list[str]) -> Wor
 
 def exceptional_circumstances(study: Study, candidate: Candidate) -> list[str]:
     """New observations, and catches, outside the 95% range simulated for the reference set."""
-    past, horizon, new = study.past_years, study.file.simulation.years, {}
+    past, horizon = study.past_years, study.file.simulation.years
+    new: dict[Any, Any] = {}
     for quantity, key in observed_keys(study.base).items():
         if study.base.sources[key].history:
             series = _series(study, key).between(past.stop, 10**6)
@@ -192,7 +195,8 @@ def exceptional_circumstances(study: Study, candidate: Candidate) -> list[str]:
         slack = 0.05 if quantity == "catch" else 0.0  # a simulated catch may have no spread at all
         if value < low * (1 - slack) or value > high * (1 + slack):
             warnings.append(
-                f"Exceptional circumstances: {label} is {value:.4g}, outside the simulated 95% range of {low:.4g} to {high:.4g}."
+                f"Exceptional circumstances: {label} is {value:.4g}, outside the simulated 95% "
+                f"range of {low:.4g} to {high:.4g}."
             )
     return warnings
 
@@ -209,7 +213,8 @@ def advice_display(
         rows += [[unit + label, text(values)] for label, values in one.steps.items()]
         rows.append(
             [
-                f"{unit}{result} for {one.year}{'' if candidate.sets_effort else f', {study.file.unit}'}",
+                f"{unit}{result} for "
+                f"{one.year}{'' if candidate.sets_effort else f', {study.file.unit}'}",
                 text(one.value),
             ]
         )

@@ -1,4 +1,4 @@
-"""Which uncertainty matters: main effects and an analysis of variance (ICES 1995, 3.2.9 and 4.1.1)."""
+"""Which uncertainty matters: main effects and an analysis of variance (ICES 1995, 3.2.9)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -43,7 +43,8 @@ def analyse(values: Floats, factors: Mapping[str, Sequence[str]]) -> list[Term]:
             columns[name] = distinct, indicators[:, :-1] - indicators[:, -1:]
     if not columns:
         raise InputError(
-            "there is no factor with two levels. Add one to the reference set, or name more candidates."
+            "there is no factor with two levels. "
+            "Add one to the reference set, or name more candidates."
         )
 
     def fitted(names: list[str]) -> tuple[Floats, float, int]:
@@ -92,10 +93,11 @@ def factor_analysis(results: Results, measure: Measure, names: Sequence[str]) ->
         measure, [one.name for one in scenarios], [results.names.index(name) for name in names]
     )
     if measure.statistic.by_year:
-        values = worst_year(values, np.array([one.weight for one in scenarios]))  # type: ignore[assignment]
+        values = worst_year(values, np.array([one.weight for one in scenarios]))
     if np.isnan(values).any():
         raise InputError(
-            f"{measure.name} is not there for all of these candidates. Finish the run, or choose others."
+            f"{measure.name} is not there for all of these candidates. "
+            "Finish the run, or choose others."
         )
     factors = {
         factor: [one.levels.get(factor, "as written") for one in scenarios]
@@ -127,5 +129,8 @@ def factors_display(terms: list[Term], measure: Measure, names: Sequence[str]) -
                 effects if term.freedom else "confounded with another factor",
             ]
         )
-    note = f"{measure.statistic.label}, years {measure.years}, under {', '.join(names)}. Go by the share of variance: enough replicates make any effect significant."
+    note = (
+        f"{measure.statistic.label}, years {measure.years}, under {', '.join(names)}. "
+        "Go by the share of variance: enough replicates make any effect significant."
+    )
     return Sheet(["source", "variance", "df", "F", "p", "main effects"], rows, [note])

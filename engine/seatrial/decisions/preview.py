@@ -59,11 +59,12 @@ def suggested(component: type[Component], scale: Scale) -> dict[str, Any]:
 
 def lacks(study: Study, component: type[Component]) -> str:
     """Why the stock's data do not allow this component; empty if they do."""
-    blank = {name: None for name, field in component.model_fields.items() if field.is_required()}
+    blank: dict[str, Any] = {
+        name: None for name, field in component.model_fields.items() if field.is_required()
+    }
+    blank |= {"rate": 1.0} if component.name == "chr" else {}  # a given rate needs no lengths
     try:
-        component.model_construct(
-            **blank, **({"rate": 1.0} if component.name == "chr" else {})
-        ).sources(study.base)  # type: ignore[arg-type]
+        component.model_construct(**blank).sources(study.base)
     except InputError as error:
         return str(error).split(". ")[0].removesuffix(".")
     return ""
@@ -127,7 +128,11 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
     )
     field = {"series": "index", "numbers": "biomass", "gompertz": "biomass"}.get(reads, reads)
     series = decision.estimate.series
-    now = float(series.values[-1, 0] if series and reads == "series" else getattr(decision.estimate, field)[0])
+    now = float(
+        series.values[-1, 0]
+        if series and reads == "series"
+        else getattr(decision.estimate, field)[0]
+    )
     x = np.linspace(-0.3, 0.3, _POINTS) if reads == "slope" else now * multiples
     advised = []
     with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""Are the simulated data too kind? Each indicator's scatter about its trend, real beside simulated."""
+"""Are the simulated data too kind? Each indicator's scatter, real beside simulated."""
 
 from dataclasses import dataclass
 
@@ -88,7 +88,10 @@ def realism_display(found: list[Scatter]) -> Sheet:
         ]
         for one in found
     ]
-    note = "CV and lag-1 autocorrelation (AC) about a log-linear trend. Real data above the simulated 90% range make the trials too kind."
+    note = (
+        "CV and lag-1 autocorrelation (AC) about a log-linear trend. "
+        "Real data above the simulated 90% range make the trials too kind."
+    )
     return Sheet(
         ["indicator", "data", "real CV", "simulated CV", "real AC", "simulated AC"],
         rows,

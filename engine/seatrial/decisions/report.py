@@ -20,18 +20,6 @@ from seatrial.study.scenarios import REFERENCE
 
 _MOST_ROWS = 30
 _TESTS_ACROSS = 4
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 52em; margin: 2em auto; padding: 0 1em }
-h1 { margin-bottom: 0 } h2 { border-bottom: 2px solid #0b5cad; margin-top: 1.6em; break-after: avoid } h3 { margin: 0; font-size: 1em }
-table { border-collapse: collapse; width: 100%; font-size: .88em; margin: .6em 0; font-variant-numeric: tabular-nums }
-th, td { padding: .25em .5em; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top } th { border-color: #555 }
-td.number, th.number { text-align: right; white-space: nowrap } td.short { white-space: nowrap }
-tr, figure { break-inside: avoid } figure { margin: 1.2em 0 } svg text { font-size: 11px; fill: #333 }
-figcaption, .note { font-size: .85em; color: #555; margin: .2em 0 } figcaption span { margin-right: 1em; white-space: nowrap }
-.result { background: #eef5fc; border-left: 5px solid #0b5cad; padding: .3em 1em; margin: 1em 0 } .result p { margin: .4em 0 }
-.bar { background: #0b5cad; height: .9em; print-color-adjust: exact } pre { font-size: .72em; white-space: pre-wrap; overflow-wrap: anywhere }
-@media print { body { font-size: 10pt; margin: 0; max-width: none } .study { break-before: page } }
-"""
 
 
 def _table(sheet: Sheet, notes: list[str] | None = None) -> str:
@@ -55,7 +43,8 @@ def _table(sheet: Sheet, notes: list[str] | None = None) -> str:
         )
 
     body = "".join(line("td", row) for row in sheet.rows)
-    return f"<table><thead>{line('th', sheet.header)}</thead>{body}</table>{_paragraphs(sheet.notes if notes is None else notes, 'note')}"
+    below = _paragraphs(sheet.notes if notes is None else notes, "note")
+    return f"<table><thead>{line('th', sheet.header)}</thead>{body}</table>{below}"
 
 
 def _paragraphs(texts: list[str], kind: str = "") -> str:
@@ -68,7 +57,8 @@ def _funnel(ranking: Ranking) -> str:
         *((f"After {name}", left) for name, left in ranking.funnel),
     ]
     rows = (
-        f'<tr><td>{escape(name)}<td class="number">{left:,}<td style="width:55%"><div class="bar" style="width:{left / max(steps[0][1], 1):.0%}"></div>'
+        f'<tr><td>{escape(name)}<td class="number">{left:,}<td style="width:55%"><div class="bar" '
+        f'style="width:{left / max(steps[0][1], 1):.0%}"></div>'
         for name, left in steps
     )
     return f"<table>{''.join(rows)}</table>"
@@ -137,7 +127,8 @@ def report(results: Results) -> str:
         []
         if ranking.winner is None
         else [
-            f"{ranking.names[ranking.winner]} ranks first of the {ranking.ranks.max():,} candidates that meet every objective."
+            f"{ranking.names[ranking.winner]} ranks first of the {ranking.ranks.max():,} "
+            "candidates that meet every objective."
         ]
     )
     more = [f"The first {len(rows)} of {len(ranking.names):,} are shown."] * (
@@ -146,7 +137,11 @@ def report(results: Results) -> str:
     tipping = "".join(f"<li>{escape(str(point))}" for point in tipping_points(ranking))
     reference = [one for one in results.scenarios if not one.test]
     calls = displays.calls_display(results, rows) if results.has_perceived_ssb else None
-    made = f"{results.replicates:,} replicates of {run.years} years, seed {run.seed}{'' if run.noise else ', WITHOUT NOISE'}. Seatrial {results.manifest.version}, engine {results.manifest.engine}."
+    made = (
+        f"{results.replicates:,} replicates of {run.years} years, seed "
+        f"{run.seed}{'' if run.noise else ', WITHOUT NOISE'}. "
+        f"Seatrial {results.manifest.version}, engine {results.manifest.engine}."
+    )
     sections = {
         "Objectives, in order of priority": "<ol>"
         + "".join(
@@ -171,9 +166,14 @@ def report(results: Results) -> str:
     }
     title = escape(study.file.title or "Management strategy evaluation")
     return (
-        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>{_paragraphs([study.file.about, made], 'note')}"
+        '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
+        'content="width=device-width">'
+        f"<title>{title}</title><style>{style}</style></head><body>"
+        f"<h1>{title}</h1>{_paragraphs([study.file.about, made], 'note')}"
         f'<div class="result">{_paragraphs([*verdict, *table.notes])}</div>'
         + "".join(f"<h2>{heading}</h2>{body}" for heading, body in sections.items() if body)
-        + f'<h2 class="study">The study</h2><pre>{escape(tomlkit.dumps(study.values))}</pre></body></html>\n'
+        + (
+            f'<h2 class="study">The study</h2><pre>{escape(tomlkit.dumps(study.values))}</pre>'
+            "</body></html>\n"
+        )
     )

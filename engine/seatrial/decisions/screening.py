@@ -34,7 +34,8 @@ def screen(execution: Execution) -> None:
 
 def clear_losers(ranking: Ranking) -> dict[str, str]:
     """Those far outside a threshold, or far behind a candidate that is far inside all of them."""
-    samples, rows, losers = ranking.samples, np.flatnonzero(ranking.eligible), {}
+    samples, rows = ranking.samples, np.flatnonzero(ranking.eligible)
+    losers: dict[int, str] = {}
     if not len(rows):
         return {}
     values, safe = ranking.values[:, rows], np.ones(len(rows), dtype=bool)
@@ -62,9 +63,10 @@ def clear_losers(ranking: Ranking) -> dict[str, str]:
         behind = scores[best] - scores > _ERRORS * (draws[at] - draws[at][best]).std(
             axis=1, ddof=1
         ) + 0.01 * abs(scores[best])
-        losers = {
-            row: f"far behind on {ranking.objectives[at].name}" for row in rows[behind].tolist()
-        } | losers
+        losers = (
+            dict.fromkeys(rows[behind].tolist(), f"far behind on {ranking.objectives[at].name}")
+            | losers
+        )
     if len(losers) == len(rows):  # keep the nearest, so that the ranking can say how near they came
         losers = {row: reason for row, reason in losers.items() if row not in ranking.order[:10]}
     return {ranking.names[row]: reason for row, reason in losers.items()}

@@ -99,6 +99,7 @@ def figure(chart: Chart) -> str:
         for label, mark in legend.items()
     )
     return (
-        f'<figure><h3>{escape(chart.title)}</h3><svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{escape(chart.title)}">'
+        f'<figure><h3>{escape(chart.title)}</h3><svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
+        f'aria-label="{escape(chart.title)}">'
         f"{''.join(parts)}</svg><figcaption>{key}<br>{escape(chart.caption)}</figcaption></figure>"
     )

@@ -1,4 +1,4 @@
-"""Rademeyer et al.'s (2007) checks: which robustness tests tell, and which candidates are suspect."""
+"""Rademeyer et al.'s (2007) checks: which tests tell, and which candidates are suspect."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -101,7 +101,10 @@ def triage_display(catch: float, departures: list[Departure], unit: str) -> Shee
         ]
         for one in departures
     ]
-    note = f"Changes under a constant catch of {wording.number(catch)} {unit}. A test tells if one is {TELLING:.0%} or more."
+    note = (
+        f"Changes under a constant catch of {wording.number(catch)} {unit}. "
+        f"A test tells if one is {TELLING:.0%} or more."
+    )
     return Sheet(["test", "final SSB", "catch", "verdict"], rows, [note, REMINDER])
 
 
@@ -167,9 +170,15 @@ def suspects_display(found: list[Suspicion]) -> Sheet:
     rows = []
     for one in found:
         calm = f"FAILS {', '.join(one.missed_without_noise)}" if one.missed_without_noise else "ok"
-        steady = f"{'WORSE' if one.worse_than_constant else 'ok'} ({one.low_depletion:.1%} vs {one.constant_low_depletion:.1%})"
+        steady = (
+            f"{'WORSE' if one.worse_than_constant else 'ok'} ({one.low_depletion:.1%} vs "
+            f"{one.constant_low_depletion:.1%})"
+        )
         rows.append(
             [one.procedure, "ERROR", one.error] if one.error else [one.procedure, calm, steady]
         )
-    note = "The last column sets the lower 5% of final depletion beside that of a constant catch with the same mean."
+    note = (
+        "The last column sets the lower 5% of final depletion beside that of a constant catch with "
+        "the same mean."
+    )
     return Sheet(["candidate", "without noise", "against constant catch"], rows, [note])

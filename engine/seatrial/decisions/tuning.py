@@ -52,7 +52,7 @@ class Tuned:
 
 def tunable(candidate: Candidate) -> dict[str, float]:
     """The candidate's numbers by dotted key, its usual control first."""
-    found = {}
+    found: dict[str, float] = {}
     for part in ("rule", "estimator", "limits"):
         for name, value in dict(getattr(candidate, part) or {}).items():
             inner = (
@@ -132,7 +132,7 @@ def tune(
     key: str | None = None,
     span: Range | None = None,
 ) -> Tuned:
-    """The value at which the objective just meets `target`; of several, the nearest to the present."""
+    """The value at which the objective just meets `target`; of several, the nearest."""
     with located(candidate.name):
         key = key or next(iter(tunable(candidate)), "rule")
         low, high = whole = _range(candidate, key, span)
@@ -167,7 +167,10 @@ def tune(
                     wording.number(value, wording.objective_unit(goal))
                     for value in (np.nanmin(values), np.nanmax(values))
                 )
-                note = f"cannot be reached: {key} from {low:.4g} to {high:.4g} gives {least} to {most}."
+                note = (
+                    "cannot be reached: "
+                    f"{key} from {low:.4g} to {high:.4g} gives {least} to {most}."
+                )
                 return _confirmed(
                     study,
                     candidate,
@@ -200,7 +203,7 @@ def search(study: Study, candidate: Candidate, spans: Mapping[str, Range | None]
             for (key, value), span in zip(best.items(), whole, strict=True)
         }
         for _ in range(5):
-            trials, variants = [], []
+            trials, variants = [], list[Candidate]()
             points = low + sampler.random(128 if candidate.cost < 5 else 16) * (high - low)
             for settings in (
                 best,

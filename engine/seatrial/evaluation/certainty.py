@@ -21,7 +21,7 @@ _WORK = 12_000_000  # values resampled for an objective, as far as 200 to 1,000 
 
 
 def resampled(samples: Samples, objective: Objective, rows: Sequence[int], count: int) -> Floats:
-    """[candidate, resample]. Every call draws the same replicates, which keeps objectives paired."""
+    """[candidate, resample]. Every call draws the same replicates, so objectives stay paired."""
     weights = judging.objective_weights(samples.study, objective)
     values = samples.stacked(measure_of(samples.study, objective), weights, rows)
     generator, parts = np.random.default_rng(0), []
@@ -34,7 +34,7 @@ def resampled(samples: Samples, objective: Objective, rows: Sequence[int], count
 
 
 def contenders(ranking: Ranking, most: int) -> Integers:
-    """All that are judged; or the best survivors and the narrowest losers that would outrank them."""
+    """All that are judged; or the best survivors and the narrowest losers that would beat them."""
     judged = np.array([row for row in ranking.order.tolist() if ranking.is_judged(row)], dtype=int)
     if len(judged) <= most:
         return judged

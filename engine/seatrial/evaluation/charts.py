@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.arrays import Flags, Floats
 from seatrial.evaluation import performance as spreads
 from seatrial.evaluation.objectives import view_weights
 from seatrial.evaluation.ranking import Ranking
@@ -57,7 +57,7 @@ class Chart:
 
 
 def round_ticks(low: float, high: float, most: int, whole: bool = False) -> list[float]:
-    """At most `most` multiples of 1, 2 or 5 times a power of ten, from below `low` to above `high`."""
+    """At most `most` multiples of 1, 2 or 5 times a power of ten, that span `low` to `high`."""
     power = 10.0 ** np.floor(np.log10((high - low) / max(most, 2)))
     for step in (power * multiple for multiple in (1, 2, 5, 10, 20, 50, 100)):
         first, last = int(np.floor(low / step + 1e-9)), int(np.ceil(high / step - 1e-9))
@@ -128,7 +128,9 @@ def _levels(
     return [Curve(label, span, np.full(2, value), "level") for label, value in found.items()]
 
 
-def worm_chart(results: Results, names: Sequence[str], quantity: str, view: str, past_years: int = 500) -> Chart | None:
+def worm_chart(
+    results: Results, names: Sequence[str], quantity: str, view: str, past_years: int = 500
+) -> Chart | None:
     """One candidate with its band and two replicates, or several candidates' medians."""
     loaded = {
         name: found for name in names if (found := spreads.view_trajectories(results, name, view))
@@ -145,7 +147,10 @@ def worm_chart(results: Results, names: Sequence[str], quantity: str, view: str,
                 Curve("single replicates", years, worm.astype(float), "faint") for worm in worms
             ]
         curves.append(Curve("median" if len(names) == 1 else name, years, band.median))
-    past = [replace(one, x=one.x[-past_years:], y=one.y[-past_years:]) for one in _past(results, view, quantity, parts)]
+    past = [
+        replace(one, x=one.x[-past_years:], y=one.y[-past_years:])
+        for one in _past(results, view, quantity, parts)
+    ]
     curves += past + _levels(
         results, quantity, parts, weights, np.array([past[0].x[0] if past else years[0], years[-1]])
     )
@@ -230,7 +235,7 @@ def trade_off_chart(
         np.array(list(weights.values())),
         [results.stacked(measure, weights) for measure in (x, y)],
     )
-    stacks = [worst_year(values, shares) if values.ndim == 4 else values for values in stacks]  # type: ignore[misc]
+    stacks = [worst_year(values, shares) if values.ndim == 4 else values for values in stacks]
     by_replicate = np.array([(values * shares[:, None]).sum(axis=1) for values in stacks])
     means = by_replicate.mean(axis=-1)
     shown = ranking.eligible & ~np.isnan(means).any(axis=0)
@@ -242,22 +247,23 @@ def trade_off_chart(
     named = list(
         dict.fromkeys([*(row for row in map(results.names.index, chosen) if shown[row]), *named])
     )
-    curves = [
-        Curve("90% region of the mean", *confidence_ellipse(by_replicate[:, row]), style="faint")
-        for row in named[:3]
-        if results.replicates > 2
-    ]  # type: ignore[misc]
+    ellipses = [
+        confidence_ellipse(by_replicate[:, row]) for row in named[:3] if results.replicates > 2
+    ]
+    curves = [Curve("90% region of the mean", across, up, "faint") for across, up in ellipses]
     curves += [Curve("Pareto front", means[0, front], means[1, front], "past")]
+    groups: list[tuple[str, Flags, Style]] = [
+        ("out", shown & ~passed, "faint points"),
+        ("passes", shown & passed, "points"),
+    ]
     curves += [
         Curve(label, means[0, rows], means[1, rows], style)
-        for label, rows, style in (
-            ("out", shown & ~passed, "faint points"),
-            ("passes", shown & passed, "points"),
-        )
+        for label, rows, style in groups
         if rows.any()
-    ]  # type: ignore[arg-type]
+    ]
     x_label, y_label = (
-        f"{one.statistic.label}{unit_label(one.statistic.unit, results.study.file.unit)}, years {one.years}"
+        f"{one.statistic.label}{unit_label(one.statistic.unit, results.study.file.unit)}, years "
+        f"{one.years}"
         for one in (x, y)
     )
     caption = "Means. On the front, a gain in one costs some of the other."

@@ -18,7 +18,10 @@ from seatrial.statistics.catalogue import FRACTION, STATISTICS
 from seatrial.statistics.measures import Measure
 from seatrial.study.scenarios import REFERENCE, Scenario
 
-RANKING_KEY = "x out; ? too close to call; * Pareto set; first: chance of ranking first; robust: tests passed."
+RANKING_KEY = (
+    "x out; ? too close to call; * Pareto set; first: chance of ranking first; robust: "
+    "tests passed."
+)
 CALLS = ["rightly_above", "rightly_below", "false_alarm", "missed_alarm"]
 
 
@@ -77,7 +80,8 @@ def funnel_line(ranking: Ranking, arrow: str = "->") -> str:
     steps += [f"{name} {arrow} {left:,}" for name, left in ranking.funnel]
     if ranking.winner is not None:
         steps.append(
-            f"{ranking.objectives[rankers_of(ranking.objectives)[0]].name} {arrow} {ranking.names[ranking.winner]}"
+            f"{ranking.objectives[rankers_of(ranking.objectives)[0]].name} {arrow} "
+            f"{ranking.names[ranking.winner]}"
         )
     return " | ".join(steps)
 
@@ -86,12 +90,16 @@ def place(ranking: Ranking, row: int) -> str:
     return str(ranking.ranks[row] or ("x" if ranking.statuses[row] in (OUT, DROPPED) else "-"))
 
 
-def ranking_row(ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], row: int) -> list[str]:
+def ranking_row(
+    ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], row: int
+) -> list[str]:
     cells = []
     for at, objective in enumerate(ranking.objectives):
         chance = certainty.passing[at, row] if certainty else np.nan
         value = number(ranking.values[at, row], wording.objective_unit(objective))
-        cells.append((value + "?" * bool(CONTENDING < chance < 1 - CONTENDING)) * ranking.is_judged(row))
+        cells.append(
+            (value + "?" * bool(CONTENDING < chance < 1 - CONTENDING)) * ranking.is_judged(row)
+        )
     chance = certainty.first[row] if certainty and ranking.eligible[row] else np.nan
     close = bool(certainty and certainty.too_close and chance >= CONTENDING)
     first = "" if np.isnan(chance) else f"{chance:.0%}" + "?" * close
@@ -100,11 +108,17 @@ def ranking_row(ranking: Ranking, certainty: Certainty | None, tests: list[TickT
     return [place(ranking, row), name, *cells, first, robust_count(tests, row), notes]
 
 
-def ranking_display(ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], rows: Sequence[int]) -> Sheet:
+def ranking_display(
+    ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], rows: Sequence[int]
+) -> Sheet:
     names = [objective.name for objective in ranking.objectives]
     sentence = certainty.sentence(ranking) if certainty else ""
     body = [ranking_row(ranking, certainty, tests, row) for row in rows]
-    return Sheet(["#", "candidate", *names, "first", "robust", "notes"], body, ranking.notes + [sentence] * bool(sentence))
+    return Sheet(
+        ["#", "candidate", *names, "first", "robust", "notes"],
+        body,
+        ranking.notes + [sentence] * bool(sentence),
+    )
 
 
 def certainty_display(ranking: Ranking, certainty: Certainty, rows: Sequence[int]) -> Sheet:
@@ -128,7 +142,10 @@ def certainty_display(ranking: Ranking, certainty: Certainty, rows: Sequence[int
                 *cells,
             ]
         )
-    note = "Chance of ranking first and of passing each objective, with 90% intervals for its value. This is Monte Carlo error only."
+    note = (
+        "Chance of ranking first and of passing each objective, with 90% intervals for its value. "
+        "This is Monte Carlo error only."
+    )
     return Sheet(
         ["candidate", "first", *(objective.name for objective in ranking.objectives)], body, [note]
     )
@@ -142,14 +159,19 @@ def robustness_display(
     body = []
     for row in rows:
         cells = [
-            f"{'ok' if test.passed[row] else 'FAIL'} {test.depletion_change[row]:+.0%}/{test.catch_change[row]:+.0%}"
-            + "!" * bool(test.failed_fits[row])
+            f"{'ok' if test.passed[row] else 'FAIL'} "
+            f"{test.depletion_change[row]:+.0%}/{test.catch_change[row]:+.0%}"
+            + "!"
+            * bool(test.failed_fits[row])
             if test.complete[row]
             else ""
             for test in tests
         ]
         body.append([ranking.names[row], robust_count(tests, row), *cells])
-    note = "ok: every threshold still holds. Then the change in final SSB / in mean catch. ! some fits failed."
+    note = (
+        "ok: every threshold still holds. Then the change in final SSB / in mean catch. "
+        "! some fits failed."
+    )
     return Sheet(["candidate", "passed", *(test.name for test in tests)], body, [note])
 
 

@@ -54,10 +54,14 @@ def history_sheet(summaries: Mapping[str, Summary]) -> Sheet:
 
 def whole_ranking(results: Results) -> Sheet:
     ranking = rank(results)
-    return ranking_sheet(ranking, assess(ranking), tick_tests(results, ranking), ranking.order.tolist())
+    return ranking_sheet(
+        ranking, assess(ranking), tick_tests(results, ranking), ranking.order.tolist()
+    )
 
 
-def ranking_sheet(ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]) -> Sheet:
+def ranking_sheet(
+    ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]
+) -> Sheet:
     names, front, rows = [one.name for one in ranking.objectives], ranking.front, []
     header = [
         "rank",
@@ -79,12 +83,23 @@ def ranking_sheet(ranking: Ranking, certainty: Certainty, tests: list[TickTest],
     for row in order:
         status, fell = ranking.statuses[row], ranking.failed_at[row]
         judged = status in (RANKED, OUT, YARDSTICK)
-        rows.append([
-            int(ranking.ranks[row]) or None, ranking.names[row], bool(judged and fell < 0), names[fell] if judged and fell >= 0 else "",
-            *(ranking.values[:, row].tolist() if judged else [None] * len(names)), status, float(certainty.first[row]), bool(front[row]),
-            *(float(values[row]) for values in ranking.troubles.values()), *map(int, (robust_count(tests, row) or "0/0").split("/")),
-            *certainty.errors[:, row].tolist(), *certainty.passing[:, row].tolist(), ranking.verdict(row),
-        ])  # fmt: skip
+        rows.append(
+            [
+                int(ranking.ranks[row]) or None,
+                ranking.names[row],
+                bool(judged and fell < 0),
+                names[fell] if judged and fell >= 0 else "",
+                *(ranking.values[:, row].tolist() if judged else [None] * len(names)),
+                status,
+                float(certainty.first[row]),
+                bool(front[row]),
+                *(float(values[row]) for values in ranking.troubles.values()),
+                *map(int, (robust_count(tests, row) or "0/0").split("/")),
+                *certainty.errors[:, row].tolist(),
+                *certainty.passing[:, row].tolist(),
+                ranking.verdict(row),
+            ]
+        )
     return Sheet(header, rows)
 
 
@@ -151,6 +166,7 @@ def export(results: Results, folder: Path) -> list[str]:
         notes.append("The run is not finished: the files hold only what is.")
     if not results.has_trajectories:
         notes.append(
-            f"This run keeps statistics alone, so trajectories.csv replays at most its best {MOST_REPLAYED} candidates."
+            "This run keeps statistics alone, so trajectories.csv replays at most its best "
+            f"{MOST_REPLAYED} candidates."
         )
     return notes

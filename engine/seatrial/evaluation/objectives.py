@@ -37,10 +37,17 @@ def own_weights(
     study: Study, objective: Objective, reference: Mapping[str, float] | None = None
 ) -> dict[str, float]:
     """Empty if every scenario that the objective names is switched off."""
-    named = [one for one in study.scenarios if not one.test and one.answers_to(objective.scenarios or [BASE])]
+    named = [
+        one
+        for one in study.scenarios
+        if not one.test and one.answers_to(objective.scenarios or [BASE])
+    ]
     chosen = {one.name: reference.get(one.name, 0.0) if reference else one.weight for one in named}
     if objective.weights:
-        groups = {name: [one.name for one in named if one.answers_to([name])] for name in objective.weights}
+        groups = {
+            name: [one.name for one in named if one.answers_to([name])]
+            for name in objective.weights
+        }
         usual, chosen = chosen, {}
         for name, members in groups.items():
             for member, share in normalised({one: usual[one] for one in members}).items():
@@ -113,7 +120,7 @@ def levels_of(objectives: list[Objective]) -> list[list[int]]:
 
 
 def rankers_of(objectives: list[Objective]) -> list[int]:
-    """Those that order the survivors, the first before the rest: the goals, or else the last one."""
+    """Those that order the survivors, the first foremost: the goals, or else the last one."""
     return [at for at, objective in enumerate(objectives) if objective.goal] or [
         len(objectives) - 1
     ]

@@ -61,7 +61,9 @@ class Ranking:
     @cached_property
     def front(self) -> Flags:
         """The Pareto set, on the values of all the objectives."""
-        return pareto(self.values * [[objective.sign] for objective in self.objectives], self.eligible)
+        return pareto(
+            self.values * [[objective.sign] for objective in self.objectives], self.eligible
+        )
 
     @property
     def winner(self) -> int | None:
@@ -95,11 +97,14 @@ class Ranking:
         )
         if np.isnan(value):
             return f"out at {objective.name}: no value"
-        return f"out at {objective.name}, by {wording.gap(value - (objective.threshold or 0), wording.objective_unit(objective))}"
+        return (
+            f"out at {objective.name}, by "
+            f"{wording.gap(value - (objective.threshold or 0), wording.objective_unit(objective))}"
+        )
 
     @cached_property
     def troubles(self) -> dict[str, Floats]:
-        """Over the reference set: failed fits in all, and the weighted shares of shortfalls and collapses."""
+        """Over the reference set: failed fits in all, and the shares of shortfall and collapse."""
         weights, found = judging.view_weights(self.samples.study), {}
         for measure in trouble_measures(self.samples.study):
             found[measure.name] = _trouble(self.samples, measure, weights)
@@ -118,7 +123,8 @@ class Ranking:
     @cached_property
     def notes(self) -> list[str]:
         notes = [
-            f"{objective.name} names only scenarios that are switched off, so it is judged on the whole reference set."
+            f"{objective.name} names only scenarios that are switched off, so it is judged on the "
+            "whole reference set."
             for objective in self.objectives
             if not judging.own_weights(self.samples.study, objective)
         ]
@@ -134,7 +140,8 @@ class Ranking:
                 if not met
             ]
             notes.append(
-                f"No candidate meets every objective. Nearest is {self.names[row]}: it would pass with {' and '.join(needs)}."
+                f"No candidate meets every objective. Nearest is {self.names[row]}: "
+                f"it would pass with {' and '.join(needs)}."
             )
         return notes
 

@@ -24,7 +24,7 @@ _MOST_CACHED_BYTES = 200_000_000
 
 
 class Results(Samples):
-    """`study` supplies objectives, weights and definitions, and may be replaced by an edited one."""
+    """`study` supplies objectives, weights and definitions; an edited one may replace it."""
 
     def __init__(
         self, folder: Path, manifest: Manifest | None = None, replicates: int | None = None
@@ -107,7 +107,7 @@ class Results(Samples):
     def has_trajectories(self) -> bool:
         """Whether every candidate's are stored, so that any statistic is quick to find."""
         for scenario in self.manifest.scenarios:
-            stored, compact = set(), set()
+            stored, compact = set[int](), set[int]()
             for chunk, rows, _ in self._chunks_of(scenario):
                 (stored if chunk.has_trajectories else compact).update(rows.tolist())
             if compact - stored:
@@ -116,7 +116,8 @@ class Results(Samples):
 
     def values(self, measure: Measure, scenario: str) -> Singles:
         key = measure.key(self.study.file.statistics)
-        values, read = self._values.pop((key, scenario), None) or (self.blank(measure), set())
+        kept = self._values.pop((key, scenario), None)
+        values, read = kept or (self.blank(measure), set[Path]())
         chunks, filled = (
             self._chunks_of(scenario),
             np.zeros((len(self.names), self.replicates), dtype=bool),
@@ -171,7 +172,7 @@ class Results(Samples):
         return by_candidate(values, len(chunk.candidates))[positions]
 
     def _stored(self, chunk: Chunk, wanted: set[str] | None = None) -> Trajectories:
-        """Many statistics read the same few trajectories, so these are kept as far as there is room."""
+        """Many statistics read the same few trajectories, so these are kept while there is room."""
         kept, before = self._trajectories.pop(chunk.path, Trajectories({}, {})), self._held
         names = {
             member.removeprefix("yearly/")
@@ -192,7 +193,8 @@ class Results(Samples):
     def _replayable(self) -> Study:
         if self.manifest.engine != engine_digest():
             raise InputError(
-                f"{self.folder}: this was not stored, and Seatrial {self.manifest.version}, which made the "
+                f"{self.folder}: "
+                f"this was not stored, and Seatrial {self.manifest.version}, which made the "
                 "run, had another engine. Run the study again to see it."
             )
         return self.manifest.study

@@ -39,7 +39,10 @@ def scenario_charts(study: Study, scenario: Scenario) -> list[Chart]:
                 Curve("model", seen, np.median(data.expected, axis=-1)),
                 Curve("observed", seen, data.observed.values[:, 0], "points"),
             ]
-            caption = f"Residual SD {data.residual_sd:.2f}. Long runs on one side of the model mean a poor fit."
+            caption = (
+                f"Residual SD {data.residual_sd:.2f}. "
+                "Long runs on one side of the model mean a poor fit."
+            )
             charts.append(
                 Chart(
                     f"{scenario.name}: fit to {key.removeprefix('indices.').replace('_', ' ')}",
@@ -61,7 +64,10 @@ def scenario_charts(study: Study, scenario: Scenario) -> list[Chart]:
             for fleet, pattern in patterns.items()
             if pattern.any()
         ]
-        title = f"{scenario.name}: selectivity{f' for {name}' if len(conditions.layout.stocks) > 1 else ''}"
+        title = (
+            f"{scenario.name}: "
+            f"selectivity{f' for {name}' if len(conditions.layout.stocks) > 1 else ''}"
+        )
         charts.append(
             Chart(title, "age", "How exposed each age is to each fleet in the future.", curves)
         )

@@ -26,7 +26,10 @@ class TippingPoint:
 
     def __str__(self) -> str:
         now, at = (wording.number(value, self.unit) for value in (self.now, self.at))
-        return f"{self.what} {self.move} {at} (now {now}): {f'{self.winner} wins' if self.winner else 'none passes'}"
+        return (
+            f"{self.what} {self.move} {at} (now {now}): "
+            f"{f'{self.winner} wins' if self.winner else 'none passes'}"
+        )
 
 
 def tipping_points(ranking: Ranking) -> list[TippingPoint]:
@@ -52,7 +55,13 @@ def _by_threshold(ranking: Ranking, winner: int) -> list[TippingPoint]:
             nearest = admitted & (own == own[admitted].max())
             row = int(np.where(nearest, scores, -np.inf).argmax())
             points.append(
-                TippingPoint(objective.name, "eased to", unit, objective.threshold, ranking.values[at, row], ranking.names[row]
+                TippingPoint(
+                    objective.name,
+                    "eased to",
+                    unit,
+                    objective.threshold,
+                    ranking.values[at, row],
+                    ranking.names[row],
                 )
             )
         if not (unit == FRACTION and ranking.values[at, winner] == (objective.sign > 0)):
@@ -62,7 +71,8 @@ def _by_threshold(ranking: Ranking, winner: int) -> list[TippingPoint]:
             )
             points.append(
                 TippingPoint(
-                    objective.name, "tightened past",
+                    objective.name,
+                    "tightened past",
                     unit,
                     objective.threshold,
                     ranking.values[at, winner],
@@ -103,7 +113,8 @@ def _by_weight(ranking: Ranking, winner: int) -> list[TippingPoint]:
                 if winner not in found:
                     points.append(
                         TippingPoint(
-                            name, "weighted",
+                            name,
+                            "weighted",
                             FRACTION,
                             now,
                             round(weight, 2),

@@ -78,4 +78,4 @@ def spread_of(values: Values, weights: Floats) -> Spread:
 
 def worst_year(values: Values, weights: Floats) -> Values:
     """From [candidate, year, scenario, replicate], each candidate's year with the highest mean."""
-    return values[np.arange(len(values)), pooled_mean(values, weights).argmax(axis=1)]
+    return np.asarray(values[np.arange(len(values)), pooled_mean(values, weights).argmax(axis=1)])

@@ -8,7 +8,7 @@ _CHI_SQUARE_90 = 4.605  # two degrees of freedom
 
 
 def pareto(scores: Floats, eligible: Flags) -> Flags:
-    """Those that no other matches on every one of `scores` [criterion, candidate] and beats on one."""
+    """Those that no other matches on all `scores` [criterion, candidate] and beats on one."""
     front, left = (
         np.zeros(len(eligible), dtype=bool),
         np.flatnonzero(eligible & ~np.isnan(scores).any(axis=0)),

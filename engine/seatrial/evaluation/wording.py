@@ -3,6 +3,7 @@
 import math
 
 from seatrial.statistics.catalogue import BIOMASS, FRACTION, STATISTICS
+from seatrial.statistics.measures import Measure
 from seatrial.study.schema.evaluation import Objective
 
 
@@ -26,6 +27,12 @@ def unit_label(unit: str, biomass: str) -> str:
     return {BIOMASS: f", {biomass}", FRACTION: "", "": ""}.get(unit, f", {unit}")
 
 
+def heading(measure: Measure, biomass: str) -> str:
+    """As "Catch of trawl, t"."""
+    part = f" of {measure.part}" if measure.part else ""
+    return f"{measure.statistic.label}{part}{unit_label(measure.statistic.unit, biomass)}"
+
+
 def objective_unit(objective: Objective) -> str:
     return (
         FRACTION if objective.summary.startswith("chance") else STATISTICS[objective.statistic].unit
@@ -43,7 +50,10 @@ def gap(difference: float, unit: str) -> str:
 def aim(objective: Objective) -> str:
     if objective.threshold is None:
         return "highest" if objective.sign > 0 else "lowest"
-    return f"{'>=' if objective.sign > 0 else '<='} {number(objective.threshold, objective_unit(objective))}"
+    return (
+        f"{'>=' if objective.sign > 0 else '<='} "
+        f"{number(objective.threshold, objective_unit(objective))}"
+    )
 
 
 def describe(objective: Objective) -> str:

@@ -2,7 +2,8 @@
 
 The residuals are log indices less the log of a model's abundance, each index less its own mean
 (its log catchability). A model is called as `model(point, active, predicted)` and fills
-`predicted` [3, index or 1, year, lane] with log abundance and its two derivatives; NaN is infeasible.
+`predicted` [3, index or 1, year, lane] with log abundance and its two derivatives.
+NaN is infeasible.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +13,17 @@ import numpy as np
 
 from seatrial.arrays import Flags, Floats
 from seatrial.numerics.kernels import helper, kernel
-from seatrial.numerics.vector import WIDTH, Vector, any_lane, load, maximum, minimum, splat, store, where
+from seatrial.numerics.vector import (
+    WIDTH,
+    Vector,
+    any_lane,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    where,
+)
 
 Model = Callable[[Floats, Floats, Floats], None]
 
@@ -80,8 +91,10 @@ def normal_equations(observed: Floats, predicted: Floats, active: Floats, sums: 
 
 
 @helper
-def _gauss_newton(sums: Floats, bounds: Floats, damping: Vector, lane: int) -> tuple[Vector, Vector, Vector]:
-    """The next point from the one in `sums`, and the fall in the sum of squares that it promises."""
+def _gauss_newton(
+    sums: Floats, bounds: Floats, damping: Vector, lane: int
+) -> tuple[Vector, Vector, Vector]:
+    """The next point from the one in `sums`, and the fall in squares that it promises."""
     x, y = load(sums, X, lane), load(sums, Y, lane)
     down_x, down_y = load(sums, DOWN_X, lane), load(sums, DOWN_Y, lane)
     low_x, low_y = load(bounds, 0, X, lane), load(bounds, 0, Y, lane)
@@ -141,7 +154,11 @@ def fit(
     """The best of the optima reached from `starts`, each [2, lane]."""
     lanes, best = observed.shape[-1], None
     for start in starts:
-        state, trial, active = np.zeros((SLIDES + 1, lanes)), np.zeros((YY + 1, lanes)), np.ones(lanes)
+        state, trial, active = (
+            np.zeros((SLIDES + 1, lanes)),
+            np.zeros((YY + 1, lanes)),
+            np.ones(lanes),
+        )
         state[:2] = trial[:2] = np.clip(start, *bounds)
         state[SQUARES], state[DAMPING] = np.inf, 0.1
         for _ in range(400):

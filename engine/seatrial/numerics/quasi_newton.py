@@ -1,7 +1,7 @@
 """BFGS in many lanes at once, each with its own line search, and the Hessian at the optimum.
 
-An objective is called as `objective(point, active, outputs, gradient)`. It fills `outputs` [k, lane],
-the value first, and `gradient` [n, lane], and may skip lanes whose `active` is zero.
+An objective is called as `objective(point, active, outputs, gradient)`. It fills `outputs`
+[k, lane], the value first, and `gradient` [n, lane], and may skip lanes whose `active` is zero.
 """
 
 from collections.abc import Callable
@@ -195,7 +195,7 @@ def minimise(objective: Objective, start: Floats, inverse: Floats, output_count:
     size, lanes = start.shape
     optimum = Optimum(
         start.copy(), inverse, *np.zeros((2, output_count, lanes)), np.zeros(lanes, dtype=bool)
-    )  # type: ignore[call-arg,arg-type]
+    )  # type: ignore[call-arg]
     outputs, gradient, work = (
         np.zeros((output_count, lanes)),
         np.zeros((size, lanes)),

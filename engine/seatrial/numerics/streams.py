@@ -21,7 +21,7 @@ def _mix(state: NDArray[np.uint64], counter: ArrayLike) -> NDArray[np.uint64]:
     bits = state + (np.atleast_1d(counter).astype(np.int64) + 1).astype(np.uint64) * _GOLDEN
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+    return np.asarray(bits ^ (bits >> np.uint64(31)))
 
 
 def _to_uniform(bits: NDArray[np.uint64]) -> Floats:

@@ -7,7 +7,7 @@ A kernel steps through the lanes WIDTH at a time and writes its equations as if 
 
 Each operation becomes a vector instruction and sums stay in registers. No lane's result depends
 on its neighbours. An array that lacks the lane axis is shared by all lanes. Past the last lane a
-load gives zero and a store does nothing. A `scratch` array holds vectors, so it takes no lane index.
+load gives zero and a store does nothing. A `scratch` array holds vectors: it takes no lane index.
 The functions here only declare; `vector_codegen` implements them.
 """
 

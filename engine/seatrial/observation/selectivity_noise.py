@@ -8,7 +8,7 @@ from seatrial.population.conditions import Conditions
 
 
 class SelectivityWalk:
-    """The youngest age's deviate follows AR(1) over years; older ages follow it by AR(1) over ages."""
+    """The youngest age's deviate is AR(1) over years; older ages follow it by AR(1) over ages."""
 
     def __init__(self, streams: Streams, last: dict[str, Floats]) -> None:
         self.streams, self.last = streams, dict(last)

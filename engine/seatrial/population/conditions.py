@@ -158,22 +158,36 @@ class Conditions:
     @cached_property
     def gauges(self) -> dict[str, Floats]:
         """Sums that the step takes on its way: each stock's SSB, then the indices that allow it."""
-        collected = {f"indices.{name}": index for name, index in self.model.indices.items() if index.available}
+        collected = {
+            f"indices.{name}": index
+            for name, index in self.model.indices.items()
+            if index.available
+        }
         found = {key: self.opening_weights(index) for key, index in collected.items()}
-        stocks = {f"stocks.{name}": weights for name, weights in zip(self.layout.stocks, self.spawning, strict=True)}
+        stocks = {
+            f"stocks.{name}": weights
+            for name, weights in zip(self.layout.stocks, self.spawning, strict=True)
+        }
         return stocks | {key: weights for key, weights in found.items() if weights is not None}
 
     @cached_property
     def step_inputs(self) -> StepInputs:
         fishing, mortality = self.model.fishing, self.mortality
-        exposed = np.exp(-mortality * fishing.timing) if self.pulse_cap else -np.expm1(-mortality) / mortality
+        exposed = (
+            np.exp(-mortality * fishing.timing)
+            if self.pulse_cap
+            else -np.expm1(-mortality) / mortality
+        )
         most = ratio(_MOST_PULSE if self.pulse_cap else fishing.max_f, self.apex)
         natural = stack([mortality, np.exp(-mortality), exposed])
         gauges = stack([*(self.counted * exposed), *self.gauges.values()])
         parts = [natural, self.killed, self.counted, gauges, stack([most, self.apex])]
         # All with lanes or all without, so that the kernel is compiled at most twice.
         lanes = max(part.shape[-1] for part in parts)
-        natural, killed, landed, gauges, limits = (spread(part, *part.shape[:-1], lanes) if lanes > 1 else part[..., 0].copy() for part in parts)
+        natural, killed, landed, gauges, limits = (
+            spread(part, *part.shape[:-1], lanes) if lanes > 1 else part[..., 0].copy()
+            for part in parts
+        )
         return StepInputs(natural, killed, landed, gauges, limits, float(self.pulse_cap))
 
 

@@ -135,7 +135,7 @@ class AgeCurves:
 
 
 def refuse_unit_slips(weights: Panel) -> None:
-    """A weight hundreds of times off its age's usual one, or above the next age's, is in another unit."""
+    """A weight hundreds of times off its age's usual one, or the next age's, is a unit slip."""
     values = np.where(weights.values > 0, weights.values, np.nan)
     usual = np.sort(values, axis=0)[
         (np.isfinite(values).sum(axis=0).min(axis=1).clip(1) - 1) // 2, np.arange(values.shape[1])

@@ -50,7 +50,7 @@ def steady_state(conditions: Conditions, unfished: Unfished, effort: Floats) -> 
 
 @dataclass(frozen=True)
 class Pattern:
-    """How fishing is divided among fleets: by their `shares` [fleet, lane] of catch or of effort."""
+    """How fishing is divided among fleets: by `shares` [fleet, lane] of catch or of effort."""
 
     shares: Floats
     of_effort: bool
@@ -94,8 +94,10 @@ class Equilibria:
         if len(self.unfished.ssb) == 1:
             return np.ones(1)
         effort = self.pattern.effort(self.conditions, np.full(self.lanes, 0.1))
-        rates = self.conditions.layout.unfold((self.conditions.killed * effort[:, None]).sum(axis=0))
-        return np.maximum(rates[stock].max(axis=(0, 1)) / 0.1, 1e-3)
+        rates = self.conditions.layout.unfold(
+            (self.conditions.killed * effort[:, None]).sum(axis=0)
+        )
+        return np.asarray(np.maximum(rates[stock].max(axis=(0, 1)) / 0.1, 1e-3))
 
     def at_level(self, level: Floats) -> Year:
         return steady_state(

@@ -32,7 +32,11 @@ def weigh(weights: Floats, numbers: Floats) -> Floats:
 def step_scratch(cells: int, fleets: int, gauges: int) -> tuple[Any, ...]:
     rooms: dict[Any, tuple[Any, ...]] = vars(_thread)
     if (cells, fleets, gauges) not in rooms:
-        shapes = (step_kernel.CELL_PLANES, cells), (step_kernel.FLEET_PLANES, gauges), (fleets, fleets)
+        shapes = (
+            (step_kernel.CELL_PLANES, cells),
+            (step_kernel.FLEET_PLANES, gauges),
+            (fleets, fleets),
+        )
         rooms[cells, fleets, gauges] = (*(scratch(*shape) for shape in shapes), np.arange(gauges))
     return rooms[cells, fleets, gauges]
 
@@ -72,9 +76,13 @@ class Year:
         if conditions.pulse_cap:
             middle = time + duration / 2
             after = middle > conditions.model.fishing.timing
-            return np.asarray(self.numbers * np.exp(-middle * conditions.mortality) * (1 - after * self.pressure))
+            return np.asarray(
+                self.numbers * np.exp(-middle * conditions.mortality) * (1 - after * self.pressure)
+            )
         total = conditions.mortality + self.pressure
-        mean = ratio(-np.expm1(-duration * total), duration * total, 1.0) if np.any(duration) else 1.0
+        mean = (
+            ratio(-np.expm1(-duration * total), duration * total, 1.0) if np.any(duration) else 1.0
+        )
         return np.asarray(self.numbers * np.exp(-time * total) * mean)
 
     @once
@@ -84,7 +92,9 @@ class Year:
         if not conditions.spawns_after_fishing:
             return self.numbers
         if conditions.pulse_cap:
-            return np.asarray(self.numbers * (1 - self.pressure) ** conditions.fishing_before_spawning)
+            return np.asarray(
+                self.numbers * (1 - self.pressure) ** conditions.fishing_before_spawning
+            )
         return self.numbers * np.exp(-conditions.fishing_before_spawning * self.pressure)
 
     @once
@@ -104,7 +114,11 @@ class Year:
     @property
     def stock_landings(self) -> Floats:
         """[stock, lane]"""
-        return self.total_catch[None] if len(self.conditions.curves) == 1 else self.landings.sum(axis=1)
+        return (
+            self.total_catch[None]
+            if len(self.conditions.curves) == 1
+            else self.landings.sum(axis=1)
+        )
 
     @once
     def discards(self) -> Floats:
@@ -138,15 +152,28 @@ def fishing_mortality(conditions: Conditions, numbers: Floats, effort: Floats) -
     return np.asarray((by_area * biomass).sum(axis=1) / biomass.sum(axis=1))
 
 
-def _step(numbers: Floats, inputs: StepInputs, older: Integers, target: Floats, by_effort: bool, defer: bool, exposed: Floats, survivors: Floats) -> tuple[Floats, Floats]:
+def _step(
+    numbers: Floats,
+    inputs: StepInputs,
+    older: Integers,
+    target: Floats,
+    by_effort: bool,
+    defer: bool,
+    exposed: Floats,
+    survivors: Floats,
+) -> tuple[Floats, Floats]:
     fleets, gauges = len(inputs.killed), len(inputs.gauges)
     taken = np.empty((fleets + gauges + 2, numbers.shape[1]))
     room = step_scratch(len(numbers), fleets, gauges)
-    if step_kernel.step(numbers, *inputs, older, target, by_effort, defer, taken, survivors, exposed, *room):
+    if step_kernel.step(
+        numbers, *inputs, older, target, by_effort, defer, taken, survivors, exposed, *room
+    ):
         # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
         hard = np.flatnonzero(taken[-1] < 0)
         numbers, target = survivors.take(hard, axis=1), target.take(hard, axis=1)
-        taken[:, hard], survivors[:, hard] = _step(numbers, inputs, older, target, by_effort, False, exposed, numbers)
+        taken[:, hard], survivors[:, hard] = _step(
+            numbers, inputs, older, target, by_effort, False, exposed, numbers
+        )
     return taken, survivors
 
 
@@ -181,7 +208,17 @@ def fish(
     for stock, matrix in enumerate(conditions.movement if grow_older else []):
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
     effort, catch, gauged = taken[:fleets], taken[fleets : 2 * fleets], taken[2 * fleets : -2]
-    return Year(conditions, _NOT_WANTED if in_place else numbers, effort, catch, taken[-2], taken[-1], gauged, survivors, exposed)
+    return Year(
+        conditions,
+        _NOT_WANTED if in_place else numbers,
+        effort,
+        catch,
+        taken[-2],
+        taken[-1],
+        gauged,
+        survivors,
+        exposed,
+    )
 
 
 def add_recruits(conditions: Conditions, numbers: Floats, stock: int, recruits: Floats) -> None:

@@ -38,7 +38,9 @@ def relative_recruits(curve: Recruitment, x: Floats) -> Floats:
 
 def expected_recruits(curve: Recruitment, unfished: Unfished, stock: int, ssb: Floats) -> Floats:
     x = ssb * (1 / (curve.capacity * unfished.ssb[stock]))
-    return np.asarray(relative_recruits(curve, x) * (curve.multiplier * curve.capacity * unfished.recruits[stock]))
+    return np.asarray(
+        relative_recruits(curve, x) * (curve.multiplier * curve.capacity * unfished.recruits[stock])
+    )
 
 
 def equilibrium_recruits(

@@ -21,7 +21,7 @@ class Population:
         """A copy with the `chosen` lanes; if there is only one, every lane copies it."""
 
         def take(values: Floats) -> Floats:
-            return np.take(values, chosen % values.shape[-1], axis=-1)
+            return np.asarray(values.take(chosen % values.shape[-1], axis=-1))
 
         unfished = self.unfished
         if unfished.ssb.shape[-1] > 1:
@@ -47,9 +47,17 @@ class Population:
         self.recruited = True
 
     def step(
-        self, conditions: Conditions, target: Floats, *, by_effort: bool, detail: bool = False, in_place: bool = False
+        self,
+        conditions: Conditions,
+        target: Floats,
+        *,
+        by_effort: bool,
+        detail: bool = False,
+        in_place: bool = False,
     ) -> Year:
-        year = fish(conditions, self.numbers, target, by_effort=by_effort, detail=detail, in_place=in_place)
+        year = fish(
+            conditions, self.numbers, target, by_effort=by_effort, detail=detail, in_place=in_place
+        )
         self.numbers, self.spawned, self.recruited = (
             year.survivors,
             [*self.spawned[1:], year.ssb],

@@ -48,11 +48,18 @@ def weigh(weights: Floats, numbers: Floats, totals: Floats) -> None:
 def _four(rows: Integers, start: int) -> tuple[int, int, int, int]:
     """The last row is repeated to make up four."""
     last = len(rows) - 1
-    return rows[start], rows[min(start + 1, last)], rows[min(start + 2, last)], rows[min(start + 3, last)]
+    return (
+        rows[start],
+        rows[min(start + 1, last)],
+        rows[min(start + 2, last)],
+        rows[min(start + 3, last)],
+    )
 
 
 @helper
-def _sums(weights: Floats, rows: Integers, cells: Floats, plane: int, totals: Floats, into: int, lane: int) -> None:
+def _sums(
+    weights: Floats, rows: Integers, cells: Floats, plane: int, totals: Floats, into: int, lane: int
+) -> None:
     """totals[into, row] = sum of weights[row] * cells[plane], for each of `rows`."""
     for start in range(0, len(rows), 4):
         a, b, c, d = _four(rows, start)
@@ -77,7 +84,10 @@ def _press(killed: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: 
     for start in range(0, len(rows), 4):
         a, b, c, d = _four(rows, start)
         effort_a, effort_b = load(fleets, EFFORT, a), load(fleets, EFFORT, b) * min(b - a, 1)
-        effort_c, effort_d = load(fleets, EFFORT, c) * min(c - b, 1), load(fleets, EFFORT, d) * min(d - c, 1)
+        effort_c, effort_d = (
+            load(fleets, EFFORT, c) * min(c - b, 1),
+            load(fleets, EFFORT, d) * min(d - c, 1),
+        )
         for cell in range(cells.shape[1]):
             pressure = load(cells, PRESSURE, cell) if start else splat(0.0)
             pressure += effort_a * load(killed, a, cell, lane)
@@ -114,8 +124,10 @@ def _expose(natural: Floats, pulse_cap: float, cells: Floats, lane: int) -> None
 
 
 @helper
-def _fill_jacobian(killed: Floats, landed: Floats, rows: Integers, cells: Floats, jacobian: Floats, lane: int) -> None:
-    """jacobian[fleet, other]: how a fleet's catch per unit of effort changes with another's effort."""
+def _fill_jacobian(
+    killed: Floats, landed: Floats, rows: Integers, cells: Floats, jacobian: Floats, lane: int
+) -> None:
+    """jacobian[fleet, other]: the slope of a fleet's catch rate with another's effort."""
     for fleet in rows:
         for cell in range(cells.shape[1]):
             store(load(landed, fleet, cell, lane) * load(cells, SLOPE, cell), cells, OVERLAP, cell)
@@ -123,7 +135,14 @@ def _fill_jacobian(killed: Floats, landed: Floats, rows: Integers, cells: Floats
 
 
 @helper
-def _newton_step(rows: Integers, most_effort: Floats, unsettled: Mask, fleets: Floats, jacobian: Floats, lane: int) -> None:
+def _newton_step(
+    rows: Integers,
+    most_effort: Floats,
+    unsettled: Mask,
+    fleets: Floats,
+    jacobian: Floats,
+    lane: int,
+) -> None:
     """Move all fleets' efforts toward their catches; a fleet that can do no more stays put."""
     for fleet in rows:
         effort, available = load(fleets, EFFORT, fleet), load(fleets, AVAILABLE, fleet)
@@ -166,7 +185,9 @@ def _rows_in_use(target: Floats, rows: Integers) -> int:
 
 
 @helper
-def _write_totals(rows: Integers, target: Floats, by_effort: bool, fleets: Floats, taken: Floats, lane: int) -> None:
+def _write_totals(
+    rows: Integers, target: Floats, by_effort: bool, fleets: Floats, taken: Floats, lane: int
+) -> None:
     count, at = len(target), 0
     catches = intended = achieved = splat(0.0)
     for row in range(fleets.shape[1]):
@@ -235,7 +256,9 @@ def step(
             unsettled = splat(0.0) > 0
             for fleet in fishing:
                 effort, wanted = load(fleets, EFFORT, fleet), load(target, fleet, lane)
-                available = where(exact, load(fleets, AVAILABLE, fleet), load(fleets, MISSING, fleet))
+                available = where(
+                    exact, load(fleets, AVAILABLE, fleet), load(fleets, MISSING, fleet)
+                )
                 missing = wanted - effort * available
                 store(available, fleets, AVAILABLE, fleet)
                 store(missing, fleets, MISSING, fleet)

@@ -214,7 +214,7 @@ def _check(study: Study, candidate: Candidate) -> None:
 
 
 def sources(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> list[str]:
-    """The keys of the data that the candidate reads; a management unit may have its own `indices`."""
+    """The keys of the data that it reads; a management unit may have its own `indices`."""
     model = study.base
     if indices:
         model = model.model_copy(
@@ -236,7 +236,8 @@ def study_candidates(study: Study) -> list[Candidate]:
                 for candidate in expand_entry(study, name, entry) if entry.enabled else []:
                     if found.setdefault(candidate.name, candidate) is not candidate:
                         raise InputError(
-                            f"procedures.{name}: two candidates are named '{candidate.name}'. Remove the repeat."
+                            f"procedures.{name}: two candidates are named '{candidate.name}'. "
+                            "Remove the repeat."
                         )
                 ceilings.require_within(len(found), ceilings.CANDIDATES, "candidates")
             for name in study.file.skip.candidates:
@@ -256,7 +257,8 @@ def matching(candidates: list[Candidate], patterns: Sequence[str]) -> list[Candi
         }
         if not fitting:
             raise InputError(
-                f"no candidate matches '{pattern}'. {suggestion(pattern, [one.name for one in candidates[:500]])}"
+                f"no candidate matches '{pattern}'. "
+                f"{suggestion(pattern, [one.name for one in candidates[:500]])}"
             )
         chosen |= fitting
     return [one for one in candidates if one.name in chosen or not patterns]

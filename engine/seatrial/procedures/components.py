@@ -37,6 +37,13 @@ QUANTITIES = {
 }
 
 
+_ABSENT = np.zeros(0)
+
+
+def _absent() -> Floats:
+    return _ABSENT
+
+
 @dataclass(frozen=True)
 class Baseline:
     """The study's own assessment when the procedure was adopted. The lane axis has length one."""
@@ -77,16 +84,9 @@ class Context:
     stock: int | None = None
     explaining: bool = False  # whether a person will read the working
     code: str = ""  # of the user's own procedure
-    previous: Floats = field(default_factory=lambda: np.zeros(0))  # the last TAC, or catch
-    last_advice: Floats = field(default_factory=lambda: np.zeros(0))
+    previous: Floats = field(default_factory=_absent)  # the last TAC, or catch
+    last_advice: Floats = field(default_factory=_absent)
     memory: dict[str, Any] = field(default_factory=dict)  # kept from year to year
-
-
-_ABSENT = np.zeros(0)
-
-
-def _absent() -> Any:
-    return field(default_factory=lambda: _ABSENT)
 
 
 @dataclass(slots=True)
@@ -94,15 +94,17 @@ class Estimate:
     """Arrays are [lane], and empty unless provided. Stock sizes are of the advice's year."""
 
     converged: Flags
-    index: Floats = _absent()
-    slope: Floats = _absent()
-    length: Floats = _absent()
-    biomass: Floats = _absent()  # exploitable
-    standard_error: Floats = _absent()  # of the biomass, or else of the index, slope or length
-    ssb: Floats = _absent()
-    depletion: Floats = _absent()
-    f_msy: Floats = _absent()
-    size_at_msy: Floats = _absent()  # in the terms of `size`
+    index: Floats = field(default_factory=_absent)
+    slope: Floats = field(default_factory=_absent)
+    length: Floats = field(default_factory=_absent)
+    biomass: Floats = field(default_factory=_absent)  # exploitable
+    standard_error: Floats = field(
+        default_factory=_absent
+    )  # of the biomass, or else of the index, slope or length
+    ssb: Floats = field(default_factory=_absent)
+    depletion: Floats = field(default_factory=_absent)
+    f_msy: Floats = field(default_factory=_absent)
+    size_at_msy: Floats = field(default_factory=_absent)  # in the terms of `size`
     series: Series | None = None  # of the index, or of mean length
     outlook: Outlook | None = None
     details: dict[str, Any] = field(default_factory=dict)

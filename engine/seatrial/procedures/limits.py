@@ -18,14 +18,26 @@ class Limits(Parameters):
     A fishery that was closed reopens without a limit on change, or it never could.
     """
 
-    max_change: float | None = parameter(None, "Largest change, up or down", unit="fraction", ge=0, le=1)
-    max_increase: float | None = parameter(None, "Largest increase", "Overrides the above.", "fraction", ge=0, le=10)
-    max_decrease: float | None = parameter(None, "Largest decrease", "Overrides the above.", "fraction", ge=0, le=1)
-    during: Span | None = parameter(None, "Years with a limit on change", "As first-last. Default: all.")
-    relative_to: Literal["tac", "catch"] = parameter("tac", "Change is measured from the last", "Rules that smooth use it too.")
+    max_change: float | None = parameter(
+        None, "Largest change, up or down", unit="fraction", ge=0, le=1
+    )
+    max_increase: float | None = parameter(
+        None, "Largest increase", "Overrides the above.", "fraction", ge=0, le=10
+    )
+    max_decrease: float | None = parameter(
+        None, "Largest decrease", "Overrides the above.", "fraction", ge=0, le=1
+    )
+    during: Span | None = parameter(
+        None, "Years with a limit on change", "As first-last. Default: all."
+    )
+    relative_to: Literal["tac", "catch"] = parameter(
+        "tac", "Change is measured from the last", "Rules that smooth use it too."
+    )
     floor: float | None = parameter(None, "Lowest TAC", unit="biomass", ge=0)
     ceiling: float | None = parameter(None, "Highest TAC", unit="biomass", ge=0)
-    period: int | None = parameter(None, "Years between decisions", "Default: the rule's, usually 1.", ge=1)
+    period: int | None = parameter(
+        None, "Years between decisions", "Default: the rule's, usually 1.", ge=1
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -35,7 +47,9 @@ class Limits(Parameters):
 
 
 @kernel
-def _limit(advice: Floats, previous: Floats, bounds: Floats, on_change: bool, limited: Floats) -> None:
+def _limit(
+    advice: Floats, previous: Floats, bounds: Floats, on_change: bool, limited: Floats
+) -> None:
     for lane in range(0, len(advice), WIDTH):
         value, last = load(advice, lane), load(previous, lane)
         if on_change:
@@ -51,15 +65,30 @@ class Limiter:
         def first(*values: float | None) -> float:
             return next(value for value in values if value is not None)
 
-        up, down = first(limits.max_increase, limits.max_change, np.inf), first(limits.max_decrease, limits.max_change, 1.0)
+        up, down = (
+            first(limits.max_increase, limits.max_change, np.inf),
+            first(limits.max_decrease, limits.max_change, 1.0),
+        )
         bounds = (1 + up, 1 - down, first(limits.floor, 0.0), first(limits.ceiling, np.inf))
-        self._bounds, self._during = np.array([spread(bound, lanes) for bound in bounds]), limits.during
+        self._bounds, self._during = (
+            np.array([spread(bound, lanes) for bound in bounds]),
+            limits.during,
+        )
 
     def apply(self, advice: Floats, previous: Floats, year: int) -> Floats:
         """`advice` is [lane] or [fleet, lane]; `year` counts the projection's years from 1."""
         if advice.ndim > 1 or previous.ndim > 1:
             by_fleet = zip(*map(np.array, np.broadcast_arrays(advice, previous)), strict=True)
-            return np.array([self.apply(*pair, year) for pair in by_fleet])
-        on_change, limited = not self._during or self._during[0] <= year <= self._during[1], np.empty(self._bounds.shape[1])
-        _limit(as_lanes(advice, len(limited)), as_lanes(previous, len(limited)), self._bounds, on_change, limited)
+            return np.array([self.apply(own, last, year) for own, last in by_fleet])
+        on_change, limited = (
+            not self._during or self._during[0] <= year <= self._during[1],
+            np.empty(self._bounds.shape[1]),
+        )
+        _limit(
+            as_lanes(advice, len(limited)),
+            as_lanes(previous, len(limited)),
+            self._bounds,
+            on_change,
+            limited,
+        )
         return limited

@@ -80,7 +80,7 @@ class Observations:
         return replace(self, last_tac=self.last_tac[lane], **named, **single)  # type: ignore[arg-type]
 
     def catches(self, first: int) -> Floats:
-        """[year, lane] from `first` to the year before the advice; the TAC stands in until reported."""
+        """[year, lane] from `first` to the year before the advice; the TAC until reported."""
         known = self.catch.between(first, self.year - 1)
         waiting = range(known.years[-1] + 1 if len(known.years) else first, self.year)
         if not waiting:

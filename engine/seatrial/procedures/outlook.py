@@ -77,7 +77,12 @@ class Outlook:
         """
         outlook, most = self, np.zeros(self.lanes)
         for _ in range(years):
-            year = fish(self.conditions, outlook.numbers, (self.shares > 0) * 1e30, by_effort=True)
+            year = fish(
+                self.conditions,
+                outlook.numbers,
+                np.where(self.shares > 0, 1e30, 0.0),
+                by_effort=True,
+            )
             outlook, most = outlook.after(year), np.maximum(most, year.catch.sum(axis=0))
 
         def excess(catch: Floats) -> Floats:

@@ -33,7 +33,11 @@ class Procedure:
 
         def by_lane(parts: list[Part]) -> Part:
             # With one more, since `select` leaves an array of one value as it is.
-            return select(merge([*parts, parts[0]], always=True), lanes) if first.shares_blocks else parts[0]
+            return (
+                select(merge([*parts, parts[0]], always=True), lanes)
+                if first.shares_blocks
+                else parts[0]
+            )
 
         self.estimator = by_lane([one.estimator for one in candidates])
         self.rule = by_lane([one.rule for one in candidates])

@@ -54,7 +54,8 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
     panels, notes = tables.panels, tables.notes
     if len({panel.values.shape[2] for panel in panels.values()} - {1}) > 1:
         raise InputError(
-            f"{tables.name}: its tables differ in their number of iterations. Give each one, or all of them."
+            f"{tables.name}: its tables differ in their number of iterations. "
+            "Give each one, or all of them."
         )
     catch, assessed = panels.get("catch"), "numbers" in panels and "f" in panels
     fault = tools.unusable(panels["numbers"], panels["f"], catch) if assessed else ""
@@ -66,13 +67,16 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
         lacking += [key for key in ("numbers", "f") if key not in panels or fault]
     if lacking:
         raise InputError(
-            f"{tables.name}: is not enough to describe a stock: it lacks {', '.join(_WORDS[key] for key in lacking)}. {fault}"
-            "Give an assessment's numbers and F, or catch at age with a survey, and the stock's biology."
+            f"{tables.name}: is not enough to describe a stock: "
+            f"it lacks {', '.join(_WORDS[key] for key in lacking)}. {fault}"
+            "Give an assessment's numbers and F, or catch at age with a survey, and the stock's "
+            "biology."
         )
     found = _given(tables, facts) if assessed and not fault else _by_xsa(tables, facts)
     tools.put_weights_in_kilograms(found)
     notes.append(
-        f"Age {found.ages[-1]} is taken as a plus group. All fleets are one, and any discards in the catch count against the TAC."
+        f"Age {found.ages[-1]} is taken as a plus group. "
+        "All fleets are one, and any discards in the catch count against the TAC."
     )
     return found
 
@@ -87,7 +91,8 @@ def _mortality(
     elif implied is not None and np.isfinite(implied).all() and implied.min() > 0.005:
         values = np.round(np.append(implied, implied[-1]), 3)[None, :, None]
         tables.notes.append(
-            f"No table gives natural mortality; the cohorts imply {values.min():g} to {values.max():g}, which is used."
+            "No table gives natural mortality; "
+            f"the cohorts imply {values.min():g} to {values.max():g}, which is used."
         )
     else:
         raise InputError(
@@ -101,7 +106,7 @@ def _mortality(
 def _catch_and_biology(
     tables: AgeTables, years: range, ages: range, fished: Floats | None
 ) -> tuple[Floats | None, dict[str, Floats]]:
-    """On `ages`; the catch's older ages go into the plus group, and so does biology that has them."""
+    """On `ages`; older ages of the catch, and of biology that has them, join the plus group."""
     panels, catch = tables.panels, None
     if "catch" in panels:
         whole = range(ages.start, max(panels["catch"].ages[-1] + 1, ages.stop))
@@ -132,7 +137,7 @@ def _padded(panel: Panel, ages: range) -> Panel:
     values, rows = (
         np.pad(one, ((0, 0), (0, len(more)), (0, 0)), "edge") for one in (panel.values, panel.rows)
     )
-    return Panel(panel.name, panel.years, panel.ages + more, values, rows)
+    return Panel(panel.name, panel.years, panel.ages + more, values.astype(float), rows.astype(int))
 
 
 def _given(tables: AgeTables, facts: Facts) -> Assessment:
@@ -150,7 +155,8 @@ def _given(tables: AgeTables, facts: Facts) -> Assessment:
         )
     if spans[1][-1] > years[-1]:
         tables.notes.append(
-            f"The catch ends in {years[-1]}, so {years.stop}-{spans[1][-1]} are a forecast, and were kept out of the history."
+            f"The catch ends in {years[-1]}, so {years.stop}-{spans[1][-1]} are a forecast, and "
+            "were kept out of the history."
         )
     given, rates = tools.given_numbers(numbers, years, ages), aligned(f, years, ages, 0.0)
     with np.errstate(all="ignore"):
@@ -187,7 +193,8 @@ def _by_xsa(tables: AgeTables, facts: Facts) -> Assessment:
     )
     if len(years) < 3 or len(ages) < 4:
         raise InputError(
-            f"{tables.name}: has no numbers and F, and too few years or ages to assess. Add an assessment's results."
+            f"{tables.name}: has no numbers and F, and too few years or ages to assess. "
+            "Add an assessment's results."
         )
     _mortality(tables, facts)
     catch, biology = _catch_and_biology(tables, years, ages, None)
@@ -222,10 +229,12 @@ def _by_xsa(tables: AgeTables, facts: Facts) -> Assessment:
         )
     if not analysis.converged[0] or analysis.f.max() > 10:
         raise InputError(
-            f"{tables.name}: has no usable numbers and F, and an XSA of its data fails. Add an assessment's results, or try a lower --max-age."
+            f"{tables.name}: has no usable numbers and F, and an XSA of its data fails. "
+            "Add an assessment's results, or try a lower --max-age."
         )
     tables.notes.append(
-        f"The history is OUR OWN XSA, not an agreed assessment: shrinkage s.e. 1.5 over 5 years and {method.shrinkage_ages} ages, "
+        "The history is OUR OWN XSA, not an agreed assessment: shrinkage s.e. "
+        f"1.5 over 5 years and {method.shrinkage_ages} ages, "
         f"catchability constant from age {ages[-3]}, no taper. Add n.dat and f.dat to use yours."
     )
     return Assessment(

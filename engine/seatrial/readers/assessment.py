@@ -60,14 +60,9 @@ def aligned(panel: Panel, years: range, ages: range, young: Floats | float | Non
     panel = panel.at_ages(range(first, ages.stop))
     panel = panel.during(years) if panel.years else panel
     panel.refuse(np.isnan(panel.values), "the value is missing. Give it.")
-    values = np.zeros(
-        (
-            len(years),
-            len(ages),
-            max(panel.values.shape[2], np.shape(young)[-1] if np.ndim(young) else 1),
-        )
-    )  # type: ignore[arg-type]
-    values[:] = 0.0 if young is None else young
+    filling = np.atleast_1d(0.0 if young is None else young)
+    values = np.zeros((len(years), len(ages), max(panel.values.shape[2], filling.shape[-1])))
+    values[:] = filling
     values[:, first - ages.start :] = panel.values
     return values
 
@@ -151,7 +146,7 @@ def unusable(numbers: Panel, f: Panel, catch: Panel | None) -> str:
 def with_plus_group(
     catch: Floats, biology: Mapping[str, Floats], count: int
 ) -> tuple[Floats, dict[str, Floats]]:
-    """The first `count` ages, the last holding all older fish, whose values are weighted by the catch."""
+    """The first `count` ages. The last holds all older fish, weighted by their catch."""
     older = catch[:, count - 1 :] + 1e-9 * (np.arange(catch.shape[1] - count + 1) == 0)[:, None]
 
     def collapsed(values: Floats) -> Floats:
@@ -200,15 +195,18 @@ def put_weights_in_kilograms(assessment: Assessment) -> None:
             factors[key] = 1000.0 ** -round(np.log10(np.median(ratios)) / 3)
             if not 0.4 < np.median(ratios) * factors[key] < 2.5:
                 raise InputError(
-                    f"{assessment.name}: numbers times {key.replace('_', ' ')}s are {np.median(ratios):.3g} times its own totals. Check the units."
+                    f"{assessment.name}: numbers times {key.replace('_', ' ')}s are "
+                    f"{np.median(ratios):.3g} times its own totals. Check the units."
                 )
     for key in sums:
         if (factor := factors.get(key, next(iter(factors.values()), 1.0))) != 1:
             biology[key] = biology[key] * factor
             assessment.notes.append(
-                f"Units: {key.replace('_', ' ')}s were multiplied by {factor:g} (grams to kilograms, or the like) to match the source's own totals."
+                f"Units: {key.replace('_', ' ')}s were multiplied by {factor:g} (grams to "
+                "kilograms, or the like) to match the source's own totals."
             )
     if not 0.02 < biology["catch_weight"].mean() / max(biology["weight"].mean(), 1e-300) < 50:
         raise InputError(
-            "catch weights and stock weights differ more than fifty-fold: grams for kilograms? Use one unit for both."
+            "catch weights and stock weights differ more than fifty-fold: "
+            "grams for kilograms? Use one unit for both."
         )

@@ -63,7 +63,8 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
     for found in assessments:
         if (found.ages, found.years[-1]) != (first.ages, first.years[-1]):
             raise InputError(
-                f"{found.name} and {first.name} differ in their ages or last year, so they cannot be one reference set. Import them apart."
+                f"{found.name} and {first.name} differ in their ages or last year, so they cannot "
+                "be one reference set. Import them apart."
             )
         name = key_name(found.name, [*scenarios, "reference"]) if several else "assessed"
         scenarios[name] = {"set": _operating_model(draft, found, f"{name}_" * several)}
@@ -75,7 +76,8 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
     draft.values = values
     _add_data(draft, first)
     draft.notes.append(
-        f"The future has the mean biology and selectivity of {first.years[-_RECENT]}-{first.years[-1]}, and advice is given a year ahead."
+        "The future has the mean biology and selectivity of "
+        f"{first.years[-_RECENT]}-{first.years[-1]}, and advice is given a year ahead."
     )
     if several:
         draft.values["scenarios"] = scenarios
@@ -134,7 +136,8 @@ def _add_data(draft: Draft, found: Assessment) -> None:
         seen = [year for year in panel.years if year in years]
         if len(seen) < 3 or not own:
             draft.notes.append(
-                f"Survey {survey.name} has too little within the assessment's years and ages: left out."
+                f"Survey {survey.name} has too little within the assessment's years and ages: "
+                "left out."
             )
             continue
         values = panel.at_ages(own).values[[panel.years.index(year) for year in seen], :, 0]
@@ -157,7 +160,8 @@ def _add_data(draft: Draft, found: Assessment) -> None:
     if at_age:
         draft.values["surveys_at_age"] = at_age
         draft.notes.append(
-            "Each survey at age also gives a biomass index. The two are simulated with independent errors."
+            "Each survey at age also gives a biomass index. "
+            "The two are simulated with independent errors."
         )
 
 

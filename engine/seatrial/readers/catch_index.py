@@ -59,7 +59,8 @@ def from_tables(name: str, catches: Table, others: list[Table]) -> CatchIndex:
     columns = catch_columns(catches)
     if "year" not in catches.columns or not columns:
         raise InputError(
-            f"{catches.name}: needs a column 'year' and a column 'catch'. Name them so, or give the folder that holds the catches."
+            f"{catches.name}: needs a column 'year' and a column 'catch'. "
+            "Name them so, or give the folder that holds the catches."
         )
     totals = [label for label in columns if "total" in label.lower()][:1]
     parts = [_complete(read_panel(catches, label)) for label in totals or columns]
@@ -148,6 +149,7 @@ def from_data_file(slots: Slots) -> CatchIndex:
         key: value for key, value in given.items() if value and key in Facts.model_fields
     }
     found.notes.append(
-        "Not used: catch at age and at length, lengths of selection, the length-weight parameters, and the CVs."
+        "Not used: catch at age and at length, lengths of selection, the length-weight "
+        "parameters, and the CVs."
     )
     return found

@@ -41,7 +41,8 @@ def complete(draft: Draft) -> None:
         {"name": "Yield", "statistic": "catch", "goal": "maximise"},
     ]
     draft.notes.append(
-        "The candidates, robustness tests, objectives and limit are a starting point: make them your own."
+        "The candidates, robustness tests, objectives and limit are a starting point: "
+        "make them your own."
     )
 
 
@@ -63,7 +64,8 @@ def _settle_indices(draft: Draft) -> None:
         past = study.past_years
         indices["simulated"] = {"fleet": "fishery", "first_year": past[-10:][0], "sigma": 0.3}
         draft.notes.append(
-            "No index is still collected, so one is SIMULATED from ten years back, with an error of 0.3."
+            "No index is still collected, so one is SIMULATED from ten years back, with an error "
+            "of 0.3."
         )
     order = sorted(
         indices,

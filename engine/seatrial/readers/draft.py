@@ -76,7 +76,7 @@ class Draft:
         return assemble({"format": 1, **self.values, **changed}, "the imported study", None, tables)
 
     def at_age(self, name: str, years: Sequence[int], ages: Sequence[int], values: Floats) -> Any:
-        """A setting for `values` [year, age, replicate]: a number or a list if constant, or else a table."""
+        """A setting for `values` [year, age, replicate]: a number, a list or a table."""
         if (values == values[:1, :, :1]).all():
             row = [rounded(value, 8) for value in values[0, :, 0]]
             return row[0] if len(set(row)) == 1 else row

@@ -24,7 +24,8 @@ def read_flr(table: Table, name: str) -> AgeTables:
     for column in ("unit", "season", "area"):
         if column in table.columns and len(levels := set(table.cells(column))) > 1:
             raise InputError(
-                f"{table.name}: has {len(levels)} {column}s, which cannot be represented. Collapse them with FLCore's simplify()."
+                f"{table.name}: has {len(levels)} {column}s, which cannot be represented. "
+                "Collapse them with FLCore's simplify()."
             )
     tables, slots = AgeTables(name), {slot.lower() for slot in table.cells("slot")}
     for slot in (slot for slot in _SLOTS if slot in slots):
@@ -37,7 +38,8 @@ def read_flr(table: Table, name: str) -> AgeTables:
             )
             if units - {"f"}:
                 raise InputError(
-                    f"{rows.name}: is in '{units.pop()}', and only F can be represented. Convert it to F."
+                    f"{rows.name}: is in '{units.pop()}', and only F can be represented. "
+                    "Convert it to F."
                 )
             tables.notes += ["The units of `harvest` are not given: taken as F."] * (not units)
         tables.panels[_SLOTS[slot]] = read_panel(rows, "data")
@@ -50,6 +52,7 @@ def read_flr(table: Table, name: str) -> AgeTables:
         tables.stated.catch = by_year(read_panel(replace(totals, header=header), "data"))
     if (count := max((panel.values.shape[2] for panel in tables.panels.values()), default=1)) > 1:
         tables.notes.append(
-            f"Its {count} iterations become replicates, in turn. Our medians are compared with its first."
+            f"Its {count} iterations become replicates, in turn. "
+            "Our medians are compared with its first."
         )
     return tables

@@ -84,7 +84,11 @@ def _report(draft: Draft) -> str:
 
 def _comparison(summary: Summary, stated: Stated, notes: list[str]) -> list[str]:
     def line(label: str, ours: float, theirs: float | None) -> str:
-        return f"{label:<28} {number(ours):>12} {'not given' if theirs is None else number(theirs):>12} {f'{round(ours / theirs - 1, 4) + 0.0:+.2%}' if theirs else '':>8}".rstrip()
+        return (
+            f"{label:<28} {number(ours):>12} "
+            f"{'not given' if theirs is None else number(theirs):>12} "
+            f"{f'{round(ours / theirs - 1, 4) + 0.0:+.2%}' if theirs else '':>8}"
+        ).rstrip()
 
     lines = []
     for label, key, own, tolerance in (
@@ -103,16 +107,22 @@ def _comparison(summary: Summary, stated: Stated, notes: list[str]) -> list[str]
             lines.append(line(f"{label} {worst}, the widest gap", ours[worst], own[worst]))
             if gaps[worst] > 0.25 and key == "ssb":
                 raise InputError(
-                    f"our SSB for {worst} is {number(ours[worst])}, but the source's is {number(own[worst])}. Something in it, such as its units or its timing, cannot be represented."
+                    f"our SSB for {worst} is {number(ours[worst])}, but the source's is "
+                    f"{number(own[worst])}. "
+                    "Something in it, such as its units or its timing, cannot be represented."
                 )
             if gaps[worst] > tolerance:
-                cause = "Ours follows from numbers, F and weights at age; the source's may be landings alone, or rest on other weights."
-                notes.append(
-                    f"CHECK: {label} differs by up to {gaps[worst]:.0%}. {cause if key == 'catch' else 'Check weights, maturity and the time of spawning.'}"
+                cause = (
+                    "Ours follows from numbers, F and weights at age; "
+                    "the source's may be landings alone, or rest on other weights."
+                    if key == "catch"
+                    else "Check weights, maturity and the time of spawning."
                 )
+                notes.append(f"CHECK: {label} differs by up to {gaps[worst]:.0%}. {cause}")
     if stated.ssb0 and abs(summary.ssb0 / stated.ssb0 - 1) > _SSB_TOLERANCE:
         notes.append(
-            "CHECK: SSB0 differs by more than 1%. Ours is R0 times SSB per recruit under the first year's biology; the source's virgin biology is another."
+            "CHECK: SSB0 differs by more than 1%. Ours is R0 times SSB per recruit under the "
+            "first year's biology; the source's virgin biology is another."
         )
     if stated.msy and abs(summary.msy / stated.msy - 1) > _MSY_TOLERANCE:
         notes.append(f"CHECK: MSY differs by more than 10%. {stated.msy_caveat}")

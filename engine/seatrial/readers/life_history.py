@@ -16,8 +16,10 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
     facts = validate(Facts, found.facts | given.model_dump(exclude_none=True), found.name)
     if facts.natural_mortality is None or facts.maturity_age is None:
         raise InputError(
-            f"{found.name}: catches and indices do not tell the stock's life history. Add --natural-mortality (per year) and "
-            "--maturity-age (years), and if you know them --max-age, --growth-rate, --steepness and --depletion LOW HIGH."
+            f"{found.name}: catches and indices do not tell the stock's life history. "
+            "Add --natural-mortality (per year) and "
+            "--maturity-age (years), and if you know them --max-age, --growth-rate, --steepness "
+            "and --depletion LOW HIGH."
         )
     draft, years = Draft(found.name, notes=found.notes), list(found.catch)
     mortality, mature, steepness = (
@@ -85,9 +87,11 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
         f"the plus group is age {oldest}": facts.max_age,
         "catches are in t": facts.unit,
     }
+    guesses = [what for what, known in assumed.items() if not known]
     draft.notes += [
-        f"Assumed: {'; '.join([*(what for what, known in assumed.items() if not known), 'recruitment varies with sigma 0.6'])}.",
-        f"Assumed: the stock was unfished before {years[0]}; the fishery and the indices select fish as they mature; weight goes with length cubed.",
+        f"Assumed: {'; '.join([*guesses, 'recruitment varies with sigma 0.6'])}.",
+        f"Assumed: the stock was unfished before {years[0]}; "
+        "the fishery and the indices select fish as they mature; weight goes with length cubed.",
     ]
     if facts.depletion or not indices or not _fits(draft):
         low, high = facts.depletion or _WIDE_RANGE
@@ -98,7 +102,8 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
                 for name, value in (("depleted", low), ("healthy", high))
             }
         draft.notes += [
-            f"No index tells the stock's status, so depletion is ASSUMED to be {low} to {high}. Set it with --depletion."
+            f"No index tells the stock's status, so depletion is ASSUMED to be {low} to {high}. "
+            "Set it with --depletion."
         ] * (not facts.depletion)
     draft.stated[draft.study().scenarios[0].name] = Stated(catch=found.catch)
     return draft
@@ -136,6 +141,7 @@ def _fits(draft: Draft) -> bool:
         "uncertainty": True,
     }
     draft.notes.append(
-        "SSB0 is fitted to the indices with recruitment on the curve, and drawn for each replicate from the fit's uncertainty. That understates it."
+        "SSB0 is fitted to the indices with recruitment on the curve, and drawn for each "
+        "replicate from the fit's uncertainty. That understates it."
     )
     return True

@@ -48,17 +48,19 @@ def read_lowestoft(folder: Path, texts: dict[Path, str]) -> AgeTables:
         )
         if role is None and path in listed[:8]:
             code, place = (
-                re.findall(r"\d+", (texts[path].split("\n") + ["", ""])[1])[1:2],
+                re.findall(r"\d+", [*texts[path].split("\n"), ""][1])[1:2],
                 listed.index(path),
             )
             role = list(_NAMES)[int(code[0]) - 1 if code and 1 <= int(code[0]) <= 8 else place]
             tables.notes.append(
-                f"{path.name} was taken as {role.replace('_', ' ')}, by its code or its place in the index file."
+                f"{path.name} was taken as {role.replace('_', ' ')}, by its code or its place in "
+                "the index file."
             )
         if role is None or roles.setdefault(role, path) != path:
             if role and path in listed:
                 raise InputError(
-                    f"{path.name} and {roles[role].name} both look like {role.replace('_', ' ')}. Rename one as SAM does (cn, cw, sw, nm, mo, pf, pm)."
+                    f"{path.name} and {roles[role].name} both look like {role.replace('_', ' ')}. "
+                    "Rename one as SAM does (cn, cw, sw, nm, mo, pf, pm)."
                 )
             tables.notes.append(f"{path.name} was not used.")
     for path, text in texts.items():
@@ -80,11 +82,13 @@ def read_lowestoft(folder: Path, texts: dict[Path, str]) -> AgeTables:
         tables.surveys += read_tuning(path)
     if not tables.panels:
         raise InputError(
-            f"{folder}: no Lowestoft file could be told by its name. Add an index file, or use SAM's names (cn.dat, sw.dat, ...)."
+            f"{folder}: no Lowestoft file could be told by its name. "
+            "Add an index file, or use SAM's names (cn.dat, sw.dat, ...)."
         )
     if "numbers" not in tables.panels and (results := taf.result_folder(folder)):
         taf.add_tables(tables, results)
         tables.notes.append(
-            f"The assessment's results, and any biology beside them, were read from {results.name}/."
+            "The assessment's results, and any biology beside them, were read from "
+            f"{results.name}/."
         )
     return tables

@@ -32,7 +32,8 @@ class Lines:
     def text(self, what: str) -> tuple[int, str]:
         if self.at >= len(self.rows):
             raise InputError(
-                f"{self.name}: ends where {what} should follow. Complete the file, or correct its years."
+                f"{self.name}: ends where {what} should follow. "
+                "Complete the file, or correct its years."
             )
         self.at += 1
         return self.rows[self.at - 1]
@@ -133,7 +134,8 @@ def read_tuning(path: Path) -> list[Survey]:
         row, (_, _, start, end) = lines.numbers(4, "the fleet's timing")
         if not 0 <= start <= end <= 1:
             raise InputError(
-                f"{path.name}, row {row}: the survey's start and end should be fractions of the year. Correct them."
+                f"{path.name}, row {row}: "
+                "the survey's start and end should be fractions of the year. Correct them."
             )
         ages = lines.span("age", ceilings.AGES)
         block = lines.block(years, ages, len(ages) + 1)

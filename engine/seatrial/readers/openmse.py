@@ -1,4 +1,4 @@
-"""An openMSE operating model, from a workbook or its part files. Ranges are drawn for each replicate."""
+"""An openMSE operating model, from a workbook or part files. Ranges are drawn per replicate."""
 
 from typing import Any
 
@@ -43,7 +43,8 @@ def openmse_draft(slots: Slots) -> Draft:
     for label, what in _REFUSED.items():
         if not slots.is_off(label):
             raise InputError(
-                f"{slots.place(label)}: {what} cannot be represented. Clear the row to import the rest."
+                f"{slots.place(label)}: {what} cannot be represented. "
+                "Clear the row to import the rest."
             )
     curve = {1: "beverton-holt", 2: "ricker"}.get(int(slots.numbers("SRrel", 1)[0]))
     if curve is None:
@@ -96,7 +97,7 @@ def openmse_draft(slots: Slots) -> Draft:
         "mean_length": {
             "fleet": "fishery",
             "first_year": years.start,
-            "sigma": rounded(max(np.mean(slots.numbers("CAL_ESS", 50)), 1) ** -0.5),
+            "sigma": rounded(max(float(np.mean(slots.numbers("CAL_ESS", 50))), 1) ** -0.5),
         },
         "catch_reports": {"sigma": slots.drawn("Cobs", 0)},
         "implementation": {"bias": slots.drawn("TACFrac", 1), "sigma": slots.drawn("TACSD", 0)},
@@ -110,9 +111,12 @@ def openmse_draft(slots: Slots) -> Draft:
     draft.period = int(slots.numbers("interval", 1)[0])
     left_out = [label for label in _LEFT_OUT if any(slots.numbers(label, 0))]
     draft.notes += [
-        "Each range is a uniform distribution, drawn for each replicate, so one scenario holds them all. R0 only sets the scale of biomass.",
-        f"NOT REPRESENTED, so the trials are kinder than openMSE's: {', '.join([*left_out, 'the biases of assumed parameters'])}.",
-        "The two areas are joined into one. The index is of total biomass, and errors given as CVs are taken as SDs of logs.",
+        "Each range is a uniform distribution, drawn for each replicate, so one scenario holds "
+        "them all. R0 only sets the scale of biomass.",
+        "NOT REPRESENTED, so the trials are kinder than openMSE's: "
+        f"{', '.join([*left_out, 'the biases of assumed parameters'])}.",
+        "The two areas are joined into one. "
+        "The index is of total biomass, and errors given as CVs are taken as SDs of logs.",
     ]
     draft.notes += [
         f"nsim is {replicates}; the study starts with {_MOST_REPLICATES} replicates."
@@ -134,7 +138,8 @@ def _gear(draft: Draft, slots: Slots) -> dict[str, Any]:
     length = float(np.mean(slots.numbers("L50"))) if relative else 1.0
     if relative:
         draft.notes.append(
-            f"Selectivity lengths are{'' if 'isRel' in slots else ' taken as'} multiples of L50; its mid-range, {length:g}, was used."
+            f"Selectivity lengths are{'' if 'isRel' in slots else ' taken as'} multiples of L50; "
+            f"its mid-range, {length:g}, was used."
         )
 
     def dome(at5: str, peak: str, final: str) -> dict[str, Any]:
@@ -172,7 +177,8 @@ def _effort(draft: Draft, slots: Slots, years: range) -> dict[str, Any]:
         or min(lower.min(), upper.min()) < 0
     ):
         raise InputError(
-            f"{slots.place('EffYears')}: should rise, with an EffLower and an EffUpper of zero or more for each. Correct them."
+            f"{slots.place('EffYears')}: should rise, with an EffLower and an EffUpper of zero or "
+            "more for each. Correct them."
         )
     streams, noise = (
         Streams(0, np.arange(_EFFORT_SERIES)),
@@ -192,7 +198,11 @@ def _effort(draft: Draft, slots: Slots, years: range) -> dict[str, Any]:
     ).T
     sigma = np.clip(noise[0] + (noise[-1] - noise[0]) * streams.uniform("noise"), 0, 3)
     draft.notes.append(
-        f"{_EFFORT_SERIES} effort histories were drawn between EffLower and EffUpper; replicates take them in turn."
+        f"{_EFFORT_SERIES} effort histories were drawn between EffLower and EffUpper; "
+        "replicates take them in turn."
     )
     effort = np.round(trends * streams.lognormal(sigma, streams.normal("effort", years)[:, 0]), 5)
-    return {**draft.table("effort", years, {"effort": effort}), "column": "effort"}
+    return {
+        **draft.table("effort", years, {"effort": np.asarray(effort, float)}),
+        "column": "effort",
+    }

@@ -22,7 +22,10 @@ from seatrial.tables.cells import Sheet, is_workbook, read_workbook, split_text
 from seatrial.tables.table import Table, find_table
 from seatrial.tables.text import decode, find_file, read_bytes, read_text
 
-_FORMATS = "a Stock Synthesis Report.sso, a Lowestoft, SAM or TAF folder, an FLR long CSV, an openMSE file, or a table of year, catch and indices"
+_FORMATS = (
+    "a Stock Synthesis Report.sso, a Lowestoft, SAM or TAF folder, an FLR long CSV, an openMSE "
+    "file, or a table of year, catch and indices"
+)
 _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".vpa", ".tun", ".idx", "")
 
 
@@ -48,7 +51,8 @@ def read_draft(sources: Sequence[Path], facts: Facts) -> Draft:
         return _read(paths, facts)
     except OSError as error:
         raise InputError(
-            f"{error.filename or paths[0]}: cannot be read ({error.strerror}). Check its permissions."
+            f"{error.filename or paths[0]}: cannot be read ({error.strerror}). "
+            "Check its permissions."
         ) from None
 
 
@@ -75,7 +79,9 @@ def _read(paths: list[Path], facts: Facts) -> Draft:
         )
     first, sheets, texts = paths[0], [], {}
     folder = first if first.is_dir() else first.parent
-    for path in (one for path in paths for one in (_files_in(path) if path.is_dir() else [path])):
+    for path in (
+        one for given in paths for one in (_files_in(given) if given.is_dir() else [given])
+    ):
         if is_workbook(content := read_bytes(path)):
             sheets += [sheet for sheet in read_workbook(path).values() if sheet.rows]
         else:
@@ -106,7 +112,8 @@ def _from_sheets(sheets: list[Sheet], path: Path, facts: Facts) -> Draft:
         for label, part in (("maxage", "Stock"), ("nyears", "Fleet")):
             if sum(label in Slots([sheet]) for sheet in parts) != 1:
                 raise InputError(
-                    f"{path}: an openMSE model needs exactly one {part} part. Give the folder, or each part with its own --from."
+                    f"{path}: an openMSE model needs exactly one {part} part. "
+                    "Give the folder, or each part with its own --from."
                 )
         return openmse_draft(Slots(sorted(parts, key=lambda sheet: "maxage" not in Slots([sheet]))))
     found = [

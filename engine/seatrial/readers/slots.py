@@ -73,6 +73,7 @@ class Slots:
         values = [rounded(plus + times * value, 6) for value in self.numbers(label, default)]
         if len(values) > 2:
             raise InputError(
-                f"{self.place(label)}: more than two values cannot be represented. Give a lower and an upper bound."
+                f"{self.place(label)}: more than two values cannot be represented. "
+                "Give a lower and an upper bound."
             )
         return values[0] if min(values) == max(values) else {"uniform": sorted(values)}

@@ -20,7 +20,10 @@ from seatrial.readers.draft import Stated, key_name, rounded
 from seatrial.readers.ss3_report import Report, Row
 
 _CURVES = {2: "ricker", 3: "beverton-holt", 4: "constant", 6: "beverton-holt"}
-_MSY_CAVEAT = "Stock Synthesis takes MSY from its own benchmark years, fleet shares and both sexes; ours is from the last three years as one fleet."
+_MSY_CAVEAT = (
+    "Stock Synthesis takes MSY from its own benchmark years, fleet shares and both sexes; "
+    "ours is from the last three years as one fleet."
+)
 
 
 def _total(
@@ -53,7 +56,8 @@ class _Yearly:
     def get(self, factor: str, fleet: str, morph: str, year: float) -> Floats:
         if not self.has(factor, fleet, morph):
             raise InputError(
-                f"{self._name}: AGE_SELEX has no {factor} for morph {morph}. Run Stock Synthesis with detailed output."
+                f"{self._name}: AGE_SELEX has no {factor} for morph {morph}. "
+                "Run Stock Synthesis with detailed output."
             )
         rows = self._rows[factor, fleet, morph]
         return rows[max((own for own in rows if own <= year), default=min(rows))].at_age(
@@ -119,7 +123,8 @@ def read_ss3(report: Report, name: str) -> Assessment:
         or mortality.min() <= 0
     ):
         raise InputError(
-            f"{report.name}: its tables at age have gaps, or no catch. Run the model again to a finish."
+            f"{report.name}: its tables at age have gaps, or no catch. "
+            "Run the model again to a finish."
         )
     catch_weight = np.where(
         caught > 0,
@@ -132,10 +137,12 @@ def read_ss3(report: Report, name: str) -> Assessment:
         0 * caught + 10,
     )
     notes = [
-        "Fleets are joined into one, and the catch includes dead discards. Growth in length is not imported."
+        "Fleets are joined into one, and the catch includes dead discards. "
+        "Growth in length is not imported."
     ]
     notes += [
-        f"Sexes: females are followed, times {scale:g}. SSB is of females, as in the report; catch weights include the males."
+        f"Sexes: females are followed, times {scale:g}. SSB is of females, as in the report; "
+        "catch weights include the males."
     ] * (scale != 1)
     for what, column, rows in (
         ("areas", "area", opening),
@@ -146,7 +153,8 @@ def read_ss3(report: Report, name: str) -> Assessment:
             notes.append(
                 f"Its {levels} {what} are summed into one; the future loses their differences."
             )
-    # SSB may be in eggs, so `weight` is only a stand-in; with `maturity` it gives the exact fecundity.
+    # SSB may be in eggs, so `weight` is only a stand-in; with `maturity` it gives the exact
+    # fecundity.
     biology = {
         "natural_mortality": mortality,
         "weight": np.maximum(spawning, catch_weight),
@@ -160,7 +168,8 @@ def read_ss3(report: Report, name: str) -> Assessment:
             ("mortality_before_spawning", "fishing_before_spawning"), np.full(present.shape, timing)
         )
         notes.append(
-            "Spawning or settlement is not on 1 January, so recruits are counted at age 1 and any catch of age 0 is left out."
+            "Spawning or settlement is not on 1 January, so recruits are counted at age 1 and any "
+            "catch of age 0 is left out."
         )
     by_age = {key: values[:, first:, None] for key, values in biology.items()}
     found = Assessment(
@@ -215,7 +224,8 @@ def _recruitment(report: Report, years: range, notes: list[str]) -> dict[str, An
         or (steepness is None and number != 4)
     ):
         raise InputError(
-            f"{report.name}: stock-recruit function {number} cannot be represented. Use Beverton-Holt or Ricker."
+            f"{report.name}: stock-recruit function {number} cannot be represented. "
+            "Use Beverton-Holt or Ricker."
         )
     curve: dict[str, Any] = {
         "type": _CURVES[number],

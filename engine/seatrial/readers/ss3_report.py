@@ -27,7 +27,8 @@ class Row:
             return self.cells[self.columns[column]]
         if default is None:
             raise InputError(
-                f"{self.place}: there is no column '{column}'. The report may be cut short, or of an unknown version."
+                f"{self.place}: there is no column '{column}'. "
+                "The report may be cut short, or of an unknown version."
             )
         return default
 
@@ -71,7 +72,8 @@ class Report:
                     return list(self._body(at + 1, {name: header.index(name) for name in header}))
         if required:
             raise InputError(
-                f"{self.name}: has no {keyword} table. Run Stock Synthesis with detailed output (starter.ss)."
+                f"{self.name}: has no {keyword} table. "
+                "Run Stock Synthesis with detailed output (starter.ss)."
             )
         return []
 
@@ -94,7 +96,7 @@ class Report:
                 return
 
     def value(self, *labels: str) -> float | None:
-        """The number after the first of these labels (patterns) that starts a line, or follows a count."""
+        """The number after the first of these patterns that starts a line, or follows a count."""
         for label in labels:
             if found := re.search(
                 rf"(?mi)^ *(?:\d+ +)?{label}:? +(-?[\d.]+(?:e[-+]?\d+)?)(?!\S)", self.text

@@ -15,7 +15,7 @@ _CHI_SQUARE_90 = 2.706
 
 
 def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict[str, Any]]:
-    """The best fit on the log scale, and the ends of steepness's 90% profile interval, each with its R0."""
+    """The best fit in logs, and the ends of steepness's 90% profile interval, each with its R0."""
     study = draft.study()
     past = condition(study, study.scenarios[0], range(20)).past
     lag, per_recruit = (
@@ -27,7 +27,8 @@ def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict
     ssb, recruits = (values[(ssb > 0) & (recruits > 0)] for values in (ssb, recruits))
     if len(ssb) < 5:
         raise InputError(
-            "fewer than five years have both SSB and recruits, too few for a stock-recruit curve. Give a longer history."
+            "fewer than five years have both SSB and recruits, too few for a stock-recruit curve. "
+            "Give a longer history."
         )
     steepnesses = np.unique(np.append(_STEEPNESSES, given_steepness or _STEEPNESSES[0]))
     # Data from a depleted stock can lie on a straight line, which would put R0 at infinity.
@@ -35,7 +36,8 @@ def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict
     fits = []
     for steepness in steepnesses:
         curve = Recruitment(steepness=float(steepness))
-        # The curve is the mean; lognormal residuals lie sigma^2/2 below it, so R0 is raised to suit.
+        # The curve is the mean; lognormal residuals lie sigma^2/2 below it, so R0 is raised to
+        # suit.
         residuals = np.log(
             recruits / (sizes * relative_recruits(curve, ssb / (sizes * per_recruit)))
         )
@@ -72,11 +74,13 @@ def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict
         else ""
     )
     draft.notes.append(
-        f"No stock-recruit curve is given, so a Beverton-Holt was fitted to {len(ssb)} years, with steepness {steepnesses[best]:g}.{bound}"
+        f"No stock-recruit curve is given, so a Beverton-Holt was fitted to {len(ssb)} years, "
+        f"with steepness {steepnesses[best]:g}.{bound}"
     )
     if (reach := fits[best][1] * per_recruit / ssb.max()) > 2:
         draft.notes.append(
-            f"CHECK: SSB0 is {reach:.0f} times the highest SSB seen, so it and MSY are extrapolations. R0 was kept below the largest year class."
+            f"CHECK: SSB0 is {reach:.0f} times the highest SSB seen, so it and MSY are "
+            "extrapolations. R0 was kept below the largest year class."
         )
     draft.values["statistics"] = {"limit": {"ssb": rounded(ssb.min())}}
     draft.notes.append(

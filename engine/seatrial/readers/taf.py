@@ -72,7 +72,8 @@ def add_tables(tables: AgeTables, folder: Path) -> None:
             tables.stated.catch = by_year(read_panel(summary, column))
     if "multiplier" in files:
         tables.notes.append(
-            "The assessment scaled some years' removals (multiplier.csv): the history has them, the reported catch does not."
+            "The assessment scaled some years' removals (multiplier.csv): "
+            "the history has them, the reported catch does not."
         )
 
 

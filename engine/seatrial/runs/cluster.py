@@ -62,5 +62,6 @@ def run_on_cluster(study: Study, tasks: list[Task], folder: Path, address: str) 
             raise
         except Exception as error:
             raise InputError(
-                f"--scheduler: the cluster at {address} failed ({error!r:.200}). Run again to resume."
+                f"--scheduler: the cluster at {address} failed ({error!r:.200}). "
+                "Run again to resume."
             ) from None

@@ -5,7 +5,7 @@ import shutil
 import time
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from seatrial.conditioning.summary import summarise
@@ -30,7 +30,7 @@ class Execution:
     jobs: int | None = None
     scheduler: str | None = None
     watcher: Callable[[Status], None] | None = None
-    status: Status = Status("starting")
+    status: Status = field(default_factory=lambda: Status("starting"))
     _announced: float = 0.0
 
     def announce(self, status: Status) -> None:

@@ -1,4 +1,4 @@
-"""A run folder's layout, its lock and its status. Light to import: the app's first screen uses it."""
+"""A run folder's layout, lock and status. Light to import: the app's first screen uses it."""
 
 import fcntl
 import json
@@ -35,7 +35,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         ) from None
     if version > FORMAT:
         raise InputError(
-            f"{folder}: its format, {version}, is newer than this Seatrial reads ({FORMAT}). Upgrade Seatrial."
+            f"{folder}: its format, {version}, is newer than this Seatrial reads ({FORMAT}). "
+            "Upgrade Seatrial."
         )
     return content
 

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Generator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -67,7 +67,8 @@ def run_locally(study: Study, tasks: list[Task], folder: Path, jobs: int) -> Out
     cancelled = context.RawValue("b", 0)
     arguments = (study if forking else study.stored(), cancelled, os.getpid())
     pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _start_worker, arguments)
-    waiting, running = list(reversed(tasks)), {}
+    waiting = list(reversed(tasks))
+    running: dict[Future[str], Task] = {}
     try:
         while waiting or running:
             while waiting and len(running) < 3 * jobs:
@@ -78,7 +79,8 @@ def run_locally(study: Study, tasks: list[Task], folder: Path, jobs: int) -> Out
             yield None
     except BrokenExecutor:
         raise InputError(
-            f"{folder}: a worker process died, perhaps for lack of memory. Run again to resume, with fewer --jobs."
+            f"{folder}: a worker process died, perhaps for lack of memory. "
+            "Run again to resume, with fewer --jobs."
         ) from None
     finally:
         cancelled.value = bool(running)

@@ -1,4 +1,4 @@
-"""A run's manifest: the study with its data, and the scenarios and candidates that were asked for."""
+"""A run's manifest: the study with its data, and the scenarios and candidates asked for."""
 
 import hashlib
 import json

@@ -16,7 +16,8 @@ from seatrial.simulation.trajectories import join
 from seatrial.statistics.measures import essential_measures, quantities
 from seatrial.study.study import Study
 
-# Beyond this many replicate-years, cheap candidates keep statistics alone and are replayed on demand.
+# Beyond this many replicate-years, cheap candidates keep statistics alone and are replayed on
+# demand.
 MOST_WITH_TRAJECTORIES = 5_000_000
 _CHEAP = 1.0  # microseconds for a replicate-year
 _TASK_SECONDS, _TASK_TRAJECTORY_YEARS = 0.15, 300_000

@@ -80,7 +80,9 @@ def simulate(
 
         target, by_effort = fleet_targets(world, step, managers, last_effort)
         in_place = not (reads_ages or monitoring.reads_ages(conditions))
-        fished = population.step(conditions, target, by_effort=by_effort, detail=detail, in_place=in_place)
+        fished = population.step(
+            conditions, target, by_effort=by_effort, detail=detail, in_place=in_place
+        )
 
         monitoring.after_fishing(year, fished)
         reporting = world.reporting[step]

@@ -12,7 +12,6 @@ from seatrial.population.fishing import Year, fish
 from seatrial.simulation.world import World
 
 
-
 class Monitoring:
     def __init__(self, world: World, keys: Iterable[str]) -> None:
         sources = world.models[0].sources

@@ -1,4 +1,4 @@
-"""What a simulation keeps of each year: the true, observed, estimated, advised and caught values."""
+"""What a simulation keeps of each year: true, observed, estimated, advised and caught values."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _FROM_TOTALS = ("ssb", "catch", "effort", "tac", "advice", "shortfall", "failed"
 
 @dataclass(frozen=True)
 class Trajectories:
-    """A name may end in `:stock` or `:fleet`. One that is absent was zero, or was never estimated."""
+    """A name may end in `:stock` or `:fleet`. One that is absent was zero, or never estimated."""
 
     yearly: dict[str, Values]  # [year, lane]
     fixed: dict[str, Values]  # [lane]: reference points, the last past catch, the SSB after the end
@@ -178,9 +178,7 @@ class Recorder:
                 for name, row in zip(model.fleets, last_catch, strict=True)
             }
         if len(model.all_stocks) > 1:
-            by_stock["last_catch"] = world.by_lane(
-                world.conditioned.past.latest.stock_landings
-            )
+            by_stock["last_catch"] = world.by_lane(world.conditioned.past.latest.stock_landings)
             fixed["last_catch"] = by_stock["last_catch"].sum(axis=0)
             for number, stock in enumerate(model.all_stocks):
                 fixed |= {f"{name}:{stock}": values[number] for name, values in by_stock.items()}

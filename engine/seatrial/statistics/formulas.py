@@ -18,7 +18,9 @@ def average_annual_variation(period: Period) -> Floats:
     total, changes = sums(catch, with_changes=True)
     if form == "within-period":
         return ratio(changes * (len(catch) / max(len(catch) - 1, 1)), total)
-    before = period.whole("catch")[period.first - 2] if period.first > 1 else period.whole("last_catch")
+    before = (
+        period.whole("catch")[period.first - 2] if period.first > 1 else period.whole("last_catch")
+    )
     if form == "sum":
         return ratio(changes + np.abs(catch[0] - before), total)
     previous = np.concatenate([before[None], catch[:-1]])

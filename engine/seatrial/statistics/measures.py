@@ -41,9 +41,8 @@ class Measure:
 
     def compute(self, trajectories: Trajectories, settings: Statistics) -> Singles:
         """[lane], or [year, lane]."""
-        return self.statistic.formula(
-            Period(trajectories, self.first, self.last, self.part, settings)
-        ).astype(np.float32)
+        period = Period(trajectories, self.first, self.last, self.part, settings)
+        return np.asarray(self.statistic.formula(period), np.float32)
 
 
 def measure_of(study: Study, objective: Objective) -> Measure:
@@ -53,13 +52,15 @@ def measure_of(study: Study, objective: Objective) -> Measure:
     statistic, (first, last) = STATISTICS[objective.statistic], objective.years or (1, years)
     if not 1 <= first <= years:
         raise InputError(
-            f"years: start in year {first}, but the projection has years 1 to {years}. Change these years, or simulation.years."
+            f"years: start in year {first}, but the projection has years 1 to {years}. "
+            "Change these years, or simulation.years."
         )
     if statistic.by_year and objective.summary != "mean":
         raise InputError(f'{statistic.name} is already a probability. Use summary = "mean".')
     if statistic not in available(study):
         raise InputError(
-            f"{statistic.name} needs an index, or a price or cost. Add one, or choose another statistic."
+            f"{statistic.name} needs an index, or a price or cost. "
+            "Add one, or choose another statistic."
         )
     threshold = objective.value if objective.summary.startswith("chance") else objective.threshold
     if statistic.unit == "fraction" and statistic.name != "aav" and (threshold or 0) > 3:

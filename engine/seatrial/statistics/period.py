@@ -61,7 +61,9 @@ class Period:
 
     @property
     def rebuilt(self) -> Flags:
-        return reduce(and_, (one["ssb"] >= one.whole("ssb_msy") * (1 - _ROUNDING) for one in self.stocks))
+        return reduce(
+            and_, (one["ssb"] >= one.whole("ssb_msy") * (1 - _ROUNDING) for one in self.stocks)
+        )
 
     @property
     def overfishing(self) -> Flags:

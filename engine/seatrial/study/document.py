@@ -1,4 +1,4 @@
-"""A study file being edited: comments are kept, edits can be undone, others' changes are not lost."""
+"""A study file being edited: comments are kept, edits can be undone, others' changes stay."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -70,7 +70,7 @@ def label(value: Any) -> str:
 
 
 def varying(entry: ProcedureEntry, takes_list: Callable[[keys.Path], bool]) -> Point:
-    """The entry's lists and ranges, by path. A parameter that takes a list needs a list of lists."""
+    """The entry's lists and ranges, by path. A parameter that takes a list needs nested lists."""
     found: Point = {}
 
     def visit(value: Any, path: keys.Path) -> None:

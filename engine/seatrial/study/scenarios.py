@@ -30,8 +30,10 @@ class Scenario:
         return "robustness" if self.test else REFERENCE
 
     def answers_to(self, names: Iterable[str]) -> bool:
-        """`low` stands for `low/depleted` and `low/healthy` too, so that adding a factor breaks nothing."""
-        return any(name == BASE or set(name.split("/")) <= set(self.name.split("/")) for name in names)
+        """`low` stands for `low/depleted` too, so that adding a factor breaks nothing."""
+        return any(
+            name == BASE or set(name.split("/")) <= set(self.name.split("/")) for name in names
+        )
 
 
 def require_scenarios(names: Iterable[str], reference: list[Scenario]) -> None:
@@ -61,7 +63,9 @@ def reference_scenarios(file: StudyFile) -> list[Scenario]:
                 enabled=crossed.enabled and entry.enabled,
             )
             scenarios.append(named)
-    scenarios = [replace(one, enabled=False) if one.name in file.skip.scenarios else one for one in scenarios]
+    scenarios = [
+        replace(one, enabled=False) if one.name in file.skip.scenarios else one for one in scenarios
+    ]
     ceilings.require_within(len(scenarios), ceilings.SCENARIOS, "scenarios")
     names = [scenario.name for scenario in scenarios]
     if REFERENCE in names or len(set(names)) < len(names):
@@ -70,7 +74,8 @@ def reference_scenarios(file: StudyFile) -> list[Scenario]:
 
 
 def _at_levels(file: StudyFile, levels: dict[str, str]) -> Scenario:
-    weight, enabled, changes = 1.0, True, []
+    weight, enabled = 1.0, True
+    changes: list[Change] = []
     for factor, name in levels.items():
         require_known(factor, file.reference, "factor")
         require_known(name, file.reference[factor], f"level of {factor} named")
@@ -83,7 +88,9 @@ def _at_levels(file: StudyFile, levels: dict[str, str]) -> Scenario:
 
 
 def _crossing(file: StudyFile, settled: dict[str, str]) -> list[dict[str, str]]:
-    factors = {name: list(own) for name, own in file.reference.items() if own and name not in settled}
+    factors = {
+        name: list(own) for name, own in file.reference.items() if own and name not in settled
+    }
     ceilings.require_within(
         math.prod(map(len, factors.values())), ceilings.SCENARIOS * 4, "scenarios"
     )

@@ -9,8 +9,29 @@ from seatrial.study import keys
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
 
-_KINDS = {"stocks": "stock", "areas": "area", "fleets": "fleet", "indices": "index", "surveys_at_age": "survey", "age_compositions": "ages"}
-_STRUCTURAL = ("ages", "f_ages", "first_year", "last_year", "history", "fleet", "stock", "data_from", "estimate", "quota", "areas", "of", "biology_year")
+_KINDS = {
+    "stocks": "stock",
+    "areas": "area",
+    "fleets": "fleet",
+    "indices": "index",
+    "surveys_at_age": "survey",
+    "age_compositions": "ages",
+}
+_STRUCTURAL = (
+    "ages",
+    "f_ages",
+    "first_year",
+    "last_year",
+    "history",
+    "fleet",
+    "stock",
+    "data_from",
+    "estimate",
+    "quota",
+    "areas",
+    "of",
+    "biology_year",
+)
 _COMMON = ("steepness", "natural_mortality", "depletion", "sigma", "hyperstability")
 
 
@@ -33,14 +54,36 @@ def _walk(table: Parameters, path: keys.Path, owners: list[str]) -> Iterator[Set
         if isinstance(value, dict):
             for own, entry in value.items():
                 if isinstance(entry, Parameters):
-                    yield from _walk(entry, (*path, name, own), [*owners, f"{own} {_KINDS.get(name, '')}".strip()])
-        elif name in _STRUCTURAL and path or name == "history" or value is None or field.title is None:
+                    yield from _walk(
+                        entry,
+                        (*path, name, own),
+                        [*owners, f"{own} {_KINDS.get(name, '')}".strip()],
+                    )
+        elif (
+            (name in _STRUCTURAL and path)
+            or name == "history"
+            or value is None
+            or field.title is None
+        ):
             continue
         elif isinstance(value, Parameters) and not isinstance(value, File):
-            yield from _walk(value, (*path, name), owners if name in ("stock", "recruitment", "implementation", "conditioning", "catch_reports") else [*owners, label[0].lower() + label[1:]])
+            yield from _walk(
+                value,
+                (*path, name),
+                owners
+                if name
+                in ("stock", "recruitment", "implementation", "conditioning", "catch_reports")
+                else [*owners, label[0].lower() + label[1:]],
+            )
         else:
             where = f" ({', '.join(owners)})" if owners else ""
-            yield Setting(keys.join((*path, name)), label + where, unit_of(field), field.description or "", value)
+            yield Setting(
+                keys.join((*path, name)),
+                label + where,
+                unit_of(field),
+                field.description or "",
+                value,
+            )
 
 
 def settings_of(model: OperatingModel) -> list[Setting]:
@@ -58,7 +101,9 @@ def setting_for(model: OperatingModel, key: str) -> Setting:
     path = keys.split(key)
     for setting in settings_of(model):
         own = keys.split(setting.key)
-        if len(own) == len(path) and all(part in ("*", other) for part, other in zip(path, own, strict=True)):
+        if len(own) == len(path) and all(
+            part in ("*", other) for part, other in zip(path, own, strict=True)
+        ):
             label = f"{setting.label.partition(' (')[0]} (all)" if "*" in path else setting.label
             return Setting(key, label, setting.unit, setting.about, setting.value)
     return Setting(key, " ".join(path[-2:]).replace("_", " ").capitalize(), "", "", None)

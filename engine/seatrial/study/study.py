@@ -169,7 +169,7 @@ def _attach_tables(study: Study, values: dict[str, Any], at_hand: Mapping[str, T
 
 
 def _checked_models(study: Study) -> Iterator[OperatingModel]:
-    """The base, and each scenario before and under its changes, at both ends of any distribution."""
+    """The base, and each scenario before and under its changes, at both ends of any range."""
     yield study.base
     for scenario in study.scenarios:
         sampled = has_distribution(

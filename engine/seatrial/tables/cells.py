@@ -91,7 +91,7 @@ def split_text(text: str, name: str) -> Sheet:
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
-        rows = {reader.line_num: row for row in reader}
+        rows = {reader.line_num: row for row in reader}  # noqa: B035 (reading moves it)
     except csv.Error as error:
         raise InputError(f"{name}, row {reader.line_num}: {error}. Check its quotes.") from None
     return Sheet(name, separator, _tidy(rows))

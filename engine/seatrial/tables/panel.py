@@ -53,7 +53,8 @@ class Panel:
         absent = [age for age in ages if age not in self.ages]
         if absent:
             raise InputError(
-                f"{self.name}: age {absent[0]} is missing. Give every age from {ages[0]} to {ages[-1]}."
+                f"{self.name}: age {absent[0]} is missing. "
+                f"Give every age from {ages[0]} to {ages[-1]}."
             )
         kept = [self.ages.index(age) for age in ages]
         return Panel(self.name, self.years, list(ages), self.values[:, kept], self.rows[:, kept])

@@ -124,7 +124,8 @@ def find_table(sheet: Sheet) -> Table:
     start, header = _find_header(sheet)
     names = [column_name(label) for label in header]
     key = names.index("year" if "year" in names else "age")
-    rows, numbers = [], []
+    rows: list[list[str]] = []
+    numbers = []
     for number, row in sheet.rows.items():
         if number <= start or row == header or _is_remark(row, key):
             continue
@@ -157,9 +158,9 @@ def _find_header(sheet: Sheet) -> tuple[int, list[str]]:
         if sheet.separator == "\t" and len(row) < width:
             words = " ".join(row).split()
             row = words if len(words) == width else row
-        if len(row) > 1 and {"year", "age"} & {column_name(cell) for cell in row}:
-            if sheet.separator != SPACES or abs(len(row) - width) <= 1:
-                return number, row
+        keyed = len(row) > 1 and {"year", "age"} & {column_name(cell) for cell in row}
+        if keyed and (sheet.separator != SPACES or abs(len(row) - width) <= 1):
+            return number, row
     raise InputError(
         f"{sheet.name}: no header with a column named 'year' or 'age' was found. "
         "Put one above the data, with the columns apart by commas, semicolons or tabs."

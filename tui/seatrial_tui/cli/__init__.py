@@ -1,4 +1,4 @@
-"""The `seatrial` command. Each command imports the engine itself, so that the app starts quickly."""
+"""The `seatrial` command. Each command imports the engine itself, so the app starts quickly."""
 
 import gc
 import os
@@ -42,6 +42,8 @@ def main() -> None:
         sys.exit(130)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        gc.freeze()  # or the interpreter would collect them all before it exits
 
 
 def _dispatch(arguments: list[str]) -> None:
@@ -58,7 +60,8 @@ def _dispatch(arguments: list[str]) -> None:
     path = find_study(studies[0]) if studies else None
     if not sys.stdin.isatty() or not sys.stdout.isatty():
         raise InputError(
-            "the app needs a terminal (over SSH, use ssh -t). See `seatrial --help` for the commands."
+            "the app needs a terminal (over SSH, use ssh -t). "
+            "See `seatrial --help` for the commands."
         )
     from seatrial_tui.app import SeatrialApp
 

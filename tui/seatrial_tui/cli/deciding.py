@@ -79,7 +79,8 @@ def tune(
         or (not statistic and (years or scenarios or quantile is not None))
     ):
         raise InputError(
-            "give --objective, or --statistic with its --years, --quantile and --scenario; and --target or --match."
+            "give --objective, or --statistic with its --years, --quantile and --scenario; "
+            "and --target or --match."
         )
     described: dict[str, Any] = {
         "statistic": statistic,

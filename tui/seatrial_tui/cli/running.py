@@ -139,7 +139,8 @@ def open_results(place: str) -> "Results":
         say(f"The run is {status.state}, at {status.fraction:.0%}. {status.message}")
     elif results.unreadable:
         raise InputError(
-            f"{min(results.unreadable)}: is damaged. Run the study again, and only this part is computed anew."
+            f"{min(results.unreadable)}: is damaged. "
+            "Run the study again, and only this part is computed anew."
         )
     return results
 
@@ -207,7 +208,8 @@ def runs() -> None:
         )
         print(
             printable(
-                f"{status.state:<13}{status.fraction:>4.0%}  {short_path(folder)}{left}{f'  {status.message}' * (status.state == 'failed')}"
+                f"{status.state:<13}{status.fraction:>4.0%}  "
+                f"{short_path(folder)}{left}{f'  {status.message}' * (status.state == 'failed')}"
             )
         )
     if not folders:

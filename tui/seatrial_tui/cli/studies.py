@@ -114,5 +114,6 @@ def check(
     for line in (*fits, *warnings, *span_warnings(loaded), *code):
         paragraph(line)
     paragraph(
-        f"The study is valid: {len(reference)} scenarios, {tests} robustness tests, {len(candidates):,} candidates."
+        "The study is valid: "
+        f"{len(reference)} scenarios, {tests} robustness tests, {len(candidates):,} candidates."
     )

@@ -29,21 +29,49 @@ def open_file(start: Start) -> None:
                 raise InputError("is needed.")
             return loading.find_study(values["path"])
 
-    field = Field("path", "Study file or folder", kind="text", about="Tab completes the name.", hint="path")
-    start.app.push_screen(Form("Open a study", [field], check, lambda values: start.app.open_study(check(values))))
+    field = Field(
+        "path", "Study file or folder", kind="text", about="Tab completes the name.", hint="path"
+    )
+    start.app.push_screen(
+        Form("Open a study", [field], check, lambda values: start.app.open_study(check(values)))
+    )
 
 
 def new_study(start: Start) -> None:
-    about = "A CSV or xlsx file with the columns year, catch and any indices. Tab completes the name."
-    _ask(start, "A new study", Field("source", "Table of catches", kind="text", about=about, hint="path"), _NEEDED, {})
+    about = (
+        "A CSV or xlsx file with the columns year, catch and any indices. Tab completes the name."
+    )
+    _ask(
+        start,
+        "A new study",
+        Field("source", "Table of catches", kind="text", about=about, hint="path"),
+        _NEEDED,
+        {},
+    )
 
 
 def import_files(start: Start) -> None:
-    about = "Report.sso; a Lowestoft, SAM or TAF folder; FLR CSV; openMSE files. The rest is only for what they do not tell."
-    _ask(start, "Import a stock", Field("source", "File or folder", kind="text", about=about, hint="path"), (), {})
+    about = (
+        "Report.sso; a Lowestoft, SAM or TAF folder; FLR CSV; openMSE files. "
+        "The rest is only for what they do not tell."
+    )
+    _ask(
+        start,
+        "Import a stock",
+        Field("source", "File or folder", kind="text", about=about, hint="path"),
+        (),
+        {},
+    )
 
 
-def _ask(start: Start, heading: str, source: Field, needed: tuple[str, ...], earlier: Values, problem: str = "") -> None:
+def _ask(
+    start: Start,
+    heading: str,
+    source: Field,
+    needed: tuple[str, ...],
+    earlier: Values,
+    problem: str = "",
+) -> None:
     def read(values: Values) -> tuple[Path, Path, Facts]:
         if lacking := [key for key in ("source", *needed, "folder") if values[key] is None]:
             raise InputError(f"{lacking[0]}: is needed.")
@@ -66,11 +94,27 @@ def _ask(start: Start, heading: str, source: Field, needed: tuple[str, ...], ear
             start.tell("")
             _ask(start, heading, source, needed, values, message)
 
-        start.tell("Reading the files and conditioning the stock; the first time, this also compiles...")
-        start.app.slow.submit(start, "import", lambda: import_study([path], folder, facts), done, failed)
+        start.tell(
+            "Reading the files and conditioning the stock; the first time, this also compiles..."
+        )
+        start.app.slow.submit(
+            start, "import", lambda: import_study([path], folder, facts), done, failed
+        )
 
     place = str(COPIES / free_name("my-stock", [path.name for path in COPIES.glob("*")]))
-    facts = [replace(field, hint="needed") if field.key in needed else field for field in fields_of(Facts, earlier)]
-    facts = [replace(field, about=f"Such as 0.2 to 0.5. {field.about}") if field.key == "depletion" else field for field in facts]
-    fields = [replace(source, value=earlier.get("source")), *facts, Field("folder", "Folder for the study", earlier.get("folder", place), kind="text")]
+    facts = [
+        replace(field, hint="needed") if field.key in needed else field
+        for field in fields_of(Facts, earlier)
+    ]
+    facts = [
+        replace(field, about=f"Such as 0.2 to 0.5. {field.about}")
+        if field.key == "depletion"
+        else field
+        for field in facts
+    ]
+    fields = [
+        replace(source, value=earlier.get("source")),
+        *facts,
+        Field("folder", "Folder for the study", earlier.get("folder", place), kind="text"),
+    ]
     start.app.push_screen(Form(heading, fields, read, submit, problem=problem))

@@ -19,8 +19,16 @@ _WEIGHT = "A number, or high, medium or low."
 def add_factor(bench: Workbench, setting: Setting) -> None:
     study, how = bench.workspace.study, "set" if setting.is_plain else "scale"
     now = setting.value if setting.is_plain else 1.0
-    suggested = [not now, now] if isinstance(now, bool) else [float(f"{now * times:.3g}") for times in (0.8, 1)] if isinstance(now, float) and now else [now]
-    name = free_name(re.sub(r"\W+", "-", setting.label.partition(" (")[0].lower()), list(study.file.reference))
+    suggested = (
+        [not now, now]
+        if isinstance(now, bool)
+        else [float(f"{now * times:.3g}") for times in (0.8, 1)]
+        if isinstance(now, float) and now
+        else [now]
+    )
+    name = free_name(
+        re.sub(r"\W+", "-", setting.label.partition(" (")[0].lower()), list(study.file.reference)
+    )
 
     def edits(values: Values) -> Edits:
         levels = values["values"] or []
@@ -29,11 +37,20 @@ def add_factor(bench: Workbench, setting: Setting) -> None:
             raise InputError("values: give two or more that differ.")
         if len(weights) != len(levels):
             raise InputError("weights: give one for each value.")
-        table = {written(level): {"weight": weight, how: {setting.key: level}} for level, weight in zip(levels, weights, strict=True)}
+        table = {
+            written(level): {"weight": weight, how: {setting.key: level}}
+            for level, weight in zip(levels, weights, strict=True)
+        }
         return {("reference", editing.new_name(values, list(study.file.reference))): table}
 
     fields = [
-        Field("values", "Its values" if setting.is_plain else "Its multipliers", suggested, f"One for each level, with commas. {setting.about}", "list"),
+        Field(
+            "values",
+            "Its values" if setting.is_plain else "Its multipliers",
+            suggested,
+            f"One for each level, with commas. {setting.about}",
+            "list",
+        ),
         Field("weights", "Their weights", None, _WEIGHT, "list", hint="equal"),
         Field("name", "Name of the factor", name, kind="text"),
     ]
@@ -48,27 +65,43 @@ def edit_level(bench: Workbench, table: keys.Path, name: str, as_new: bool = Fal
     changes = editing.change_fields(study, entry)
     for other in siblings.values():  # a level that leaves a setting as written may still set it
         known = [field.key for field in changes]
-        changes += [editing.setting_field(study, *field.key.split(".", 1), None) for field in editing.change_fields(study, other) if field.key not in known]  # type: ignore[call-arg,arg-type]
+        for field in editing.change_fields(study, other):
+            if field.key not in known:
+                how, _, key = field.key.partition(".")
+                changes.append(editing.setting_field(study, how, key, None))
 
     def edits(values: Values) -> Edits:
         own = {**entry, "weight": values["weight"], **editing.change_tables(values)}
-        return editing.renamed(table, None, editing.new_name(values, list(siblings)) if as_new else name, own)
+        return editing.renamed(
+            table, None, editing.new_name(values, list(siblings)) if as_new else name, own
+        )
 
     fields = [Field("name", "Name", free_name("new", list(siblings)), kind="text")] * as_new
     fields += [*changes, Field("weight", "Weight", entry.get("weight"), _WEIGHT, hint="1")]
-    editing.edit_form(bench, f"A new level of {table[-1]}" if as_new else f"{table[-1]}: {name}", fields, edits, hint="")
+    editing.edit_form(
+        bench,
+        f"A new level of {table[-1]}" if as_new else f"{table[-1]}: {name}",
+        fields,
+        edits,
+        hint="",
+    )
 
 
 def removal(study: Study, table: keys.Path, name: str) -> Edits:
     """A factor goes when one level is left. Tests that named what is gone take the rest."""
     levels = list(keys.look_up(study.values, table))
     whole = len(levels) <= (2 if table[0] == "reference" else 1)
-    gone, edits = levels if whole else [name], dict[keys.Path, Any]({table if whole else (*table, name): None})
+    gone, edits = (
+        levels if whole else [name],
+        dict[keys.Path, Any]({table if whole else (*table, name): None}),
+    )
     for own, scenario in study.file.scenarios.items():
         if table[0] == "reference" and scenario.levels.get(table[-1]) in gone:
             edits["scenarios", own, "levels", table[-1]] = None
     for own, test in study.file.robustness.items():
-        left = ["/".join(part for part in one.split("/") if part not in gone) for one in test.scenarios]
+        left = [
+            "/".join(part for part in one.split("/") if part not in gone) for one in test.scenarios
+        ]
         if left != test.scenarios:
             edits["robustness", own, "scenarios"] = list(filter(None, left)) or None
     return edits
@@ -81,6 +114,16 @@ def edit_setting(bench: Workbench, setting: Setting) -> None:
     except InputError:
         value = setting.value
     field = editing.setting_field(study, "set", setting.key, value)
-    overridden = any(change.key == setting.key and not change.multiply for one in study.reference_set for change in one.changes)
+    overridden = any(
+        change.key == setting.key and not change.multiply
+        for one in study.reference_set
+        for change in one.changes
+    )
     hint = "Some scenarios set their own value." if overridden else editing.RANGE_HINT
-    editing.edit_form(bench, "Change the stock as written", [field], lambda values: {path: editing.drawn(values[field.key])}, hint=hint)
+    editing.edit_form(
+        bench,
+        "Change the stock as written",
+        [field],
+        lambda values: {path: editing.drawn(values[field.key])},
+        hint=hint,
+    )

@@ -22,7 +22,9 @@ def _label(candidate: Candidate, key: str) -> str:
     return ".".join(inner) or str(type(getattr(candidate, part)).model_fields[name].title)
 
 
-def tune_form(bench: Workbench, candidate: Candidate, done: Callable[[Sequence[Tuned]], object]) -> None:
+def tune_form(
+    bench: Workbench, candidate: Candidate, done: Callable[[Sequence[Tuned]], object]
+) -> None:
     study, numbers = bench.workspace.study, tunable(candidate)
     if not numbers:
         bench.tell(f"{candidate.name} has no parameter to tune.")
@@ -33,26 +35,60 @@ def tune_form(bench: Workbench, candidate: Candidate, done: Callable[[Sequence[T
             raise InputError(f"procedures: name from 1 to {_MOST} of them.")
         spans = {key: values[key] for key in numbers if values[key] is not None}
         for key, span in spans.items():
-            if not isinstance(span, dict) or not all(type(span.get(end)) in (int, float) for end in ("from", "to")):
+            if not isinstance(span, dict) or not all(
+                type(span.get(end)) in (int, float) for end in ("from", "to")
+            ):
                 raise InputError(f"{key}: write a range, as 1 to 3.")
         searching = values["objective"] == _SEARCH
         if not searching and len(spans) > 1:
-            raise InputError("objective: a target takes one parameter; only a search takes several.")
+            raise InputError(
+                "objective: a target takes one parameter; only a search takes several."
+            )
         if not searching and not isinstance(values["target"], str | int | float | None):
             raise InputError("target: write a number, or a candidate's name.")
         parameters = {key: (span["from"], span["to"]) for key, span in spans.items()}
-        return {"procedures": values["procedures"], "objective": None if searching else values["objective"], "target": None if searching else values["target"], "parameters": parameters}
+        return {
+            "procedures": values["procedures"],
+            "objective": None if searching else values["objective"],
+            "target": None if searching else values["target"],
+            "parameters": parameters,
+        }
 
     def submit(values: Values) -> None:
         work = partial(api.tune_candidates, study.changed({}), **read(values))
-        bench.with_trust(lambda: bench.compute_slowly("Tuning, and confirming on fresh random numbers...", work, done))
+        bench.with_trust(
+            lambda: bench.compute_slowly(
+                "Tuning, and confirming on fresh random numbers...", work, done
+            )
+        )
 
     aims = [one.name for one in objectives_of(study) if one in study.file.objectives] + [_SEARCH]
     fields = [
-        Field("procedures", "Candidates", [candidate.name], "Several, with commas, are compared at the same target.", "list"),
-        Field("objective", "Tune for", aims[0], "One parameter is solved to meet the objective; a search varies all that have a range.", options=aims),
-        Field("target", "Target, or a candidate to match", None, "A number such as 0.9 or 90%, or a name.", hint="the threshold"),
+        Field(
+            "procedures",
+            "Candidates",
+            [candidate.name],
+            "Several, with commas, are compared at the same target.",
+            "list",
+        ),
+        Field(
+            "objective",
+            "Tune for",
+            aims[0],
+            "One parameter is solved to meet the objective; a search varies all that have a range.",
+            options=aims,
+        ),
+        Field(
+            "target",
+            "Target, or a candidate to match",
+            None,
+            "A number such as 0.9 or 90%, or a name.",
+            hint="the threshold",
+        ),
         Field("", "Ranges to try. With none, each rule's main parameter is tuned."),
-        *(Field(key, _label(candidate, key), None, "A range, as 1 to 3.", hint=f"now {value:g}") for key, value in numbers.items()),
+        *(
+            Field(key, _label(candidate, key), None, "A range, as 1 to 3.", hint=f"now {value:g}")
+            for key, value in numbers.items()
+        ),
     ]
     bench.app.push_screen(Form("Tune", fields, read, submit))

@@ -15,11 +15,22 @@ from seatrial.statistics.catalogue import FRACTION, Statistic
 from seatrial_tui.plots.plot import Drawing
 from seatrial_tui.text import printable
 
-_KOBE = [("█", "green", "green: healthy"), ("▒", "yellow", "yellow: overfished"), ("░", "magenta", "orange: overfishing"), ("x", "red", "red: both")]
+_KOBE = [
+    ("█", "green", "green: healthy"),
+    ("▒", "yellow", "yellow: overfished"),
+    ("░", "magenta", "orange: overfishing"),
+    ("x", "red", "red: both"),
+]
 
 
 def _framed(title: str, body: list[Text], caption: str, width: int) -> Text:
-    return Text("\n").join([Text(printable(title), "bold"), *body, *(Text(line, "italic") for line in textwrap.wrap(caption, width)[:2])])
+    return Text("\n").join(
+        [
+            Text(printable(title), "bold"),
+            *body,
+            *(Text(line, "italic") for line in textwrap.wrap(caption, width)[:2]),
+        ]
+    )
 
 
 def _names(names: Sequence[str], chosen: int, room: int) -> tuple[range, list[Text]]:
@@ -27,41 +38,79 @@ def _names(names: Sequence[str], chosen: int, room: int) -> tuple[range, list[Te
     start = max(min(chosen - room // 2, len(names) - room), 0)
     rows = range(start, min(start + room, len(names)))
     width = min(max((cell_len(names[row]) for row in rows), default=0), 26)
-    return rows, [Text.assemble((set_cell_size(printable(names[row]), width), "reverse" if row == chosen else ""), " ") for row in rows]
+    return rows, [
+        Text.assemble(
+            (set_cell_size(printable(names[row]), width), "reverse" if row == chosen else ""), " "
+        )
+        for row in rows
+    ]
 
 
-def _ruler(ticks: list[float], labels: list[str], span: tuple[float, float], width: int, indent: int) -> list[Text]:
+def _ruler(
+    ticks: list[float], labels: list[str], span: tuple[float, float], width: int, indent: int
+) -> list[Text]:
     line, words = ["─"] * width, ""
     for tick, label in zip(ticks, labels, strict=True):
         at = round(np.interp(tick, span, (0, width - 1)))
         line[at] = "┬"
-        if (start := min(max(at - len(label) // 2, 0), width - len(label))) > len(words) or not words:
+        if (start := min(max(at - len(label) // 2, 0), width - len(label))) > len(
+            words
+        ) or not words:
             words = words.ljust(start) + label
     return [Text(" " * indent + "".join(line)), Text(" " * indent + words)]
 
 
-def intervals(title: str, names: Sequence[str], spread: Spread, unit: str, chosen: int = -1) -> Drawing:
+def intervals(
+    title: str, names: Sequence[str], spread: Spread, unit: str, chosen: int = -1
+) -> Drawing:
     def draw(width: int, height: int, _: bool) -> Text:
         rows, labels = _names(names, chosen, max(height - 4, 1))
         if np.isnan(spread.median[rows]).all():
             return Text("None of these has a value for this statistic.")
         indent = labels[0].cell_len + 10
-        room, low, high = width - indent, float(np.nanmin(spread.p05[rows])), float(np.nanmax(spread.p95[rows]))
+        room, low, high = (
+            width - indent,
+            float(np.nanmin(spread.p05[rows])),
+            float(np.nanmax(spread.p95[rows])),
+        )
         ticks = round_ticks(min(low, 0), high if high > min(low, 0) else 1, room // 9)
         body = []
         for row, label in zip(rows, labels, strict=True):
             line = label.append(f"{number(spread.median[row], unit):>9} ")
             if not np.isnan(spread.median[row]):
-                start, middle, end = np.round(np.interp([spread.p05[row], spread.median[row], spread.p95[row]], (ticks[0], ticks[-1]), (0, room - 1))).astype(int)
-                line.append(" " * start + "─" * (middle - start), "cyan").append("■", "blue").append("─" * (end - middle), "cyan")
+                start, middle, end = np.round(
+                    np.interp(
+                        [spread.p05[row], spread.median[row], spread.p95[row]],
+                        (ticks[0], ticks[-1]),
+                        (0, room - 1),
+                    )
+                ).astype(int)
+                line.append(" " * start + "─" * (middle - start), "cyan").append(
+                    "■", "blue"
+                ).append("─" * (end - middle), "cyan")
             body.append(line)
-        body += _ruler(ticks, [tick_label(tick, unit == FRACTION) for tick in ticks], (ticks[0], ticks[-1]), room, indent)
-        return _framed(title, body, "■ is the median; the line holds 90% of the simulated futures.", width)
+        body += _ruler(
+            ticks,
+            [tick_label(tick, unit == FRACTION) for tick in ticks],
+            (ticks[0], ticks[-1]),
+            room,
+            indent,
+        )
+        return _framed(
+            title, body, "■ is the median; the line holds 90% of the simulated futures.", width
+        )
 
     return draw
 
 
-def quilt(title: str, names: Sequence[str], statistics: Sequence[Statistic], medians: Floats, compared: Floats, chosen: int) -> Drawing:
+def quilt(
+    title: str,
+    names: Sequence[str],
+    statistics: Sequence[Statistic],
+    medians: Floats,
+    compared: Floats,
+    chosen: int,
+) -> Drawing:
     """`medians` is [statistic, candidate]; shades span the `compared` [statistic, any] values."""
 
     def draw(width: int, height: int, _: bool) -> Text:
@@ -71,14 +120,29 @@ def quilt(title: str, names: Sequence[str], statistics: Sequence[Statistic], med
         room = min((width - indent) // len(shown), 18)
         labels_of = (one.label.replace("Years above", "Above") for one in shown)
         wrapped = [["", *textwrap.wrap(label, room - 1)][-2:] for label in labels_of]
-        body = [Text(" " * indent + "".join(f"{lines[at]:>{room}}" for lines in wrapped), "underline" * at) for at in (0, 1)]
+        body = [
+            Text(
+                " " * indent + "".join(f"{lines[at]:>{room}}" for lines in wrapped),
+                "underline" * at,
+            )
+            for at in (0, 1)
+        ]
         for row, line in zip(rows, labels, strict=True):
             for at, statistic in enumerate(shown):
                 scores = statistic.better * compared[at]
-                share = np.interp(statistic.better * medians[at, row], (scores.min(), scores.max()), (0, 3.999))
-                line.append(f"{number(medians[at, row], statistic.unit):>{room - 2}}").append("  " if np.isnan(share) else "·░▒█"[int(share)] * 2, "blue")
+                share = np.interp(
+                    statistic.better * medians[at, row], (scores.min(), scores.max()), (0, 3.999)
+                )
+                line.append(f"{number(medians[at, row], statistic.unit):>{room - 2}}").append(
+                    "  " if np.isnan(share) else "·░▒█"[int(share)] * 2, "blue"
+                )
             body.append(line)
-        return _framed(title, body, "Medians. In each column, ·· is the worst quarter of the range and ██ the best.", width)
+        return _framed(
+            title,
+            body,
+            "Medians. In each column, ·· is the worst quarter of the range and ██ the best.",
+            width,
+        )
 
     return draw
 
@@ -97,9 +161,17 @@ def kobe(title: str, first_year: int, shares: Floats) -> Drawing:
                 line.append(*_KOBE[colour][:2])
             body.append(line)
         span = (first_year - 0.5, first_year + years - 0.5)
-        ticks = [tick for tick in round_ticks(*span, room // 9, whole=True) if span[0] <= tick <= span[1]]
+        ticks = [
+            tick for tick in round_ticks(*span, room // 9, whole=True) if span[0] <= tick <= span[1]
+        ]
         body += _ruler(ticks, [tick_label(tick, year=True) for tick in ticks], span, room, 6)
-        body.append(Text(" ").join(Text.assemble((mark, colour), f" {label}") for mark, colour, label in _KOBE))
-        return _framed(title, body, "Share of futures. Overfished: SSB < SSBMSY. Overfishing: F > FMSY.", width)
+        body.append(
+            Text(" ").join(
+                Text.assemble((mark, colour), f" {label}") for mark, colour, label in _KOBE
+            )
+        )
+        return _framed(
+            title, body, "Share of futures. Overfished: SSB < SSBMSY. Overfishing: F > FMSY.", width
+        )
 
     return draw

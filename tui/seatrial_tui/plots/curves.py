@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,14 @@ from seatrial_tui.plots.plot import Drawing
 from seatrial_tui.text import printable
 
 # Curves differ in their mark, so that colour is never needed.
-_LINES = [("*", "blue"), ("o", "magenta"), ("+", "green"), ("x", "red"), ("#", "cyan"), ("%", "default")]
+_LINES = [
+    ("*", "blue"),
+    ("o", "magenta"),
+    ("+", "green"),
+    ("x", "red"),
+    ("#", "cyan"),
+    ("%", "default"),
+]
 _LEVELS = [("-", "green"), ("=", "red")]
 _LEAST_HEIGHT = 7
 
@@ -24,7 +32,9 @@ def drawing(charts: Sequence[Chart]) -> Drawing:
     def draw(width: int, height: int, ascii_only: bool) -> Text:
         if height < _LEAST_HEIGHT * len(charts) or width < 30:
             return Text("(There is no room for the plot.)" if height > 1 else "")
-        return Text("\n").join(_draw(chart, width, height // len(charts), ascii_only) for chart in charts)
+        return Text("\n").join(
+            _draw(chart, width, height // len(charts), ascii_only) for chart in charts
+        )
 
     return draw
 
@@ -32,7 +42,10 @@ def drawing(charts: Sequence[Chart]) -> Drawing:
 def _marks(chart: Chart, ascii_only: bool) -> dict[str, tuple[str, str]]:
     """Each label's mark and colour."""
     marks: dict[str, tuple[str, str]] = {}
-    lines, levels = ([curve.label for curve in chart.curves if curve.style == style] for style in ("line", "level"))
+    lines, levels = (
+        [curve.label for curve in chart.curves if curve.style == style]
+        for style in ("line", "level")
+    )
     banded = any(curve.upper is not None for curve in chart.curves)
     for curve in chart.curves:
         if curve.upper is not None:
@@ -43,7 +56,12 @@ def _marks(chart: Chart, ascii_only: bool) -> dict[str, tuple[str, str]]:
         elif curve.style == "level":
             mark = _LEVELS[levels.index(curve.label) % len(_LEVELS)]
         else:
-            fancy, plain, colour = {"past": ("braille", "~", "default"), "faint": ("·", ".", "default"), "points": ("■", "@", "magenta"), "faint points": ("×", "x", "red")}[curve.style]
+            fancy, plain, colour = {
+                "past": ("braille", "~", "default"),
+                "faint": ("·", ".", "default"),
+                "points": ("■", "@", "magenta"),
+                "faint points": ("×", "x", "red"),
+            }[curve.style]
             crowded = fancy == "braille" and len(lines) == 1 and not banded
             mark = (plain if ascii_only or crowded else fancy, colour)
         marks.setdefault(curve.label, mark)
@@ -53,7 +71,9 @@ def _marks(chart: Chart, ascii_only: bool) -> dict[str, tuple[str, str]]:
 def _legend(marks: dict[str, tuple[str, str]], width: int) -> list[Text]:
     lines = [Text()]
     for label, (mark, colour) in marks.items():
-        entry = Text.assemble(("⠔⠉" if mark == "braille" else mark * 2, colour), f" {printable(label)}  ")
+        entry = Text.assemble(
+            ("⠔⠉" if mark == "braille" else mark * 2, colour), f" {printable(label)}  "
+        )
         if lines[-1].cell_len + entry.cell_len > width + 2:
             lines.append(Text())
         lines[-1].append(entry)
@@ -65,11 +85,21 @@ def _draw(chart: Chart, width: int, height: int, ascii_only: bool) -> Text:
     title = Text(printable(chart.title), "bold")
     below, head = _legend(marks, width), [title]
     if len(below) == 1 and title.cell_len + below[0].cell_len < width:
-        head, below = [Text.assemble(title, " " * (width + 2 - title.cell_len - below[0].cell_len), below[0])], []
+        head, below = (
+            [
+                Text.assemble(
+                    title, " " * (width + 2 - title.cell_len - below[0].cell_len), below[0]
+                )
+            ],
+            [],
+        )
     below = [Text(printable(chart.x_label).center(width))] * (chart.x_label != "year") + below
     below += [Text(line, "italic") for line in textwrap.wrap(chart.caption, width)[:2]]
     rows = height - 1 - len(below)
-    x_ticks, y_ticks = round_ticks(*chart.extent(0), width // 9, whole), round_ticks(*chart.extent(1), min(rows * 2 // 3, 9))
+    x_ticks, y_ticks = (
+        round_ticks(*chart.extent(0), width // 9, whole),
+        round_ticks(*chart.extent(1), min(rows * 2 // 3, 9)),
+    )
     # Ticks look even only if a whole number of rows lies between them; two rows go to the axis.
     spare = (rows - 3) % (len(y_ticks) - 1)
     rows -= spare if spare <= rows // 5 else 0
@@ -83,15 +113,32 @@ def _draw(chart: Chart, width: int, height: int, ascii_only: bool) -> Text:
     figure.theme("colorless")
     figure.axes(active=False, axis="x", side="upper")
     figure.axes(active=False, axis="y", side="right")
-    figure.ruler("x").lim(*x_span).ticks(x_ticks, [tick_label(tick, chart.percent[0], whole) for tick in x_ticks])
-    figure.ruler("y").lim(y_ticks[0], y_ticks[-1]).ticks(y_ticks, [tick_label(tick, chart.percent[1]) for tick in y_ticks])
+    figure.ruler("x").lim(*x_span).ticks(
+        x_ticks, [tick_label(tick, chart.percent[0], whole) for tick in x_ticks]
+    )
+    figure.ruler("y").lim(y_ticks[0], y_ticks[-1]).ticks(
+        y_ticks, [tick_label(tick, chart.percent[1]) for tick in y_ticks]
+    )
     layers = ("faint", "level", "past", "line", "faint points", "points")
     for curve in sorted(chart.curves, key=lambda curve: layers.index(curve.style)):
         symbol, colour = marks[curve.label]
-        x, y = _filled(curve, width, np.linspace(y_ticks[0], y_ticks[-1], 3 * rows)) if curve.upper is not None else (curve.x, curve.y)
+        x, y = (
+            _filled(curve, width, np.linspace(y_ticks[0], y_ticks[-1], 3 * rows))
+            if curve.upper is not None
+            else (curve.x, curve.y)
+        )
+        if curve.style == "level" and any(one.upper is not None for one in chart.curves):
+            x = np.linspace(x[0], x[-1], width // 3)  # dashes, so that the band shows through
+            y, curve = np.interp(x, curve.x, y), replace(curve, style="points")
         if (finite := np.isfinite(y)).any():
-            signal = figure.signal(x[finite].tolist(), y[finite].tolist(), marker=plotext.marker(symbol, colour))
-            figure.draw(signal if curve.upper is not None or curve.style.endswith("points") else signal.lines())
+            signal = figure.signal(
+                x[finite].tolist(), y[finite].tolist(), marker=plotext.marker(symbol, colour)
+            )
+            figure.draw(
+                signal
+                if curve.upper is not None or curve.style.endswith("points")
+                else signal.lines()
+            )
     _label_points(figure, chart, x_span, (y_ticks[0], y_ticks[-1]), width, rows)
     body = Text.from_ansi(figure.build().string().rstrip("\n")).split("\n")
     return Text("\n").join([*head, *list(body)[:rows], *below])
@@ -106,10 +153,20 @@ def _filled(band: Curve, width: int, levels: Any) -> tuple[Any, Any]:
     return x[columns], levels[rows]
 
 
-def _label_points(figure: Any, chart: Chart, x_span: tuple[float, float], y_span: tuple[float, float], width: int, rows: int) -> None:
+def _label_points(
+    figure: Any,
+    chart: Chart,
+    x_span: tuple[float, float],
+    y_span: tuple[float, float],
+    width: int,
+    rows: int,
+) -> None:
     """Beside each point, where that covers no other named point or label."""
     cell = (x_span[1] - x_span[0]) / (width - 8), (y_span[1] - y_span[0]) / max(rows - 3, 1)
-    places = [(round((x - x_span[0]) / cell[0]), round((y - y_span[0]) / cell[1])) for x, y, _ in chart.labels]
+    places = [
+        (round((x - x_span[0]) / cell[0]), round((y - y_span[0]) / cell[1]))
+        for x, y, _ in chart.labels
+    ]
     taken = set(places)
     for (x, y, label), (column, row) in zip(chart.labels, places, strict=True):
         words = printable(label).encode("ascii", "replace").decode()[:24]

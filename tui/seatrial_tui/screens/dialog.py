@@ -64,7 +64,14 @@ class Question(Dialog[bool]):
 
     BINDINGS = [Binding("y", "accept", "yes"), Binding("n,enter", "close", show=False)]
 
-    def __init__(self, heading: str, notes: Sequence[str], offer: str = "", header: Sequence[str] = (), rows: Sequence[Sequence[str]] = ()) -> None:
+    def __init__(
+        self,
+        heading: str,
+        notes: Sequence[str],
+        offer: str = "",
+        header: Sequence[str] = (),
+        rows: Sequence[Sequence[str]] = (),
+    ) -> None:
         super().__init__(heading, "wide" if rows else "")
         self._notes, self._offer, self._table = notes, offer, (list(header), rows)
 
@@ -101,9 +108,20 @@ class Picker(Dialog[Option]):
         Binding("pagedown", "move(10)", show=False),
     ]
 
-    def __init__(self, heading: str, header: Sequence[str], options: Sequence[Option], chosen: Callable[[Any], object]) -> None:
+    def __init__(
+        self,
+        heading: str,
+        header: Sequence[str],
+        options: Sequence[Option],
+        chosen: Callable[[Any], object],
+    ) -> None:
         super().__init__(heading, "tall wide")
-        self._header, self._options, self._shown, self._chosen = list(header), options, options, chosen
+        self._header, self._options, self._shown, self._chosen = (
+            list(header),
+            options,
+            options,
+            chosen,
+        )
 
     def body(self) -> ComposeResult:
         self._grid, self._about = Grid(), Note(classes="detail")
@@ -118,9 +136,22 @@ class Picker(Dialog[Option]):
         self._list(event.value.lower())
 
     def _list(self, wanted: str) -> None:
-        fitting = [one for one in self._options if all(word in f"{one.label} {one.summary}".lower() for word in wanted.split())]
-        self._shown = sorted(fitting, key=lambda one: (bool(one.obstacle), wanted not in one.label.lower()))
-        self._grid.show_rows(self._header, [[one.label, f"({one.obstacle})" if one.obstacle else one.summary] for one in self._shown], "Nothing matches.")
+        fitting = [
+            one
+            for one in self._options
+            if all(word in f"{one.label} {one.summary}".lower() for word in wanted.split())
+        ]
+        self._shown = sorted(
+            fitting, key=lambda one: (bool(one.obstacle), wanted not in one.label.lower())
+        )
+        self._grid.show_rows(
+            self._header,
+            [
+                [one.label, f"({one.obstacle})" if one.obstacle else one.summary]
+                for one in self._shown
+            ],
+            "Nothing matches.",
+        )
         self.action_move(-len(self._options))
 
     def action_move(self, by: int) -> None:

@@ -36,9 +36,24 @@ class Form(Dialog[None]):
         Binding("up", "app.focus_previous", show=False, priority=True),
     ]
 
-    def __init__(self, heading: str, fields: Sequence[Field], check: Callable[[Values], Any], submit: Callable[[Values], object], preview: Callable[[Any], tuple[str, Drawing | str]] | None = None, hint: str = "", problem: str = "") -> None:
+    def __init__(
+        self,
+        heading: str,
+        fields: Sequence[Field],
+        check: Callable[[Values], Any],
+        submit: Callable[[Values], object],
+        preview: Callable[[Any], tuple[str, Drawing | str]] | None = None,
+        hint: str = "",
+        problem: str = "",
+    ) -> None:
         super().__init__(heading, "tall" if preview else "")
-        self._fields, self._check, self._submit, self._preview, self._hint = fields, check, submit, preview, hint
+        self._fields, self._check, self._submit, self._preview, self._hint = (
+            fields,
+            check,
+            submit,
+            preview,
+            hint,
+        )
         self._editors: dict[Input | Choice, Field] = {}
         self._first_problem = problem  # of an earlier try; shown until something is changed
         self._pause: Timer | None = None
@@ -49,11 +64,24 @@ class Form(Dialog[None]):
                 if not field.key:
                     yield Line(field.label, classes="heading")
                     continue
-                editor = Choice([written(one, DEFAULT) for one in field.options], field.text) if field.options else text_box(field.text, field.hint)
+                editor = (
+                    Choice([written(one, DEFAULT) for one in field.options], field.text)
+                    if field.options
+                    else text_box(field.text, field.hint)
+                )
                 self._editors[editor] = field
                 yield Horizontal(Line(field.label), editor, classes="field")
-        self._about, self._problem, self._sentence, self._plot = Note(id="about"), Note(id="problem"), Line(classes="strong"), Plot()
-        yield from (self._about, self._problem, *([self._sentence, self._plot] if self._preview else []))
+        self._about, self._problem, self._sentence, self._plot = (
+            Note(id="about"),
+            Note(id="problem"),
+            Line(classes="strong"),
+            Plot(),
+        )
+        yield from (
+            self._about,
+            self._problem,
+            *([self._sentence, self._plot] if self._preview else []),
+        )
 
     def on_mount(self) -> None:
         self._checked()
@@ -61,14 +89,23 @@ class Form(Dialog[None]):
     def on_descendant_focus(self) -> None:
         if field := self._editors.get(cast(Input, self.focused)):
             place = f"{list(self._editors.values()).index(field) + 1}/{len(self._editors)}"
-            self._about.show(f"{place}  {field.about} {'' if field.options or field.kind == 'text' else self._hint}".replace("   ", "  "))
+            self._about.show(
+                (
+                    f"{place}  {field.about} "
+                    f"{'' if field.options or field.kind == 'text' else self._hint}"
+                ).replace("   ", "  ")
+            )
 
     def key_tab(self, event: events.Key) -> None:
         """Complete a path, as a shell does."""
         box = self.focused
         if isinstance(box, Input) and self._editors[box].hint == "path" and box.value:
-            matches = [name + os.sep * os.path.isdir(name) for name in glob.glob(f"{glob.escape(os.path.expanduser(box.value))}*")]
-            if len(completed := os.path.commonprefix(matches)) > len(box.value):
+            matches = [
+                name + os.sep * os.path.isdir(name)
+                for name in glob.glob(f"{glob.escape(os.path.expanduser(box.value))}*")
+            ]
+            completed = os.path.commonprefix(matches)  # noqa: RUF071 (by letter, as a shell does)
+            if len(completed) > len(box.value):
                 box.value, box.cursor_position = completed, len(completed)
                 event.stop()
                 event.prevent_default()
@@ -93,8 +130,12 @@ class Form(Dialog[None]):
         untouched = all(editor.value == field.text for editor, field in self._editors.items())
         self.complain(self._first_problem if untouched else "")
         if preview := self._preview:
-            self._sentence.show(self._sentence.text or "Working it out; a model's first fit also compiles it...")
-            cast("SeatrialApp", self.app).quick.submit(self, "preview", lambda: preview(checked), self._show_preview, self.complain)
+            self._sentence.show(
+                self._sentence.text or "Working it out; a model's first fit also compiles it..."
+            )
+            cast("SeatrialApp", self.app).quick.submit(
+                self, "preview", lambda: preview(checked), self._show_preview, self.complain
+            )
         return values
 
     def _show_preview(self, found: tuple[str, Drawing | str]) -> None:
@@ -104,8 +145,12 @@ class Form(Dialog[None]):
     def complain(self, message: str) -> None:
         """In the form's own words, not the file's keys."""
         for field in sorted(self._editors.values(), key=lambda field: -len(field.key)):
-            if found := re.search(rf"(?:^|[ .]){re.escape(field.key.removeprefix('set.').removeprefix('scale.'))}(?:\.\d+)?: (.*)", message, re.DOTALL):
-                message = f"{field.label}: {found[1].replace('this key is missing. Add it.', 'is needed.')}"
+            key = re.escape(field.key.removeprefix("set.").removeprefix("scale."))
+            if found := re.search(rf"(?:^|[ .]){key}(?:\.\d+)?: (.*)", message, re.DOTALL):
+                message = (
+                    f"{field.label}: "
+                    f"{found[1].replace('this key is missing. Add it.', 'is needed.')}"
+                )
                 break
         else:
             message = re.sub(r"^(\S+: |objective '.*?': )+", "", message)

@@ -33,7 +33,9 @@ _GLOSSARY = {
     "Robustness test": "A less likely scenario that a candidate should survive, too.",
     "Short": "The share of years in which the TAC could not be caught.",
     "SSB": "Spawning stock biomass. SSB0 is its unfished level.",
-    "Steepness": "The share of unfished recruitment left at 20% of SSB0. Higher is more productive.",
+    "Steepness": (
+        "The share of unfished recruitment left at 20% of SSB0. Higher is more productive."
+    ),
     "TAC": "Total allowable catch.",
     "Tuning": "Adjusting a parameter to meet a target, to compare candidates at equal risk.",
     "Yardstick": "Zero catch, constant catch or perfect information: shown, but never ranked.",

@@ -36,10 +36,41 @@ class Workbench(Screen[None]):
     app: "SeatrialApp"
     VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]
     BINDINGS = [
-        *(Binding(str(at + 1), f"step({at})", "steps" if not at else name, show=not at, key_display="1-5" if not at else None, id=f"step{at + 1}", tooltip=f"Go to step {at + 1}, {name}") for at, name in enumerate(STEPS)),
-        Binding("r", "run", "run", id="run", tooltip="Start the run, or resume it; only what changed is computed"),
-        Binding("u", "undo(True)", "undo", id="undo", key_display="u/U", tooltip="Undo the last edit (U redoes it)"),
-        Binding("U", "undo(False)", "redo", show=False, id="redo", tooltip="Redo the edit that was undone"),
+        *(
+            Binding(
+                str(at + 1),
+                f"step({at})",
+                "steps" if not at else name,
+                show=not at,
+                key_display="1-5" if not at else None,
+                id=f"step{at + 1}",
+                tooltip=f"Go to step {at + 1}, {name}",
+            )
+            for at, name in enumerate(STEPS)
+        ),
+        Binding(
+            "r",
+            "run",
+            "run",
+            id="run",
+            tooltip="Start the run, or resume it; only what changed is computed",
+        ),
+        Binding(
+            "u",
+            "undo(True)",
+            "undo",
+            id="undo",
+            key_display="u/U",
+            tooltip="Undo the last edit (U redoes it)",
+        ),
+        Binding(
+            "U",
+            "undo(False)",
+            "redo",
+            show=False,
+            id="redo",
+            tooltip="Redo the edit that was undone",
+        ),
         Binding("S", "home", "studies", id="studies", tooltip="Back to the list of studies"),
     ]
 
@@ -66,37 +97,68 @@ class Workbench(Screen[None]):
 
     def _open(self) -> None:
         def load() -> tuple[Any, Any]:
-            steps, workspace = (importlib.import_module(f"seatrial_tui.{name}") for name in ("steps.sequence", "workspace"))
+            steps, workspace = (
+                importlib.import_module(f"seatrial_tui.{name}")
+                for name in ("steps.sequence", "workspace")
+            )
             return steps.build, workspace.Workspace(self._path, self._run)
 
-        self.app.quick.submit(self, "open", load, lambda found: self.call_next(self._opened, *found), self._cannot_open)
+        self.app.quick.submit(
+            self,
+            "open",
+            load,
+            lambda found: self.call_next(self._opened, *found),
+            self._cannot_open,
+        )
 
     def _cannot_open(self, message: str) -> None:
-        self._purpose.show("This study cannot be opened. Correct the file, then press r to try again.")
+        self._purpose.show(
+            "This study cannot be opened. Correct the file, then press r to try again."
+        )
         self.tell(message)
 
-    async def _opened(self, build: Callable[["Workbench"], list["Step"]], workspace: "Workspace") -> None:
-        self.workspace, self._times, self.status = workspace, workspace.file_times(), workspace.status()
+    async def _opened(
+        self, build: Callable[["Workbench"], list["Step"]], workspace: "Workspace"
+    ) -> None:
+        self.workspace, self._times, self.status = (
+            workspace,
+            workspace.file_times(),
+            workspace.status(),
+        )
         steps = build(self)
         await self.query_one("#steps").mount_all(steps)
         self.steps = steps
         self.action_step(RUN if self.status and self.status.active else RESULTS if self._run else 0)
         if self._reopened:
-            self.tell(f"This is your copy, in {short_path(self._path.parent)}. S lists the untouched example.")
+            self.tell(
+                f"This is your copy, in {short_path(self._path.parent)}. "
+                "S lists the untouched example."
+            )
         self.set_interval(0.4, self._poll)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return bool(self.steps) or action in ("home", "run")
 
     def _show_bar(self) -> None:
-        finished, bar = self.status is not None and self.status.state == "finished" and self._current_run, Text()
+        finished, bar = (
+            self.status is not None and self.status.state == "finished" and self._current_run,
+            Text(),
+        )
         for at, name in enumerate(STEPS):
             done = finished if at == RUN else at in self._visited and at < RUN
             click = Style.from_meta({"@click": f"screen.step({at})"})
-            label = f"[{at + 1} {name}]" if at == self.current else f" {at + 1} {name}{' ✓' if done and not self.app.ascii_only else ' '}"
-            bar.append(label, Style(bold=True, reverse=True) + click if at == self.current else click).append("  ")
+            label = (
+                f"[{at + 1} {name}]"
+                if at == self.current
+                else f" {at + 1} {name}{' ✓' if done and not self.app.ascii_only else ' '}"
+            )
+            bar.append(
+                label, Style(bold=True, reverse=True) + click if at == self.current else click
+            ).append("  ")
         if self.steps and self.size.width > 100:
-            bar.append(f"  {printable(self.workspace.study.file.title or self.workspace.name)}", "bold")
+            bar.append(
+                f"  {printable(self.workspace.study.file.title or self.workspace.name)}", "bold"
+            )
         self._bar.show(bar)
 
     def action_step(self, at: int) -> None:
@@ -114,11 +176,19 @@ class Workbench(Screen[None]):
         self._show_news()
 
     def _show_news(self) -> None:
-        running = progress_line(self.status, 12) if self.status and self.status.active and self.current != RUN else ""
+        running = (
+            progress_line(self.status, 12)
+            if self.status and self.status.active and self.current != RUN
+            else ""
+        )
         self._line.show(self.app.slow.doing or self._news or self.app.quick.doing or running)
 
     def _poll(self) -> None:
-        before, self.status, self.app.run_folder = self.status, self.workspace.status(), self.workspace.run_folder
+        before, self.status, self.app.run_folder = (
+            self.status,
+            self.workspace.status(),
+            self.workspace.run_folder,
+        )
         if self.status != before:
             self.steps[self.current].progressed()
             self._show_bar()
@@ -126,12 +196,26 @@ class Workbench(Screen[None]):
                 if self.status.state == "finished" and self.current == RUN and self.is_current:
                     self.action_step(RESULTS)
                 self.tell(self.status.message or "The run has finished.")
-        if (compared := (self.workspace.study, self.status and self.status.state)) != self._compared:
+        if (
+            compared := (self.workspace.study, self.status and self.status.state)
+        ) != self._compared:
             self._compared = compared
-            self.app.quick.submit(self, "current", self.workspace.run_is_current, self._tick_run, lambda _: self._tick_run(False))
+            self.app.quick.submit(
+                self,
+                "current",
+                self.workspace.run_is_current,
+                self._tick_run,
+                lambda _: self._tick_run(False),
+            )
         if self.is_current and (times := self.workspace.file_times()) != self._times:
             self._times = times
-            self.attempt(lambda: "The study's files were changed outside the app, and have been read again." if self.workspace.reload() else None)
+            self.attempt(
+                lambda: (
+                    "The study's files were changed outside the app, and have been read again."
+                    if self.workspace.reload()
+                    else None
+                )
+            )
         self._show_news()
 
     def _tick_run(self, current: bool) -> None:
@@ -153,12 +237,22 @@ class Workbench(Screen[None]):
     def edit(self, edits: "Edits", news: str = "") -> bool:
         from seatrial.study.document import edited
 
-        return self.attempt(lambda: self.workspace.save(edited(self.workspace.document.text, edits)) or news)
+        return self.attempt(
+            lambda: self.workspace.save(edited(self.workspace.document.text, edits)) or news
+        )
 
-    def compute(self, key: str, work: Callable[[], Result], done: Callable[[Result], object], doing: str = "") -> None:
+    def compute(
+        self,
+        key: str,
+        work: Callable[[], Result],
+        done: Callable[[Result], object],
+        doing: str = "",
+    ) -> None:
         self.app.quick.submit(self, key, work, done, self.tell, doing)
 
-    def compute_slowly(self, doing: str, work: Callable[[], Result], done: Callable[[Result], object]) -> None:
+    def compute_slowly(
+        self, doing: str, work: Callable[[], Result], done: Callable[[Result], object]
+    ) -> None:
         if self.app.slow.busy:
             self.tell("Wait for the present task to finish.")
         else:
@@ -175,8 +269,15 @@ class Workbench(Screen[None]):
                 action()
 
         if files := self.workspace.untrusted_code():
-            notes = [f"This study runs Python code, which can do all that you can: {', '.join(files)}"]
-            self.app.push_screen(Question("Run this study's code?", notes, "Press y only if you wrote it or have read it."), answered)
+            notes = [
+                f"This study runs Python code, which can do all that you can: {', '.join(files)}"
+            ]
+            self.app.push_screen(
+                Question(
+                    "Run this study's code?", notes, "Press y only if you wrote it or have read it."
+                ),
+                answered,
+            )
         else:
             action()
 
@@ -196,7 +297,13 @@ class Workbench(Screen[None]):
 
     def action_undo(self, back: bool) -> None:
         word = "undo" if back else "redo"
-        self.attempt(lambda: f"{word.capitalize()}ne." if self.workspace.step(back) else f"There is nothing to {word}.")
+        self.attempt(
+            lambda: (
+                f"{word.capitalize()}ne."
+                if self.workspace.step(back)
+                else f"There is nothing to {word}."
+            )
+        )
 
     def action_home(self) -> None:
         self.app.go_home()

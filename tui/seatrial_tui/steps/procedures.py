@@ -26,17 +26,49 @@ _MOST_LISTED = 30
 class ProceduresStep(Step):
     PURPOSE = "The candidates to compare: each turns data into a TAC. Next: 3"
     BINDINGS = [
-        Binding("space", "switch", "on/off", id="procedure.switch", tooltip="Switch this procedure or candidate on or off"),
-        Binding("enter", "edit", "edit", id="procedure.edit", tooltip="Edit its parameters; a list or a range makes a grid"),
-        Binding("a", "add", "add", id="procedure.add", tooltip="Add a procedure from the catalogue"),
+        Binding(
+            "space",
+            "switch",
+            "on/off",
+            id="procedure.switch",
+            tooltip="Switch this procedure or candidate on or off",
+        ),
+        Binding(
+            "enter",
+            "edit",
+            "edit",
+            id="procedure.edit",
+            tooltip="Edit its parameters; a list or a range makes a grid",
+        ),
+        Binding(
+            "a", "add", "add", id="procedure.add", tooltip="Add a procedure from the catalogue"
+        ),
         Binding("d", "delete", "delete", id="procedure.delete", tooltip="Remove this procedure"),
-        Binding("t", "tune", "tune", id="tune", tooltip="Tune to a target, or search for the best parameters"),
-        Binding("c", "check", "check", id="suspects", tooltip="Check it without noise, and against a constant catch"),
+        Binding(
+            "t",
+            "tune",
+            "tune",
+            id="tune",
+            tooltip="Tune to a target, or search for the best parameters",
+        ),
+        Binding(
+            "c",
+            "check",
+            "check",
+            id="suspects",
+            tooltip="Check it without noise, and against a constant catch",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
-        self.grid, self._sentence, self._plot = Grid(frozen=2, classes="fitted"), Line(classes="strong"), Plot()
-        self._lines: list[tuple[str, list[Candidate], bool]] = []  # entry, its candidates, whether a member
+        self.grid, self._sentence, self._plot = (
+            Grid(frozen=2, classes="fitted"),
+            Line(classes="strong"),
+            Plot(),
+        )
+        self._lines: list[
+            tuple[str, list[Candidate], bool]
+        ] = []  # entry, its candidates, whether a member
         yield from (self.grid, self._sentence, self._plot)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -47,16 +79,27 @@ class ProceduresStep(Step):
         study, rows, self._lines = self.study, [], []
         for name, entry in study.file.procedures.items():
             try:
-                members, about = expand_entry(study, name, entry), entry.about or forms.summary_of(RULES[entry.rule["type"]])
+                members, about = (
+                    expand_entry(study, name, entry),
+                    entry.about or forms.summary_of(RULES[entry.rule["type"]]),
+                )
             except InputError as error:  # only one that is switched off can be wrong
                 members, about = [], str(error)
-            count = sum(one.name not in study.file.skip.candidates for one in members) * entry.enabled
+            count = (
+                sum(one.name not in study.file.skip.candidates for one in members) * entry.enabled
+            )
             self._lines.append((name, members, False))
             rows.append([tick(entry.enabled), name, f"{count:,}", about])
             for one in members if entry.enabled and 1 < len(members) <= _MOST_LISTED else []:
                 self._lines.append((name, [one], True))
-                rows.append([tick(one.name not in study.file.skip.candidates), f"  {one.name}", "", ""])
-        self.grid.show_rows(["on", "procedure", "n", "what it does"], rows, "There is no procedure yet. Press a to add one.")
+                rows.append(
+                    [tick(one.name not in study.file.skip.candidates), f"  {one.name}", "", ""]
+                )
+        self.grid.show_rows(
+            ["on", "procedure", "n", "what it does"],
+            rows,
+            "There is no procedure yet. Press a to add one.",
+        )
         if known and (added := [at for at, line in enumerate(self._lines) if line[0] not in known]):
             self.grid.call_after_refresh(self.grid.action_move, added[0] - self.grid.cursor)
         self.refresh_bindings()
@@ -75,14 +118,20 @@ class ProceduresStep(Step):
         if self._lines and self._chosen[1]:
             name, members, single = self._chosen
             work = partial(forms.preview, self.study, name, members[0].name if single else None)
-            self.bench.compute("plot", work, shown, "Applying the rule; a model's first fit also compiles it...")
+            self.bench.compute(
+                "plot", work, shown, "Applying the rule; a model's first fit also compiles it..."
+            )
 
     def action_switch(self) -> None:
         name, members, single = self._chosen
         if single:
-            self.bench.edit({("skip", "candidates"): toggled(self.study.file.skip.candidates, members[0].name)})
+            self.bench.edit(
+                {("skip", "candidates"): toggled(self.study.file.skip.candidates, members[0].name)}
+            )
         else:
-            self.bench.edit(switch(("procedures", name), not self.study.file.procedures[name].enabled))
+            self.bench.edit(
+                switch(("procedures", name), not self.study.file.procedures[name].enabled)
+            )
 
     def action_edit(self) -> None:
         name, members, _ = self._chosen
@@ -90,16 +139,28 @@ class ProceduresStep(Step):
             forms.edit_procedure(self.bench, name, self.study.values["procedures"][name])
 
     def action_add(self) -> None:
-        self.bench.compute("catalogue", partial(stock_scale, self.study), partial(forms.choose_rule, self.bench), "Sizing up the stock...")
+        self.bench.compute(
+            "catalogue",
+            partial(stock_scale, self.study),
+            partial(forms.choose_rule, self.bench),
+            "Sizing up the stock...",
+        )
 
     def action_delete(self) -> None:
-        self.bench.edit({("procedures", self._chosen[0]): None}, f"Removed {self._chosen[0]}. Press u to undo.")
+        self.bench.edit(
+            {("procedures", self._chosen[0]): None}, f"Removed {self._chosen[0]}. Press u to undo."
+        )
 
     def action_tune(self) -> None:
         def done(found: Sequence[Tuned]) -> None:
             entries = api.tuned_entries(found, list(self.study.file.procedures))
             offer = "Press y to add the tuned candidates to the study." * bool(entries)
-            self.present("Tuned", tuned_display(found), offer, lambda: self.bench.edit(entries, "Added. Press r to run them."))
+            self.present(
+                "Tuned",
+                tuned_display(found),
+                offer,
+                lambda: self.bench.edit(entries, "Added. Press r to run them."),
+            )
 
         if members := self._chosen[1]:
             tune_form(self.bench, members[len(members) // 2], done)
@@ -110,4 +171,10 @@ class ProceduresStep(Step):
         def done(found: list[triage.Suspicion]) -> None:
             self.present("First checks", triage.suspects_display(found))
 
-        self.bench.with_trust(lambda: self.bench.compute_slowly("Checking without noise, and against a constant catch...", partial(triage.suspects, study, members), done))
+        self.bench.with_trust(
+            lambda: self.bench.compute_slowly(
+                "Checking without noise, and against a constant catch...",
+                partial(triage.suspects, study, members),
+                done,
+            )
+        )

@@ -24,19 +24,69 @@ _CONDITIONING = "Conditioning the scenarios; the first time, this also compiles 
 class ReferenceStep(Step):
     PURPOSE = "The plausible states of the stock that candidates are judged on. Next: 2"
     BINDINGS = [
-        Binding("space", "switch", "on/off", id="reference.switch", tooltip="Switch this line on or off"),
-        Binding("f", "list_factors(True)", "factors", id="factors", tooltip="Show the factors, their levels and weights"),
-        Binding("f,escape", "list_factors(False)", "scenarios", id="scenarios", tooltip="Back to the scenarios"),
-        Binding("enter", "edit(False)", "edit", id="level.edit", tooltip="Edit this level and its weight"),
-        Binding("l", "edit(True)", "add level", id="level.add", tooltip="Add a level to this factor"),
-        Binding("d", "delete", "delete", id="level.delete", tooltip="Remove this level; with one left, the factor goes"),
-        Binding("a", "add_factor", "add factor", id="factor.add", tooltip="Add an uncertainty to the reference set"),
-        Binding("s", "stock", "stock", id="stock", tooltip="Change a setting of the stock, fleets or data"),
-        Binding("p", "next_plot", "next plot", id="reference.plot", tooltip="History, fit to each index, selectivity"),
+        Binding(
+            "space", "switch", "on/off", id="reference.switch", tooltip="Switch this line on or off"
+        ),
+        Binding(
+            "f",
+            "list_factors(True)",
+            "factors",
+            id="factors",
+            tooltip="Show the factors, their levels and weights",
+        ),
+        Binding(
+            "f,escape",
+            "list_factors(False)",
+            "scenarios",
+            id="scenarios",
+            tooltip="Back to the scenarios",
+        ),
+        Binding(
+            "enter",
+            "edit(False)",
+            "edit",
+            id="level.edit",
+            tooltip="Edit this level and its weight",
+        ),
+        Binding(
+            "l", "edit(True)", "add level", id="level.add", tooltip="Add a level to this factor"
+        ),
+        Binding(
+            "d",
+            "delete",
+            "delete",
+            id="level.delete",
+            tooltip="Remove this level; with one left, the factor goes",
+        ),
+        Binding(
+            "a",
+            "add_factor",
+            "add factor",
+            id="factor.add",
+            tooltip="Add an uncertainty to the reference set",
+        ),
+        Binding(
+            "s",
+            "stock",
+            "stock",
+            id="stock",
+            tooltip="Change a setting of the stock, fleets or data",
+        ),
+        Binding(
+            "p",
+            "next_plot",
+            "next plot",
+            id="reference.plot",
+            tooltip="History, fit to each index, selectivity",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
-        self.grid, self._warnings, self._plot = Grid(frozen=2, classes="fitted"), Note(classes="warning"), Plot()
+        self.grid, self._warnings, self._plot = (
+            Grid(frozen=2, classes="fitted"),
+            Note(classes="warning"),
+            Plot(),
+        )
         self._levels: list[tuple[keys.Path, str]] | None = None  # while the factors are shown
         self._summaries: dict[str, Summary] = {}
         self._summarised, self._plot_number = None, 0
@@ -45,14 +95,23 @@ class ReferenceStep(Step):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "list_factors":
             return parameters[0] == (self._levels is None)
-        return bool(self._levels) if action in ("edit", "delete") else action != "next_plot" or self._levels is None
+        return (
+            bool(self._levels)
+            if action in ("edit", "delete")
+            else action != "next_plot" or self._levels is None
+        )
 
     def show(self) -> None:
         study = self.study
         if self._summarised is not study:
             self._summarised, self._summaries = study, {}  # type: ignore[assignment]
             for scenario in study.reference_set:
-                self.bench.compute(f"summary {scenario.name}", partial(summarise, study, scenario), partial(self._conditioned, scenario.name), _CONDITIONING)
+                self.bench.compute(
+                    f"summary {scenario.name}",
+                    partial(summarise, study, scenario),
+                    partial(self._conditioned, scenario.name),
+                    _CONDITIONING,
+                )
             self.bench.compute("span", partial(span_warnings, study), self._warn)
         self._fill()
         self.on_grid_moved()
@@ -69,25 +128,57 @@ class ReferenceStep(Step):
     def _fill(self) -> None:
         study = self.study
         if self._levels is None:
-            sheet = displays.scenarios_display(study.reference_set, self._summaries, study.file.unit)
-            rows = [[tick(one.enabled), *row, ", ".join(one.levels.values()) if study.file.scenarios else ""] for one, row in zip(study.reference_set, sheet.rows, strict=True)]
+            sheet = displays.scenarios_display(
+                study.reference_set, self._summaries, study.file.unit
+            )
+            rows = [
+                [
+                    tick(one.enabled),
+                    *row,
+                    ", ".join(one.levels.values()) if study.file.scenarios else "",
+                ]
+                for one, row in zip(study.reference_set, sheet.rows, strict=True)
+            ]
             self.grid.show_rows(["on", *sheet.header, "levels"], rows)
             return
-        self._levels = [(("reference", factor), level) for factor, levels in study.file.reference.items() for level in levels]
+        self._levels = [
+            (("reference", factor), level)
+            for factor, levels in study.file.reference.items()
+            for level in levels
+        ]
         self._levels += [(("scenarios",), name) for name in study.file.scenarios]
         rows = []
         for table, name in self._levels:
             entry = keys.look_up(study.values, (*table, name))
-            words = ", ".join(entry.get("levels", {}).values()) or editing.changes_in_words(study, entry)
-            rows.append([tick(entry.get("enabled", True)), table[-1], name, written(entry.get("weight", 1)), words])
-        self.grid.show_rows(["on", "factor", "level", "weight", "what it changes"], rows, "There is no factor yet. Press a to add one.")
+            words = ", ".join(entry.get("levels", {}).values()) or editing.changes_in_words(
+                study, entry
+            )
+            rows.append(
+                [
+                    tick(entry.get("enabled", True)),
+                    table[-1],
+                    name,
+                    written(entry.get("weight", 1)),
+                    words,
+                ]
+            )
+        self.grid.show_rows(
+            ["on", "factor", "level", "weight", "what it changes"],
+            rows,
+            "There is no factor yet. Press a to add one.",
+        )
 
     def on_grid_moved(self) -> None:
         def plot(charts: list[Chart]) -> None:
             self._plot.show(drawing([charts[self._plot_number % len(charts)]]))
 
         if self._levels is None:
-            self.bench.compute("plot", partial(scenario_charts, self.study, self.study.reference_set[self.grid.cursor]), plot, _CONDITIONING)
+            self.bench.compute(
+                "plot",
+                partial(scenario_charts, self.study, self.study.reference_set[self.grid.cursor]),
+                plot,
+                _CONDITIONING,
+            )
 
     def action_next_plot(self) -> None:
         self._plot_number += 1
@@ -103,9 +194,17 @@ class ReferenceStep(Step):
     def action_switch(self) -> None:
         if self._levels:
             table, name = self._levels[self.grid.cursor]
-            self.bench.edit(switch((*table, name), not keys.look_up(self.study.values, (*table, name)).get("enabled", True)))
+            self.bench.edit(
+                switch(
+                    (*table, name),
+                    not keys.look_up(self.study.values, (*table, name)).get("enabled", True),
+                )
+            )
         elif self._levels is None:
-            scenario, skipped = self.study.reference_set[self.grid.cursor], self.study.file.skip.scenarios
+            scenario, skipped = (
+                self.study.reference_set[self.grid.cursor],
+                self.study.file.skip.scenarios,
+            )
             if scenario.enabled or scenario.name in skipped:
                 self.bench.edit({("skip", "scenarios"): toggled(skipped, scenario.name)})
             else:
@@ -117,11 +216,18 @@ class ReferenceStep(Step):
 
     def action_delete(self) -> None:
         assert self._levels
-        self.bench.edit(factors.removal(self.study, *self._levels[self.grid.cursor]), "Removed. Press u to undo.")
+        self.bench.edit(
+            factors.removal(self.study, *self._levels[self.grid.cursor]),
+            "Removed. Press u to undo.",
+        )
         self.refresh_bindings()
 
     def action_add_factor(self) -> None:
-        editing.pick_setting(self.bench, "What is uncertain?", partial(factors.add_factor, self.bench))
+        editing.pick_setting(
+            self.bench, "What is uncertain?", partial(factors.add_factor, self.bench)
+        )
 
     def action_stock(self) -> None:
-        editing.pick_setting(self.bench, "Which setting?", partial(factors.edit_setting, self.bench))
+        editing.pick_setting(
+            self.bench, "Which setting?", partial(factors.edit_setting, self.bench)
+        )

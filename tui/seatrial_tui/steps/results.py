@@ -30,18 +30,50 @@ from seatrial_tui.views.statistics import StatisticsView
 from seatrial_tui.views.view import Analysis, Shared, View
 from seatrial_tui.widgets.labels import Line
 
-_VIEWS: list[type[View]] = [RankingView, StatisticsView, ObjectivesView, PlotsView, RobustnessView, CertaintyView, FactorsView]
+_VIEWS: list[type[View]] = [
+    RankingView,
+    StatisticsView,
+    ObjectivesView,
+    PlotsView,
+    RobustnessView,
+    CertaintyView,
+    FactorsView,
+]
 
 
 class ResultsStep(Step):
     PURPOSE = "Which candidates meet the objectives, and how sure that is. Next: e exports"
     BINDINGS = [
-        *(Binding(view.KEY, f"view({at})", view.NAME, show=False, id=f"view.{view.NAME}", tooltip=view.ABOUT) for at, view in enumerate(_VIEWS)),
+        *(
+            Binding(
+                view.KEY,
+                f"view({at})",
+                view.NAME,
+                show=False,
+                id=f"view.{view.NAME}",
+                tooltip=view.ABOUT,
+            )
+            for at, view in enumerate(_VIEWS)
+        ),
         Binding("e", "export", "export", id="export", tooltip="Write the four CSV files"),
         Binding("w", "write_table", "write", id="write", tooltip="Write the table in view as CSV"),
-        Binding("y", "copy", "copy", id="copy", tooltip="Copy the table in view to your own clipboard, even over SSH"),
-        Binding("h", "report", "report", id="report", tooltip="Write the HTML report for a meeting"),
-        Binding("v", "advise", "advise", id="advise", tooltip="Apply the chosen candidate to the real data"),
+        Binding(
+            "y",
+            "copy",
+            "copy",
+            id="copy",
+            tooltip="Copy the table in view to your own clipboard, even over SSH",
+        ),
+        Binding(
+            "h", "report", "report", id="report", tooltip="Write the HTML report for a meeting"
+        ),
+        Binding(
+            "v",
+            "advise",
+            "advise",
+            id="advise",
+            tooltip="Apply the chosen candidate to the real data",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
@@ -65,8 +97,12 @@ class ResultsStep(Step):
         self._current, tabs = at, Text()
         for number, view in enumerate(self.views):
             view.display = number == at
-            style = Style(reverse=number == at) + Style.from_meta({"@click": f"app.simulate_key({view.KEY!r})"})
-            tabs.append(view.KEY, style + Style(bold=True, color=None if number == at else "cyan")).append(f" {view.NAME}", style).append("  ")
+            style = Style(reverse=number == at) + Style.from_meta(
+                {"@click": f"app.simulate_key({view.KEY!r})"}
+            )
+            tabs.append(
+                view.KEY, style + Style(bold=True, color=None if number == at else "cyan")
+            ).append(f" {view.NAME}", style).append("  ")
         tabs.rstrip()
         self._tabs.show(tabs)
         self.view.enter()
@@ -83,7 +119,11 @@ class ResultsStep(Step):
             if (found := self.bench.workspace.results()) is None:
                 return None
             ranking = rank(found.results)
-            _ = ranking.troubles, ranking.front, ranking.notes  # worked out here, off the screen's thread
+            _ = (
+                ranking.troubles,
+                ranking.front,
+                ranking.notes,
+            )  # worked out here, off the screen's thread
             return Analysis(found.results, found.stale, ranking)
 
         self.bench.compute("ranking", ranked, self._ranked, "Ranking...")
@@ -91,19 +131,37 @@ class ResultsStep(Step):
     def _ranked(self, analysis: Analysis | None) -> None:
         def deepened() -> Analysis:
             assert analysis
-            return replace(analysis, certainty=assess(analysis.ranking), tests=tick_tests(analysis.results, analysis.ranking))
+            return replace(
+                analysis,
+                certainty=assess(analysis.ranking),
+                tests=tick_tests(analysis.results, analysis.ranking),
+            )
 
         earlier = self.shared.analysis
         if analysis:
             self.bench.compute("depth", deepened, self._analysed)
         # While a run fills in, the columns that come second would flicker.
-        if not (analysis and earlier and earlier.results is analysis.results and earlier.ranking.objectives == analysis.ranking.objectives and self.bench.status and self.bench.status.active):
+        if not (
+            analysis
+            and earlier
+            and earlier.results is analysis.results
+            and earlier.ranking.objectives == analysis.ranking.objectives
+            and self.bench.status
+            and self.bench.status.active
+        ):
             self._analysed(analysis)
 
     def _analysed(self, analysis: Analysis | None) -> None:
         self.shared.take(analysis)
-        banner = "There are no results yet. Press r to run." if analysis is None else "STALE: the study has changed since these results. Press r to update them." * analysis.stale
-        banner = banner or "A noise-free trial: no basis for a choice." * (not self.study.file.simulation.noise)
+        banner = (
+            "There are no results yet. Press r to run."
+            if analysis is None
+            else "STALE: the study has changed since these results. Press r to update them."
+            * analysis.stale
+        )
+        banner = banner or "A noise-free trial: no basis for a choice." * (
+            not self.study.file.simulation.noise
+        )
         self._banner.show(banner)
         self._banner.display = bool(banner)
         self.view.show()
@@ -116,13 +174,20 @@ class ResultsStep(Step):
     def action_export(self) -> None:
         def export(analysis: Analysis) -> str:
             notes = exports.export(analysis.results, folder := self.bench.workspace.export_folder)
-            return " ".join([f"Wrote four {'STALE ' * analysis.stale}CSV files in {short_path(folder)}.", *notes[-1:]])
+            return " ".join(
+                [
+                    f"Wrote four {'STALE ' * analysis.stale}CSV files in {short_path(folder)}.",
+                    *notes[-1:],
+                ]
+            )
 
         self._save("Exporting...", partial(export, self.shared.ready))
 
     def action_report(self) -> None:
         def write(analysis: Analysis) -> str:
-            write_text(path := self.bench.workspace.export_folder / "report.html", report(analysis.results))
+            write_text(
+                path := self.bench.workspace.export_folder / "report.html", report(analysis.results)
+            )
             return f"Wrote {short_path(path)}"
 
         self._save("Writing the report...", partial(write, self.shared.ready))
@@ -136,13 +201,26 @@ class ResultsStep(Step):
 
     def action_copy(self) -> None:
         self.app.copy_to_clipboard(self.view.sheet().csv())
-        self.bench.tell("Sent to your clipboard as CSV. If your terminal refuses that, w writes a file.")
+        self.bench.tell(
+            "Sent to your clipboard as CSV. If your terminal refuses that, w writes a file."
+        )
 
     def action_advise(self) -> None:
         study, name = self.study.changed({}), self.shared.candidate
 
         def work() -> Sheet:
             candidate = api.one_candidate(study, name)
-            return advice.advice_display(study, candidate, advice.advise(study, candidate), advice.exceptional_circumstances(study, candidate))
+            return advice.advice_display(
+                study,
+                candidate,
+                advice.advise(study, candidate),
+                advice.exceptional_circumstances(study, candidate),
+            )
 
-        self.bench.with_trust(lambda: self.bench.compute_slowly("Applying it to the real data...", work, partial(self.present, "Advice from the real data")))
+        self.bench.with_trust(
+            lambda: self.bench.compute_slowly(
+                "Applying it to the real data...",
+                work,
+                partial(self.present, "Advice from the real data"),
+            )
+        )

@@ -23,18 +23,40 @@ _FIELDS = ("from_year", "to_year", "shape", "plausibility", "scenarios", "about"
 
 def _when(test: dict[str, Any]) -> str:
     first, last = test.get("from_year"), test.get("to_year")
-    spans = {"step": f"year {first} on", "pulse": f"years {first}-{last or first}", "trend": f"trend {first}-{last or 'end'}"}
+    spans = {
+        "step": f"year {first} on",
+        "pulse": f"years {first}-{last or first}",
+        "trend": f"trend {first}-{last or 'end'}",
+    }
     return spans[test.get("shape", "step")] if first else "past too"
 
 
 class RobustnessStep(Step):
     PURPOSE = "Less likely futures that a good candidate should survive too. Next: 4"
     BINDINGS = [
-        Binding("space", "switch", "on/off", id="test.switch", tooltip="Switch this test on or off"),
-        Binding("enter", "edit", "edit", id="test.edit", tooltip="Edit its size, timing and plausibility"),
-        Binding("a", "add", "add your own", id="test.add", tooltip="Add a test that changes any setting"),
-        Binding("d", "delete", "delete", id="test.delete", tooltip="Remove this test from the study"),
-        Binding("t", "triage", "triage", id="triage", tooltip="Find the telling tests, under a constant catch"),
+        Binding(
+            "space", "switch", "on/off", id="test.switch", tooltip="Switch this test on or off"
+        ),
+        Binding(
+            "enter",
+            "edit",
+            "edit",
+            id="test.edit",
+            tooltip="Edit its size, timing and plausibility",
+        ),
+        Binding(
+            "a", "add", "add your own", id="test.add", tooltip="Add a test that changes any setting"
+        ),
+        Binding(
+            "d", "delete", "delete", id="test.delete", tooltip="Remove this test from the study"
+        ),
+        Binding(
+            "t",
+            "triage",
+            "triage",
+            id="triage",
+            tooltip="Find the telling tests, under a constant catch",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
@@ -48,18 +70,33 @@ class RobustnessStep(Step):
 
     def show(self) -> None:
         own = self.study.values.get("robustness", {})
-        offered = {name: test | {"enabled": False} for name, test in catalogue(self.study.base).items()}
+        offered = {
+            name: test | {"enabled": False} for name, test in catalogue(self.study.base).items()
+        }
         # Lines keep their places, so that a tick does not move the one under the cursor.
         known = {**own, **offered, **own}
         self._tests = {name: known[name] for name in (*self._tests, *known) if name in known}
-        rows = [[tick(test.get("enabled", True)), name, _when(test), test.get("plausibility", "medium"), test.get("about") or editing.changes_in_words(self.study, test)] for name, test in self._tests.items()]
+        rows = [
+            [
+                tick(test.get("enabled", True)),
+                name,
+                _when(test),
+                test.get("plausibility", "medium"),
+                test.get("about") or editing.changes_in_words(self.study, test),
+            ]
+            for name, test in self._tests.items()
+        ]
         self.grid.show_rows(["on", "test", "when", "plausible", "what happens"], rows)
         self.on_grid_moved()
 
     def on_grid_moved(self) -> None:
         test = self._tests[self._name_chosen]
         where = ", ".join(test.get("scenarios", [])) or "every reference scenario"
-        self._detail.show(f"{test.get('about', '')}\nIn {where}: {editing.changes_in_words(self.study, test)}".strip())
+        self._detail.show(
+            (
+                f"{test.get('about', '')}\nIn {where}: {editing.changes_in_words(self.study, test)}"
+            ).strip()
+        )
 
     def action_switch(self) -> None:
         name, test = self._name_chosen, self._tests[self._name_chosen]
@@ -69,17 +106,34 @@ class RobustnessStep(Step):
             self.bench.edit(editing.renamed(("robustness",), None, name, test | {"enabled": None}))
 
     def _form(self, name: str | None, test: dict[str, Any], suggested: str = "") -> None:
-        others, changes = [one for one in self.study.file.robustness if one != name], editing.change_fields(self.study, test)
-        if name is None and changes[0].key.startswith("set.") and isinstance(changes[0].value, float):
-            changes.append(editing.setting_field(self.study, "scale", changes[0].key.removeprefix("set."), None))
+        others, changes = (
+            [one for one in self.study.file.robustness if one != name],
+            editing.change_fields(self.study, test),
+        )
+        if (
+            name is None
+            and changes[0].key.startswith("set.")
+            and isinstance(changes[0].value, float)
+        ):
+            changes.append(
+                editing.setting_field(
+                    self.study, "scale", changes[0].key.removeprefix("set."), None
+                )
+            )
 
         def edits(values: Values) -> Edits:
             own = table_of(Test, values) | editing.change_tables(values)
-            if own.get("about") == test.get("about") and any(values[field.key] != field.value for field in changes):
+            if own.get("about") == test.get("about") and any(
+                values[field.key] != field.value for field in changes
+            ):
                 own["about"] = None  # it described the old size
             return editing.renamed(("robustness",), name, editing.new_name(values, others), own)
 
-        fields = [*changes, *fields_of(Test, test, only=_FIELDS), Field("name", "Name", name or free_name(suggested, list(self._tests)), kind="text")]
+        fields = [
+            *changes,
+            *fields_of(Test, test, only=_FIELDS),
+            Field("name", "Name", name or free_name(suggested, list(self._tests)), kind="text"),
+        ]
         editing.edit_form(self.bench, f"Test {name}" if name else "A new test", fields, edits)
 
     def action_edit(self) -> None:
@@ -87,7 +141,11 @@ class RobustnessStep(Step):
 
     def action_add(self) -> None:
         def chosen(setting: Setting) -> None:
-            change = {"set": {setting.key: setting.value}} if setting.is_plain else {"scale": {setting.key: 1.2}}
+            change = (
+                {"set": {setting.key: setting.value}}
+                if setting.is_plain
+                else {"scale": {setting.key: 1.2}}
+            )
             self._form(None, change | {"from_year": 1}, "my-test")
 
         editing.pick_setting(self.bench, "What changes?", chosen)
@@ -98,9 +156,18 @@ class RobustnessStep(Step):
     def action_triage(self) -> None:
         def done(found: tuple[float, list[triage.Departure]]) -> None:
             keep = partial(self.bench.edit, triage.keeping_the_telling(found[1]), triage.REMINDER)
-            self.present("Which tests tell?", triage.triage_display(*found, self.study.file.unit), "Press y to keep only the telling tests switched on.", keep)
+            self.present(
+                "Which tests tell?",
+                triage.triage_display(*found, self.study.file.unit),
+                "Press y to keep only the telling tests switched on.",
+                keep,
+            )
 
         if self.study.file.robustness:
-            self.bench.compute_slowly("Projecting every test under a constant catch...", partial(triage.triage, self.study.changed({})), done)
+            self.bench.compute_slowly(
+                "Projecting every test under a constant catch...",
+                partial(triage.triage, self.study.changed({})),
+                done,
+            )
         else:
             self.bench.tell("Switch on some tests first.")

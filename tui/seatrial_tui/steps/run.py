@@ -30,7 +30,12 @@ class RunStep(Step):
     ]
 
     def compose(self) -> ComposeResult:
-        self.grid, self._amount, self._progress, self._state = Grid(classes="fitted"), Note(classes="spaced"), Line(classes="strong spaced"), Note()
+        self.grid, self._amount, self._progress, self._state = (
+            Grid(classes="fitted"),
+            Note(classes="spaced"),
+            Line(classes="strong spaced"),
+            Note(),
+        )
         self._was_active = False
         yield from (self.grid, self._amount, self._progress, self._state)
 
@@ -43,7 +48,10 @@ class RunStep(Step):
 
     def show(self) -> None:
         self._fields = fields_of(Simulation, dict(self.study.file.simulation))
-        self.grid.show_rows(["setting", "value", ""], [[field.label, field.text, field.about] for field in self._fields])
+        self.grid.show_rows(
+            ["setting", "value", ""],
+            [[field.label, field.text, field.about] for field in self._fields],
+        )
         self._was_active = self._active
         self.bench.compute("size", partial(self._extent, self._active), self._amount.show)
         self.progressed()
@@ -53,15 +61,26 @@ class RunStep(Step):
         workspace = self.bench.workspace
         manifest, run = workspace.manifest(), self.study.file.simulation
         counts = (len(manifest.candidates), len(manifest.scenarios), run.replicates, run.years)
-        size = "{:,} candidates x {:,} scenarios (with tests) x {:,} replicates x {:,} years.".format(*counts)
+        size = (
+            "{:,} candidates x {:,} scenarios (with tests) x {:,} replicates x {:,} years.".format(
+                *counts
+            )
+        )
         if running:
             return size
         tasks, whole = plan_tasks(manifest, workspace.run_folder, repair=False)
         left = sum(task.seconds for task in tasks)
         if not tasks:
             return f"{size}\nAll of it is computed. Press 5 for the results."
-        done = f"{1 - left / whole:.0%} is already computed; the rest takes" if left < 0.995 * whole else "It takes"
-        return f"{size}\n{done} about {duration(_START_UP + left / allowed_cores())} on {allowed_cores()} cores{', or less with screening' * run.screen}."
+        done = (
+            f"{1 - left / whole:.0%} is already computed; the rest takes"
+            if left < 0.995 * whole
+            else "It takes"
+        )
+        return (
+            f"{size}\n{done} about {duration(_START_UP + left / allowed_cores())} on "
+            f"{allowed_cores()} cores{', or less with screening' * run.screen}."
+        )
 
     def progressed(self) -> None:
         status, place = self.bench.status, short_path(self.bench.workspace.run_folder)
@@ -69,9 +88,13 @@ class RunStep(Step):
             self.show()
         elif status and status.active:
             self._progress.show(progress_line(status, min(self.size.width - 48, 60)))
-            self._state.show("Results fill in under 5. Quitting, or losing the connection, leaves it going.")
+            self._state.show(
+                "Results fill in under 5. Quitting, or losing the connection, leaves it going."
+            )
         else:
-            self._progress.show(f"Last run: {status.state}, {status.fraction:.0%}" if status else "Not run yet.")
+            self._progress.show(
+                f"Last run: {status.state}, {status.fraction:.0%}" if status else "Not run yet."
+            )
             self._state.show(f"{status.message if status else ''}\nRun folder: {place}".strip())
 
     def action_edit(self) -> None:
@@ -87,4 +110,6 @@ class RunStep(Step):
             editing.edit_form(self.bench, "The run", [field], edits)
 
     def action_cancel(self) -> None:
-        self.bench.compute_slowly("Stopping...", partial(folders.stop, self.bench.workspace.run_folder), lambda _: None)
+        self.bench.compute_slowly(
+            "Stopping...", partial(folders.stop, self.bench.workspace.run_folder), lambda _: None
+        )

@@ -10,4 +10,7 @@ from seatrial_tui.steps.step import Step
 
 
 def build(bench: Workbench) -> list[Step]:
-    return [kind(bench) for kind in (ReferenceStep, ProceduresStep, RobustnessStep, RunStep, ResultsStep)]
+    return [
+        kind(bench)
+        for kind in (ReferenceStep, ProceduresStep, RobustnessStep, RunStep, ResultsStep)
+    ]

@@ -48,9 +48,17 @@ class Step(Vertical):
     def progressed(self) -> None:
         """The run's status has changed."""
 
-    def present(self, heading: str, sheet: Sheet, offer: str = "", accepted: Callable[[], object] | None = None) -> None:
+    def present(
+        self,
+        heading: str,
+        sheet: Sheet,
+        offer: str = "",
+        accepted: Callable[[], object] | None = None,
+    ) -> None:
         def answered(yes: bool | None) -> None:
             if yes and accepted:
                 accepted()
 
-        self.app.push_screen(Question(heading, sheet.notes, offer, sheet.header, sheet.rows), answered)
+        self.app.push_screen(
+            Question(heading, sheet.notes, offer, sheet.header, sheet.rows), answered
+        )

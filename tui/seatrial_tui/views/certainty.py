@@ -11,23 +11,44 @@ from seatrial_tui.widgets.labels import Line, Note
 
 
 class CertaintyView(View):
-    KEY, NAME, ABOUT = "c", "certainty", "Each candidate's chances, and what would change the winner"
+    KEY, NAME, ABOUT = (
+        "c",
+        "certainty",
+        "Each candidate's chances, and what would change the winner",
+    )
     BINDINGS = [MORE_KEY]
-    check_action, action_more = RankingView.check_action, RankingView.action_more  # type: ignore[assignment]
+    check_action, action_more = RankingView.check_action, RankingView.action_more
 
     def compose(self) -> ComposeResult:
-        self._verdict, self.grid, self._points = Note(classes="strong"), Grid(), Grid(classes="details")
+        self._verdict, self.grid, self._points = (
+            Note(classes="strong"),
+            Grid(),
+            Grid(classes="details"),
+        )
         self._points.can_focus, self._points.cursor = False, -1
-        yield from (self._verdict, self.grid, Line("Chance of coming first, and of passing (90% interval of the value).", classes="purpose"), self._points)
+        yield from (
+            self._verdict,
+            self.grid,
+            Line(
+                "Chance of coming first, and of passing (90% interval of the value).",
+                classes="purpose",
+            ),
+            self._points,
+        )
 
     def draw(self, analysis: Analysis) -> None:
         if certainty := analysis.certainty:
             ranking = analysis.ranking
             sheet = displays.certainty_display(ranking, certainty, ranking.order.tolist())
             self._verdict.show(certainty.sentence(ranking) or "\n".join(ranking.notes))
-            self.grid.show_rows(sheet.header, sheet.rows, "This needs five or more replicates, with noise.")
+            self.grid.show_rows(
+                sheet.header, sheet.rows, "This needs five or more replicates, with noise."
+            )
             self.bench.compute(
                 "view",
-                lambda: [[str(point)] for point in tipping_points(ranking)] or [["No single threshold or weight does."]],
+                lambda: (
+                    [[str(point)] for point in tipping_points(ranking)]
+                    or [["No single threshold or weight does."]]
+                ),
                 lambda rows: self._points.show_rows(["What would change the winner"], rows),
             )

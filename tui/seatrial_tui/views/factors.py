@@ -1,4 +1,4 @@
-"""Which uncertainty matters, whether the simulated data are too kind, and true beside perceived SSB."""
+"""Which uncertainty matters, whether the data are too kind, and true beside perceived SSB."""
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -13,8 +13,21 @@ from seatrial_tui.widgets.labels import Note
 
 
 class FactorsView(View):
-    KEY, NAME, ABOUT = "f", "factors", "Which uncertainty matters, and whether the simulated data are too kind"
-    BINDINGS = [Binding("x", "pick_statistic", "statistic", id="factors.statistic", tooltip="Choose the statistic"), PERIOD_KEY]
+    KEY, NAME, ABOUT = (
+        "f",
+        "factors",
+        "Which uncertainty matters, and whether the simulated data are too kind",
+    )
+    BINDINGS = [
+        Binding(
+            "x",
+            "pick_statistic",
+            "statistic",
+            id="factors.statistic",
+            tooltip="Choose the statistic",
+        ),
+        PERIOD_KEY,
+    ]
 
     def compose(self) -> ComposeResult:
         self._tables = [(Grid(classes="fitted"), Note(classes="purpose")) for _ in range(3)]
@@ -29,11 +42,19 @@ class FactorsView(View):
 
         def work() -> list[Sheet]:
             try:
-                sheets = [factors.factors_display(factors.factor_analysis(results, measure, names), measure, names)]
+                sheets = [
+                    factors.factors_display(
+                        factors.factor_analysis(results, measure, names), measure, names
+                    )
+                ]
             except InputError as error:
                 sheets = [Sheet([], [], [f"No analysis of variance: {error}"])]
             sheets.append(realism.realism_display(realism.compare_scatter(results, names[0])))
-            calls = displays.calls_display(results, list(map(results.names.index, names))) if results.has_perceived_ssb else None
+            calls = (
+                displays.calls_display(results, list(map(results.names.index, names)))
+                if results.has_perceived_ssb
+                else None
+            )
             return [*sheets, calls if calls and calls.rows else Sheet([], [])]
 
         def done(sheets: list[Sheet]) -> None:

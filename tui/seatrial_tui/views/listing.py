@@ -5,7 +5,6 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 from textual.binding import Binding
-from textual.widgets import Input
 
 from seatrial.arrays import Floats
 from seatrial_tui.screens.dialog import text_box
@@ -15,32 +14,73 @@ from seatrial_tui.widgets.grid import Grid
 
 class Listing(View):
     BINDINGS = [
-        Binding("slash", "search", "search", key_display="/", id="search", tooltip="Show only candidates whose names match"),
-        Binding("z", "sort", "sort", key_display="z/Z", id="sort", tooltip="Sort by the next column (Z reverses)"),
+        Binding(
+            "slash",
+            "search",
+            "search",
+            key_display="/",
+            id="search",
+            tooltip="Show only candidates whose names match",
+        ),
+        Binding(
+            "z",
+            "sort",
+            "sort",
+            key_display="z/Z",
+            id="sort",
+            tooltip="Sort by the next column (Z reverses)",
+        ),
         Binding("Z", "reverse", "reverse", show=False, id="reverse", tooltip="Reverse the order"),
-        Binding("space", "mark", "mark", id="mark", tooltip="Mark this candidate, to compare it in the plots"),
+        Binding(
+            "space",
+            "mark",
+            "mark",
+            id="mark",
+            tooltip="Mark this candidate, to compare it in the plots",
+        ),
         Binding("enter", "app.simulate_key('p')", show=False),
         Binding("escape", "end_search", show=False),
     ]
 
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
-        self.grid, self.search = Grid(frozen=2), text_box(hint="part of a name; enter keeps the filter, esc clears it", classes="search")
+        self.grid, self.search = (
+            Grid(frozen=2),
+            text_box(
+                hint="part of a name; enter keeps the filter, esc clears it", classes="search"
+            ),
+        )
         self.search.display = False
         self.rows: list[int] = []
         self._sort_keys: dict[int, Floats] = {}
         self._column: int | None = None  # None keeps the order of the ranking
         self._reversed = False
 
-    def list_candidates(self, header: list[str], cells: Callable[[int], Sequence[str]], sort_keys: dict[int, Floats]) -> None:
-        """`cells` gives a candidate's line, its name second. `sort_keys` are by column, lowest first."""
+    def list_candidates(
+        self, header: list[str], cells: Callable[[int], Sequence[str]], sort_keys: dict[int, Floats]
+    ) -> None:
+        """`cells` gives a line, its name second. `sort_keys` are by column, lowest first."""
         ranking, wanted = self.shared.ready.ranking, self.search.value.strip().lower()
         self._sort_keys = {1: np.argsort(np.argsort(ranking.names)).astype(float), **sort_keys}
         rows = ranking.order[::-1] if self._reversed else ranking.order
         if self._column in self._sort_keys:
-            rows = ranking.order[np.argsort(self._sort_keys[self._column][ranking.order] * (-1 if self._reversed else 1), kind="stable")]
-            header = [f"{label}{'▲' if self._reversed else '▼'}" if at == self._column else label for at, label in enumerate(header)]
-        self.rows = [row for row in rows.tolist() if not wanted or wanted in (name := ranking.names[row].lower()) or fnmatchcase(name, wanted)]
+            rows = ranking.order[
+                np.argsort(
+                    self._sort_keys[self._column][ranking.order] * (-1 if self._reversed else 1),
+                    kind="stable",
+                )
+            ]
+            header = [
+                f"{label}{'▲' if self._reversed else '▼'}" if at == self._column else label
+                for at, label in enumerate(header)
+            ]
+        self.rows = [
+            row
+            for row in rows.tolist()
+            if not wanted
+            or wanted in (name := ranking.names[row].lower())
+            or fnmatchcase(name, wanted)
+        ]
 
         def line(at: int) -> list[str]:
             place, name, *rest = cells(listed[at])
@@ -69,7 +109,11 @@ class Listing(View):
         self._reorder()
 
     def action_sort(self) -> None:
-        later = [column for column in sorted(self._sort_keys) if self._column is None or column > self._column]
+        later = [
+            column
+            for column in sorted(self._sort_keys)
+            if self._column is None or column > self._column
+        ]
         self._column, self._reversed = next(iter(later), None), False
         self._reorder()
 
@@ -85,7 +129,9 @@ class Listing(View):
     def action_mark(self) -> None:
         if self.row is not None:
             name, marked = self.shared.ready.ranking.names[self.row], self.shared.marked
-            self.shared.marked = [one for one in marked if one != name] if name in marked else [*marked, name][-5:]
+            self.shared.marked = (
+                [one for one in marked if one != name] if name in marked else [*marked, name][-5:]
+            )
             self.shared.picked = name
             self.show()
 

@@ -22,23 +22,55 @@ from seatrial_tui.views.view import View
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Line, Note
 
-_AIMS = {"at least": "at_least", "at most": "at_most", "rank: highest first": "maximise", "rank: lowest first": "minimise"}
+_AIMS = {
+    "at least": "at_least",
+    "at most": "at_most",
+    "rank: highest first": "maximise",
+    "rank: lowest first": "minimise",
+}
 _FIELDS = ("years", "summary", "quantile", "value", "scenarios", "combine", "level", "name")
 
 
 class ObjectivesView(View):
     KEY, NAME, ABOUT = "o", "objectives", "The funnel: edit the objectives, and see who survives"
     BINDINGS = [
-        Binding("space", "switch", "on/off", id="objective.switch", tooltip="Switch this objective on or off"),
+        Binding(
+            "space",
+            "switch",
+            "on/off",
+            id="objective.switch",
+            tooltip="Switch this objective on or off",
+        ),
         Binding("enter", "edit", "edit", id="objective.edit", tooltip="Edit this objective"),
         Binding("a", "add", "add", id="objective.add", tooltip="Add an objective"),
         Binding("d", "delete", "delete", id="objective.delete", tooltip="Remove this objective"),
-        Binding("plus,equals_sign", "move(-1)", "priority", key_display="+/-", id="objective.raise", tooltip="Move it up the order (- moves it down)"),
-        Binding("minus", "move(1)", "lower", show=False, key_display="-", id="objective.lower", tooltip="Move it down the order"),
+        Binding(
+            "plus,equals_sign",
+            "move(-1)",
+            "priority",
+            key_display="+/-",
+            id="objective.raise",
+            tooltip="Move it up the order (- moves it down)",
+        ),
+        Binding(
+            "minus",
+            "move(1)",
+            "lower",
+            show=False,
+            key_display="-",
+            id="objective.lower",
+            tooltip="Move it down the order",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
-        self._funnel, self.grid, self._meaning, self._fallen, self._notes = Line(classes="strong"), Grid(frozen=2, classes="fitted"), Note(classes="purpose"), Grid(), Note(classes="strong")
+        self._funnel, self.grid, self._meaning, self._fallen, self._notes = (
+            Line(classes="strong"),
+            Grid(frozen=2, classes="fitted"),
+            Note(classes="purpose"),
+            Grid(),
+            Note(classes="strong"),
+        )
         yield from (self._funnel, self.grid, self._meaning, self._fallen, self._notes)
 
     @property
@@ -55,9 +87,27 @@ class ObjectivesView(View):
             count = bar = ""
             if ranking and left is not None and objective in ranking.objectives:
                 left &= ranking.met[ranking.objectives.index(objective)]
-                count, bar = f"{left.sum():,}", "█" * -(-16 * int(left.sum()) // max(int(ranking.eligible.sum()), 1))
-            rows.append([tick(objective.enabled), objective.name, STATISTICS[objective.statistic].label if objective.statistic in STATISTICS else objective.statistic, wording.aim(objective), count, bar])
-        self.grid.show_rows(["on", "objective", "statistic", "aim", "left", ""], rows, "With no objective, mean catch ranks them. Press a to add one.")
+                count, bar = (
+                    f"{left.sum():,}",
+                    "█" * -(-16 * int(left.sum()) // max(int(ranking.eligible.sum()), 1)),
+                )
+            rows.append(
+                [
+                    tick(objective.enabled),
+                    objective.name,
+                    STATISTICS[objective.statistic].label
+                    if objective.statistic in STATISTICS
+                    else objective.statistic,
+                    wording.aim(objective),
+                    count,
+                    bar,
+                ]
+            )
+        self.grid.show_rows(
+            ["on", "objective", "statistic", "aim", "left", ""],
+            rows,
+            "With no objective, mean catch ranks them. Press a to add one.",
+        )
         if ranking:
             self._funnel.show(displays.funnel_line(ranking, "→").replace(" | ", " ─ "))
             self._notes.show("\n".join(ranking.notes))
@@ -71,53 +121,121 @@ class ObjectivesView(View):
             self._fallen.show_rows([], [])
             return
         at, unit = ranking.objectives.index(objective), wording.objective_unit(objective)
-        rows = [row for row in ranking.order.tolist() if ranking.eligible[row] and not 0 <= ranking.failed_at[row] < at]
+        rows = [
+            row
+            for row in ranking.order.tolist()
+            if ranking.eligible[row] and not 0 <= ranking.failed_at[row] < at
+        ]
         rows.sort(key=lambda row: ranking.failed_at[row] != at)
 
         def line(number: int) -> list[str]:
             row = rows[number]
             fell = ranking.statuses[row] == OUT and ranking.failed_at[row] == at
-            return [ranking.names[row], wording.number(ranking.values[at, row], unit), ranking.verdict(row) if fell else f"rank {ranking.ranks[row]}" if objective.goal else "passes"]
+            return [
+                ranking.names[row],
+                wording.number(ranking.values[at, row], unit),
+                ranking.verdict(row)
+                if fell
+                else f"rank {ranking.ranks[row]}"
+                if objective.goal
+                else "passes",
+            ]
 
-        self._fallen.show([f"came to {objective.name}", "value", "outcome"], len(rows), line, "No candidate came this far.")
+        self._fallen.show(
+            [f"came to {objective.name}", "value", "outcome"],
+            len(rows),
+            line,
+            "No candidate came this far.",
+        )
 
     def action_switch(self) -> None:
-        self.bench.edit(switch(("objectives", str(self.grid.cursor + 1)), not self._objectives[self.grid.cursor].enabled))
+        self.bench.edit(
+            switch(
+                ("objectives", str(self.grid.cursor + 1)),
+                not self._objectives[self.grid.cursor].enabled,
+            )
+        )
 
     def action_delete(self) -> None:
-        self.bench.edit({("objectives", str(self.grid.cursor + 1)): None}, "Removed. Press u to undo.")
+        self.bench.edit(
+            {("objectives", str(self.grid.cursor + 1)): None}, "Removed. Press u to undo."
+        )
 
     def action_move(self, by: int) -> None:
         at, workspace = self.grid.cursor, self.bench.workspace
-        if 0 <= at + by < len(self._objectives) and self.bench.attempt(lambda: workspace.save(with_objectives_swapped(workspace.document.text, at, at + by))):
+        if 0 <= at + by < len(self._objectives) and self.bench.attempt(
+            lambda: workspace.save(with_objectives_swapped(workspace.document.text, at, at + by))
+        ):
             self.grid.move_to(at + by)
 
     def action_edit(self) -> None:
-        self._form(self.grid.cursor, self.bench.workspace.study.values["objectives"][self.grid.cursor])
+        self._form(
+            self.grid.cursor, self.bench.workspace.study.values["objectives"][self.grid.cursor]
+        )
 
     def action_add(self) -> None:
         def chosen(name: str) -> None:
             statistic = STATISTICS[name]
             aim = {"at_least" if statistic.better > 0 else "at_most": None}
-            self._form(len(self._objectives), {"name": free_name(statistic.label, [one.name for one in self._objectives]), "statistic": name, **aim})
+            self._form(
+                len(self._objectives),
+                {
+                    "name": free_name(statistic.label, [one.name for one in self._objectives]),
+                    "statistic": name,
+                    **aim,
+                },
+            )
 
-        options = [Option(one.name, one.label, one.about) for one in available(self.bench.workspace.study)]
-        self.app.push_screen(Picker("What does the objective measure?", ["Statistic", "What it is"], options, chosen))
+        options = [
+            Option(one.name, one.label, one.about) for one in available(self.bench.workspace.study)
+        ]
+        self.app.push_screen(
+            Picker("What does the objective measure?", ["Statistic", "What it is"], options, chosen)
+        )
 
     def _form(self, at: int, entry: dict[str, Any]) -> None:
         study, statistic = self.bench.workspace.study, STATISTICS[entry["statistic"]]
-        aim = next(label for label, key in _AIMS.items() if key in entry or entry.get("goal") == key)
+        aim = next(
+            label for label, key in _AIMS.items() if key in entry or entry.get("goal") == key
+        )
         parts = {"stock": list(study.base.stocks), "fleet": list(study.base.fleets)}
-        named = [kind for kind, names in parts.items() if len(names) > 1 and kind in statistic.parts]
-        threshold = Field("threshold", f"Threshold{wording.unit_label(statistic.unit, study.file.unit)}", entry.get(_AIMS[aim]), f"{statistic.about} A share may be typed as 90%.")
-        fields = [threshold, Field("aim", "Aim", aim, options=list(_AIMS)), *fields_of(Objective, entry, only=(*named, *_FIELDS), options=parts)]
+        named = [
+            kind for kind, names in parts.items() if len(names) > 1 and kind in statistic.parts
+        ]
+        threshold = Field(
+            "threshold",
+            f"Threshold{wording.unit_label(statistic.unit, study.file.unit)}",
+            entry.get(_AIMS[aim]),
+            f"{statistic.about} A share may be typed as 90%.",
+        )
+        fields = [
+            threshold,
+            Field("aim", "Aim", aim, options=list(_AIMS)),
+            *fields_of(Objective, entry, only=(*named, *_FIELDS), options=parts),
+        ]
 
         def edits(values: Values) -> Edits:
             key = _AIMS[values["aim"]]
             if key.startswith("at_") and type(values["threshold"]) not in (int, float):
                 raise InputError("threshold: give a number.")
-            own = {"name": None, "statistic": statistic.name} | table_of(Objective, values) | {name: entry[name] for name in ("weights", "enabled") if name in entry}
+            own = (
+                {"name": None, "statistic": statistic.name}
+                | table_of(Objective, values)
+                | {name: entry[name] for name in ("weights", "enabled") if name in entry}
+            )
             own |= {key: values["threshold"]} if key.startswith("at_") else {"goal": key}
-            return {("objectives", str(at + 1)): {name: value for name, value in own.items() if value is not None}}
+            return {
+                ("objectives", str(at + 1)): {
+                    name: value for name, value in own.items() if value is not None
+                }
+            }
 
-        editing.edit_form(self.bench, f"Objective on {statistic.label}", [replace(one, about="As 11-20. Default: all.") if one.key == "years" else one for one in fields], edits)
+        editing.edit_form(
+            self.bench,
+            f"Objective on {statistic.label}",
+            [
+                replace(one, about="As 11-20. Default: all.") if one.key == "years" else one
+                for one in fields
+            ],
+            edits,
+        )

@@ -12,7 +12,7 @@ from seatrial.evaluation import charts
 from seatrial.evaluation import performance as spreads
 from seatrial.evaluation.objectives import view_weights
 from seatrial.evaluation.summaries import Spread
-from seatrial.evaluation.wording import unit_label
+from seatrial.evaluation.wording import heading
 from seatrial.statistics.catalogue import STATISTICS
 from seatrial.statistics.measures import Measure
 from seatrial.study.scenarios import REFERENCE
@@ -54,7 +54,7 @@ class Request:
     @property
     def title(self) -> str:
         measure = self.measures[0]
-        return f"{measure.statistic.label}{f' of {measure.part}' if measure.part else ''}{unit_label(measure.statistic.unit, self.analysis.results.study.file.unit)}, years {measure.years}"
+        return f"{heading(measure, self.analysis.results.study.file.unit)}, years {measure.years}"
 
 
 def _charts(*found: charts.Chart | None) -> Drawing | None:
@@ -62,49 +62,114 @@ def _charts(*found: charts.Chart | None) -> Drawing | None:
 
 
 def _worms(ask: Request) -> Drawing | None:
-    return _charts(charts.worm_chart(ask.analysis.results, [ask.name], ask.quantity, ask.scenario, ask.past_years))
+    return _charts(
+        charts.worm_chart(
+            ask.analysis.results, [ask.name], ask.quantity, ask.scenario, ask.past_years
+        )
+    )
 
 
 def _overlaid(ask: Request) -> Drawing | None:
     names = list(dict.fromkeys([ask.name, *(ask.marked or ask.names[0][:3])]))
-    return _charts(charts.worm_chart(ask.analysis.results, names, ask.quantity, ask.scenario, ask.past_years))
+    return _charts(
+        charts.worm_chart(ask.analysis.results, names, ask.quantity, ask.scenario, ask.past_years)
+    )
 
 
 def _by_candidate(ask: Request) -> Drawing | None:
     spread = spreads.performance(ask.analysis.results, ask.measures[0], ask.scenario)
     ordered = Spread(*(values[ask.rows] for values in vars(spread).values()))
-    return bars.intervals(f"{ask.title}, {ask.where}", ask.names[0], ordered, ask.measures[0].statistic.unit, ask.names[1]) if ask.rows else None
+    return (
+        bars.intervals(
+            f"{ask.title}, {ask.where}",
+            ask.names[0],
+            ordered,
+            ask.measures[0].statistic.unit,
+            ask.names[1],
+        )
+        if ask.rows
+        else None
+    )
 
 
 def _by_scenario(ask: Request) -> Drawing | None:
     results = ask.analysis.results
-    names, row = [REFERENCE, *(one.name for one in results.scenarios)], results.names.index(ask.name)
-    table = np.array([[values[row] for values in vars(spreads.performance(results, ask.measures[0], name)).values()] for name in names])
-    return bars.intervals(f"{ask.name}: {ask.title}", names, Spread(*table.T), ask.measures[0].statistic.unit, names.index(ask.scenario))
+    names, row = (
+        [REFERENCE, *(one.name for one in results.scenarios)],
+        results.names.index(ask.name),
+    )
+    table = np.array(
+        [
+            [
+                values[row]
+                for values in vars(spreads.performance(results, ask.measures[0], name)).values()
+            ]
+            for name in names
+        ]
+    )
+    return bars.intervals(
+        f"{ask.name}: {ask.title}",
+        names,
+        Spread(*table.T),
+        ask.measures[0].statistic.unit,
+        names.index(ask.scenario),
+    )
 
 
 def _trade_off(ask: Request) -> Drawing | None:
-    return _charts(charts.trade_off_chart(ask.analysis.results, ask.analysis.ranking, *ask.measures, ask.scenario, [ask.name, *ask.marked]))
+    return _charts(
+        charts.trade_off_chart(
+            ask.analysis.results,
+            ask.analysis.ranking,
+            *ask.measures,
+            ask.scenario,
+            [ask.name, *ask.marked],
+        )
+    )
 
 
 def _kobe(ask: Request) -> Drawing | None:
     results = ask.analysis.results
     found = spreads.view_trajectories(results, ask.name, ask.scenario)
-    return found and bars.kobe(f"{ask.name}: Kobe status, {ask.where}", results.study.past_years.stop, spreads.kobe_shares(results, *found))
+    return found and bars.kobe(
+        f"{ask.name}: Kobe status, {ask.where}",
+        results.study.past_years.stop,
+        spreads.kobe_shares(results, *found),
+    )
 
 
 def _quilt(ask: Request) -> Drawing | None:
     first, ranking = ask.measures[0], ask.analysis.ranking
-    medians = np.array([spreads.performance(ask.analysis.results, Measure(name, first.first, first.last), ask.scenario).median for name in _QUILT])
+    medians = np.array(
+        [
+            spreads.performance(
+                ask.analysis.results, Measure(name, first.first, first.last), ask.scenario
+            ).median
+            for name in _QUILT
+        ]
+    )
     compared = medians[:, ranking.eligible & ~np.isnan(medians).any(axis=0)]
     statistics = [STATISTICS[name] for name in _QUILT]
-    return bars.quilt(f"Years {first.years}, {ask.where}", ask.names[0], statistics, medians[:, ask.rows], compared, ask.names[1]) if compared.size else None
+    return (
+        bars.quilt(
+            f"Years {first.years}, {ask.where}",
+            ask.names[0],
+            statistics,
+            medians[:, ask.rows],
+            compared,
+            ask.names[1],
+        )
+        if compared.size
+        else None
+    )
 
 
 def _replicate(ask: Request) -> Drawing | None:
     results = ask.analysis.results
     scenario = next(iter(view_weights(results.study, ask.scenario)))
-    return _charts(*charts.replicate_charts(results, ask.name, scenario, ask.replicate % results.replicates))
+    return _charts(
+        *charts.replicate_charts(results, ask.name, scenario, ask.replicate % results.replicates)
+    )
 
 
 # Each plot, and the actions that bear on it.
@@ -121,16 +186,46 @@ _PLOTS: dict[str, tuple[Callable[[Request], Drawing | None], str]] = {
 
 
 class PlotsView(View, can_focus=True):
-    KEY, NAME, ABOUT = "p", "plots", "Worms, overlays, intervals, trade-offs, Kobe status, the quilt, one replicate"
+    KEY, NAME, ABOUT = (
+        "p",
+        "plots",
+        "Worms, overlays, intervals, trade-offs, Kobe status, the quilt, one replicate",
+    )
     BINDINGS = [
-        Binding("right", "turn(1)", "plot", key_display="←→", id="plot.next", tooltip="Go to the next or previous plot"),
+        Binding(
+            "right",
+            "turn(1)",
+            "plot",
+            key_display="←→",
+            id="plot.next",
+            tooltip="Go to the next or previous plot",
+        ),
         Binding("left", "turn(-1)", show=False, id="plot.previous"),
-        Binding("down", "step(1)", "candidate", key_display="↑↓", id="plot.down", tooltip="Go to the next or previous candidate"),
+        Binding(
+            "down",
+            "step(1)",
+            "candidate",
+            key_display="↑↓",
+            id="plot.down",
+            tooltip="Go to the next or previous candidate",
+        ),
         Binding("up", "step(-1)", show=False, id="plot.up"),
         Binding("x", "pick_quantity", "quantity", id="quantity", tooltip="Choose what is plotted"),
         Binding("x", "pick_statistic", "statistic", id="statistic", tooltip="Choose the statistic"),
-        Binding("z", "pick_second", "vertical", id="second", tooltip="Choose the statistic on the vertical axis"),
-        Binding("z", "next_replicate", "next replicate", id="replicate", tooltip="Show another replicate"),
+        Binding(
+            "z",
+            "pick_second",
+            "vertical",
+            id="second",
+            tooltip="Choose the statistic on the vertical axis",
+        ),
+        Binding(
+            "z",
+            "next_replicate",
+            "next replicate",
+            id="replicate",
+            tooltip="Show another replicate",
+        ),
         SCENARIO_KEY,
         PERIOD_KEY,
     ]
@@ -141,7 +236,12 @@ class PlotsView(View, can_focus=True):
         yield from (self._kinds, self._plot)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return self.shared.analysis is not None and action in ("turn", "step", "pick_scenario", *_PLOTS[self._kind][1].split())
+        return self.shared.analysis is not None and action in (
+            "turn",
+            "step",
+            "pick_scenario",
+            *_PLOTS[self._kind][1].split(),
+        )
 
     def enter(self) -> None:
         self.show()
@@ -149,9 +249,28 @@ class PlotsView(View, can_focus=True):
 
     def draw(self, analysis: Analysis) -> None:
         shared, make = self.shared, _PLOTS[self._kind][0]
-        self._kinds.show(Text(" ").join(Text(f"[{kind}]", "bold") if kind == self._kind else Text(kind) for kind in _PLOTS))
-        request = Request(analysis, shared.candidate, shared.marked, shared.scenario, shared.where, self._quantity, (shared.measure(0), shared.measure(1)), self._replicate, self.app.size.width // 5)
-        self.bench.compute("view", lambda: make(request), lambda found: self._plot.show(found or f"{request.name} has no results here yet."), "Drawing...")
+        self._kinds.show(
+            Text(" ").join(
+                Text(f"[{kind}]", "bold") if kind == self._kind else Text(kind) for kind in _PLOTS
+            )
+        )
+        request = Request(
+            analysis,
+            shared.candidate,
+            shared.marked,
+            shared.scenario,
+            shared.where,
+            self._quantity,
+            (shared.measure(0), shared.measure(1)),
+            self._replicate,
+            self.app.size.width // 5,
+        )
+        self.bench.compute(
+            "view",
+            lambda: make(request),
+            lambda found: self._plot.show(found or f"{request.name} has no results here yet."),
+            "Drawing...",
+        )
 
     def action_turn(self, by: int) -> None:
         self._kind = list(_PLOTS)[(list(_PLOTS).index(self._kind) + by) % len(_PLOTS)]
@@ -161,12 +280,17 @@ class PlotsView(View, can_focus=True):
     def action_step(self, by: int) -> None:
         ranking = self.shared.ready.ranking
         order = ranking.order.tolist()
-        self.shared.picked = ranking.names[order[(order.index(ranking.names.index(self.shared.candidate)) + by) % len(order)]]
+        self.shared.picked = ranking.names[
+            order[(order.index(ranking.names.index(self.shared.candidate)) + by) % len(order)]
+        ]
         self.show()
 
     def action_pick_quantity(self) -> None:
         quantities = spreads.yearly_quantities(self.shared.ready.results)
-        options = [Option(one, spreads.QUANTITIES[one.partition(":")[0]][0], one.partition(":")[2]) for one in quantities]
+        options = [
+            Option(one, spreads.QUANTITIES[one.partition(":")[0]][0], one.partition(":")[2])
+            for one in quantities
+        ]
         self._pick("What is plotted?", options, lambda chosen: setattr(self, "_quantity", chosen))
 
     def action_pick_second(self) -> None:

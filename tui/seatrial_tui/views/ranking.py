@@ -1,6 +1,5 @@
 """The ranked table."""
 
-import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding
 
@@ -14,7 +13,13 @@ from seatrial_tui.views.listing import Listing
 from seatrial_tui.views.view import Analysis
 from seatrial_tui.widgets.labels import Line, Note
 
-MORE_KEY = Binding("m", "more", "more runs", id="more", tooltip="Run just enough more replicates to settle a close call")
+MORE_KEY = Binding(
+    "m",
+    "more",
+    "more runs",
+    id="more",
+    tooltip="Run just enough more replicates to settle a close call",
+)
 
 
 class RankingView(Listing):
@@ -22,18 +27,44 @@ class RankingView(Listing):
     BINDINGS = [MORE_KEY]
 
     def compose(self) -> ComposeResult:
-        self._funnel, self._detail, self._notes, self._plot = Line(classes="strong"), Line(), Note(classes="strong"), Plot(classes="roomy")
+        self._funnel, self._detail, self._notes, self._plot = (
+            Line(classes="strong"),
+            Line(),
+            Note(classes="strong"),
+            Plot(classes="roomy"),
+        )
         self._legend = Line(classes="purpose")
-        yield from (self._funnel, self.search, self.grid, self._legend, self._detail, self._notes, self._plot)
+        yield from (
+            self._funnel,
+            self.search,
+            self.grid,
+            self._legend,
+            self._detail,
+            self._notes,
+            self._plot,
+        )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         analysis = self.shared.analysis
-        return bool(analysis and (action != "more" or (analysis.certainty and analysis.certainty.replicates_needed and not analysis.stale)))
+        return bool(
+            analysis
+            and (
+                action != "more"
+                or (
+                    analysis.certainty
+                    and analysis.certainty.replicates_needed
+                    and not analysis.stale
+                )
+            )
+        )
 
     def draw(self, analysis: Analysis) -> None:
         ranking, certainty = analysis.ranking, analysis.certainty
         sheet = displays.ranking_display(ranking, certainty, analysis.tests, [])
-        keys = {2 + at: -objective.sign * ranking.values[at] for at, objective in enumerate(ranking.objectives)}
+        keys = {
+            2 + at: -objective.sign * ranking.values[at]
+            for at, objective in enumerate(ranking.objectives)
+        }
         keys |= {2 + len(keys): -certainty.first} if certainty else {}
         self._funnel.show(displays.funnel_line(ranking, "→").replace(" | ", " ─ "))
         self.list_candidates(sheet.header, lambda row: self._cells(analysis, row), keys)
@@ -57,7 +88,9 @@ class RankingView(Listing):
         analysis = self.shared.ready
         if analysis.certainty is None:
             return super().sheet()
-        return exports.ranking_sheet(analysis.ranking, analysis.certainty, analysis.tests, self.rows)
+        return exports.ranking_sheet(
+            analysis.ranking, analysis.certainty, analysis.tests, self.rows
+        )
 
     def chose(self) -> None:
         analysis, row = self.shared.ready, self.row
@@ -73,9 +106,15 @@ class RankingView(Listing):
             self._plot.show(drawing([chart]) if chart else "")
 
         if self.app.size.height >= 32:
-            self.bench.compute("view", lambda: charts.worm_chart(analysis.results, [name], "depletion", REFERENCE), plot)
+            self.bench.compute(
+                "view",
+                lambda: charts.worm_chart(analysis.results, [name], "depletion", REFERENCE),
+                plot,
+            )
 
     def action_more(self) -> None:
         certainty = self.shared.ready.certainty
-        if certainty and self.bench.edit({("simulation", "replicates"): certainty.replicates_needed}):
+        if certainty and self.bench.edit(
+            {("simulation", "replicates"): certainty.replicates_needed}
+        ):
             self.bench.action_run()

@@ -6,7 +6,7 @@ from seatrial.evaluation import displays
 from seatrial.evaluation.performance import performance, reported_statistics
 from seatrial.evaluation.sheet import Sheet
 from seatrial.evaluation.summaries import Spread
-from seatrial.evaluation.wording import number, unit_label
+from seatrial.evaluation.wording import heading, number
 from seatrial.statistics.catalogue import TROUBLES
 from seatrial.statistics.measures import Measure, parts_of, trouble_measures
 from seatrial_tui.views.listing import Listing
@@ -18,7 +18,10 @@ def _cell(measure: Measure, spread: Spread, row: int) -> str:
     unit = measure.statistic.unit
     if measure.statistic.is_risk:
         return number(spread.mean[row], unit)
-    return f"{number(spread.median[row], unit)} ({number(spread.p05[row], unit)}–{number(spread.p95[row], unit)})".replace("- (-–-)", "")
+    return (
+        f"{number(spread.median[row], unit)} "
+        f"({number(spread.p05[row], unit)}–{number(spread.p95[row], unit)})"
+    ).replace("- (-–-)", "")
 
 
 class StatisticsView(Listing):
@@ -29,15 +32,31 @@ class StatisticsView(Listing):
         self._title = Line(classes="strong")
         self._spreads: dict[Measure, Spread] = {}
         self._shown: tuple[object, ...] = ()
-        yield from (self._title, self.search, self.grid, Line("Median (5%–95% of futures); risks are means. ←→ shows more columns.", classes="purpose"))
+        yield from (
+            self._title,
+            self.search,
+            self.grid,
+            Line(
+                "Median (5%–95% of futures); risks are means. ←→ shows more columns.",
+                classes="purpose",
+            ),
+        )
 
     def draw(self, analysis: Analysis) -> None:
         results, period, view = analysis.results, self.shared.period, self.shared.scenario
 
         def work() -> dict[Measure, Spread]:
             statistics, whole = reported_statistics(results), results.has_trajectories
-            measures = [Measure(one.name, *period, part) for one in statistics if one.name not in TROUBLES for part in (parts_of(results.study, one) if whole else [None])]
-            return {measure: performance(results, measure, view) for measure in (*measures, *trouble_measures(results.study))}
+            measures = [
+                Measure(one.name, *period, part)
+                for one in statistics
+                if one.name not in TROUBLES
+                for part in (parts_of(results.study, one) if whole else [None])
+            ]
+            return {
+                measure: performance(results, measure, view)
+                for measure in (*measures, *trouble_measures(results.study))
+            }
 
         def done(spreads: dict[Measure, Spread]) -> None:
             self._spreads, self._shown = spreads, (id(analysis.ranking), period, view)
@@ -51,12 +70,22 @@ class StatisticsView(Listing):
 
     def _list(self, analysis: Analysis) -> None:
         ranking, spreads, unit = analysis.ranking, self._spreads, analysis.results.study.file.unit
-        self._title.show(f"Years {self.shared.period[0]}-{self.shared.period[1]}, {self.shared.where}")
-        header = [f"{one.statistic.label}{f' of {one.part}' if one.part else ''}{unit_label(one.statistic.unit, unit)}{', all years' * (one.name in TROUBLES)}" for one in spreads]
-        keys = {2 + at: -one.statistic.better * (spread.mean if one.statistic.is_risk else spread.median) for at, (one, spread) in enumerate(spreads.items())}
+        self._title.show(
+            f"Years {self.shared.period[0]}-{self.shared.period[1]}, {self.shared.where}"
+        )
+        header = [heading(one, unit) + ", all years" * (one.name in TROUBLES) for one in spreads]
+        keys = {
+            2 + at: -one.statistic.better
+            * (spread.mean if one.statistic.is_risk else spread.median)
+            for at, (one, spread) in enumerate(spreads.items())
+        }
 
         def cells(row: int) -> list[str]:
-            return [displays.place(ranking, row), ranking.names[row], *(_cell(*pair, row) for pair in spreads.items())]
+            return [
+                displays.place(ranking, row),
+                ranking.names[row],
+                *(_cell(*pair, row) for pair in spreads.items()),
+            ]
 
         self.list_candidates(["#", "candidate", *header], cells, keys)
 
@@ -64,5 +93,15 @@ class StatisticsView(Listing):
         """As numbers, not as they are shown."""
         names, parts = self.shared.ready.ranking.names, ("mean", "p05", "median", "p95")
         header = [f"{measure.full_name}_{part}" for measure in self._spreads for part in parts]
-        rows = [[names[row], *(float(getattr(spread, part)[row]) for spread in self._spreads.values() for part in parts)] for row in self.rows]
+        rows = [
+            [
+                names[row],
+                *(
+                    float(getattr(spread, part)[row])
+                    for spread in self._spreads.values()
+                    for part in parts
+                ),
+            ]
+            for row in self.rows
+        ]
         return Sheet(["procedure", *header], rows)

@@ -18,7 +18,13 @@ from seatrial_tui.screens.dialog import Option, Picker
 from seatrial_tui.screens.workbench import Workbench
 from seatrial_tui.widgets.grid import Grid
 
-SCENARIO_KEY = Binding("g", "pick_scenario", "scenario", id="scenario", tooltip="Choose the reference set, a scenario or a test")
+SCENARIO_KEY = Binding(
+    "g",
+    "pick_scenario",
+    "scenario",
+    id="scenario",
+    tooltip="Choose the reference set, a scenario or a test",
+)
 PERIOD_KEY = Binding("d", "next_period", "period", id="period", tooltip="Go on to the next period")
 
 
@@ -46,7 +52,10 @@ class Shared:
         self.analysis = analysis
         if analysis:
             names = set(analysis.ranking.names)
-            self.picked, self.marked = self.picked if self.picked in names else None, [name for name in self.marked if name in names]
+            self.picked, self.marked = (
+                self.picked if self.picked in names else None,
+                [name for name in self.marked if name in names],
+            )
             if self.scenario not in analysis.results.manifest.scenarios:
                 self.scenario = REFERENCE
 
@@ -110,7 +119,14 @@ class View(Vertical):
 
     def action_pick_scenario(self) -> None:
         options = [Option(REFERENCE, "reference set", "All reference scenarios, by their weights")]
-        options += [Option(one.name, one.name, "robustness test" if one.test else ", ".join(one.levels.values())) for one in self.shared.ready.results.scenarios]
+        options += [
+            Option(
+                one.name,
+                one.name,
+                "robustness test" if one.test else ", ".join(one.levels.values()),
+            )
+            for one in self.shared.ready.results.scenarios
+        ]
         self._pick("Which scenario?", options, lambda name: setattr(self.shared, "scenario", name))
 
     def action_next_period(self) -> None:
@@ -119,5 +135,13 @@ class View(Vertical):
 
     def action_pick_statistic(self, which: int = 0) -> None:
         study = self.shared.ready.results.study
-        options = [Option((one.name, part), f"{one.label}{f' of {part}' if part else ''}", one.about) for one in available(study) for part in parts_of(study, one)]
-        self._pick("Which statistic?", options, lambda chosen: self.shared.statistics.__setitem__(which, chosen))
+        options = [
+            Option((one.name, part), f"{one.label}{f' of {part}' if part else ''}", one.about)
+            for one in available(study)
+            for part in parts_of(study, one)
+        ]
+        self._pick(
+            "Which statistic?",
+            options,
+            lambda chosen: self.shared.statistics.__setitem__(which, chosen),
+        )

@@ -11,7 +11,10 @@ from seatrial_tui.text import printable
 
 
 class Choice(Widget, can_focus=True):
-    BINDINGS = [Binding("left", "turn(-1)", show=False), Binding("right,space", "turn(1)", "change", key_display="←→")]
+    BINDINGS = [
+        Binding("left", "turn(-1)", show=False),
+        Binding("right,space", "turn(1)", "change", key_display="←→"),
+    ]
 
     class Changed(Message):
         pass

@@ -45,7 +45,10 @@ class Grid(ScrollView, can_focus=True):
         self.header: list[str] = []
         self.count = self.cursor = 0
         self.row: Callable[[int], Sequence[str]] = lambda _: []
-        self._frozen, self._first = frozen, frozen  # columns that stay; the first of the others in view
+        self._frozen, self._first = (
+            frozen,
+            frozen,
+        )  # columns that stay; the first of the others in view
         self._columns: list[tuple[int, bool]] = []  # width, and whether aligned right
         self._empty = ""
         self.is_dim: Callable[[int], bool] = lambda _: False
@@ -53,17 +56,33 @@ class Grid(ScrollView, can_focus=True):
     def show_rows(self, header: list[str], rows: Sequence[Sequence[str]], empty: str = "") -> None:
         self.show(header, len(rows), rows.__getitem__, empty)
 
-    def show(self, header: list[str], count: int, row: Callable[[int], Sequence[str]], empty: str = "") -> None:
+    def show(
+        self, header: list[str], count: int, row: Callable[[int], Sequence[str]], empty: str = ""
+    ) -> None:
         self.header, self.count, self.row, self._empty = header, count, row, empty
-        sample = [row(at) for at in sorted({*range(min(count, _SAMPLE // 2)), *range(0, count, max(2 * count // _SAMPLE, 1))})]
+        sample = [
+            row(at)
+            for at in sorted(
+                {*range(min(count, _SAMPLE // 2)), *range(0, count, max(2 * count // _SAMPLE, 1))}
+            )
+        ]
         self._columns = []
         for at, label in enumerate(header):
             cells = [cells[at] for cells in sample if at < len(cells) - (len(cells) < len(header))]
             widest = max(map(cell_len, cells), default=0)
             numeric = any(cells) and all(_NUMERIC.fullmatch(cell) for cell in cells)
-            room = widest + (count > _SAMPLE) if at == len(header) - 1 else min(widest + (count > _SAMPLE), _WIDEST)
-            self._columns.append((max(room, min(cell_len(label), _WIDEST)) if widest else 0, numeric))
-        self.cursor, self._first = min(self.cursor, max(count - 1, 0)), max(min(self._first, len(header) - 1), self._frozen)
+            room = (
+                widest + (count > _SAMPLE)
+                if at == len(header) - 1
+                else min(widest + (count > _SAMPLE), _WIDEST)
+            )
+            self._columns.append(
+                (max(room, min(cell_len(label), _WIDEST)) if widest else 0, numeric)
+            )
+        self.cursor, self._first = (
+            min(self.cursor, max(count - 1, 0)),
+            max(min(self._first, len(header) - 1), self._frozen),
+        )
         self.virtual_size = Size(0, max(count, 1) + 1)
         self.refresh(layout=True)
 
@@ -71,22 +90,39 @@ class Grid(ScrollView, can_focus=True):
         return max(self.count, 1) + 1
 
     def _in_view(self) -> list[int]:
-        return [at for at, (width, _) in enumerate(self._columns) if width and not self._frozen <= at < self._first]
+        return [
+            at
+            for at, (width, _) in enumerate(self._columns)
+            if width and not self._frozen <= at < self._first
+        ]
 
     @property
     def _overflows(self) -> bool:
         shown = self._in_view()
-        return len(shown) > self._frozen + 1 and sum(self._columns[at][0] + 2 for at in shown) - 2 > self.scrollable_content_region.width
+        return (
+            len(shown) > self._frozen + 1
+            and sum(self._columns[at][0] + 2 for at in shown) - 2
+            > self.scrollable_content_region.width
+        )
 
     def render_line(self, y: int) -> Strip:
         width, at = self.scrollable_content_region.width, y - 1 + self.scroll_offset.y
         if y and at >= self.count:
-            return Strip([Segment(set_cell_size(self._empty if y == 1 else "", width), self.rich_style)])
+            return Strip(
+                [Segment(set_cell_size(self._empty if y == 1 else "", width), self.rich_style)]
+            )
         cells = self.row(at) if y else self.header
-        base = self.rich_style + (Style(reverse=at == self.cursor, dim=self.is_dim(at)) if y else Style(bold=True, underline=True))
+        base = self.rich_style + (
+            Style(reverse=at == self.cursor, dim=self.is_dim(at))
+            if y
+            else Style(bold=True, underline=True)
+        )
         segments, used = [], 0
         for column in self._in_view():
-            (room, right), cell = self._columns[column], printable(cells[min(column, len(cells) - 1)]).replace("\n", " ")
+            (room, right), cell = (
+                self._columns[column],
+                printable(cells[min(column, len(cells) - 1)]).replace("\n", " "),
+            )
             if len(cells) - 1 <= column and len(cells) < len(self.header):
                 room, right = max(width - used, 6), False  # a short row's last cell runs on
             if room > width - used:
@@ -99,12 +135,19 @@ class Grid(ScrollView, can_focus=True):
             gap = " " * (room - cell_len(cell))
             alarm = Style(color="red") if y and at != self.cursor and _ALARM.match(cell) else None
             segments.append(Segment(f"{gap}{cell}  " if right else f"{cell}{gap}  ", base + alarm))
-        more = ("◂" if self._first > self._frozen else "") + ("▸" if self._overflows else "") if not y else ""
+        more = (
+            ("◂" if self._first > self._frozen else "") + ("▸" if self._overflows else "")
+            if not y
+            else ""
+        )
         strip = Strip(segments).adjust_cell_length(width - len(more), base)
         return Strip.join([strip, Strip([Segment(more, base + Style(reverse=True))])])
 
     def move_to(self, row: int) -> None:
-        self.cursor, height = max(min(row, self.count - 1), 0), max(self.scrollable_content_region.height - 1, 1)
+        self.cursor, height = (
+            max(min(row, self.count - 1), 0),
+            max(self.scrollable_content_region.height - 1, 1),
+        )
         top = min(max(self.scroll_offset.y, self.cursor - height + 1), self.cursor)
         self.scroll_to(y=top, animate=False, immediate=True)
         self.refresh()
@@ -118,7 +161,11 @@ class Grid(ScrollView, can_focus=True):
 
     def reveal(self, column: int) -> None:
         self._first = self._frozen
-        while self._first < column and sum(self._columns[at][0] + 2 for at in self._in_view() if at <= column) > self.size.width:
+        while (
+            self._first < column
+            and sum(self._columns[at][0] + 2 for at in self._in_view() if at <= column)
+            > self.size.width
+        ):
             self._first += 1
 
     def action_pan(self, by: int) -> None:

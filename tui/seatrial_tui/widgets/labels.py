@@ -7,7 +7,9 @@ from seatrial_tui.text import printable
 
 
 class Note(Static):
-    def __init__(self, text: str = "", *, id: str | None = None, classes: str | None = None) -> None:
+    def __init__(
+        self, text: str = "", *, id: str | None = None, classes: str | None = None
+    ) -> None:
         super().__init__(printable(text), markup=False, id=id, classes=classes)
         self.text: str | Text = text
 

@@ -14,7 +14,7 @@ from seatrial.study.schema.operating_model import OperatingModel
 
 @dataclass(frozen=True)
 class AgeModel:
-    """Arrays are [age], or [fleet or index, age]. Under Baranov's equation the pulse is at mid-year."""
+    """Arrays are [age], or [fleet or index, age]. A pulse at mid-year stands in for Baranov."""
 
     survival: Floats
     before_pulse: Floats
@@ -61,7 +61,7 @@ def fleet_sources(model: OperatingModel) -> list[str]:
 
 
 def fleet_catches(data: Observations, knowledge: Knowledge, first: int) -> Floats:
-    """[year, fleet, lane] up to the year before the advice; years not yet reported go by the shares."""
+    """[year, fleet, lane] up to the year before the advice; by the shares until reported."""
     reported = np.stack(
         [series.between(first, data.year).values for series in data.fleet_catches.values()], axis=1
     )

@@ -53,7 +53,8 @@ def _predict(
     plus_group: bool,
     recruit_age: int,
     final: Floats,
-    numbers: Floats,  # scratch [3, age]: like the next two, a value over SSB0 and its two derivatives
+    # scratch [3, age]: like the next two, a value over SSB0 and its two derivatives
+    numbers: Floats,
     depletion: Floats,  # [3, year]
     effort: Floats,  # [3, fleet]
 ) -> None:
@@ -136,7 +137,7 @@ class AgeProduction(IndexEstimator):
         return super().sources(model) + fleet_sources(model)
 
     def model(self, data: Observations, knowledge: Knowledge, final: Floats) -> least_squares.Model:
-        """It predicts each index and then the exploitable biomass, and fills `final` [age, lane]."""
+        """It predicts each index, then the exploitable biomass, and fills `final` [age, lane]."""
         conditions = knowledge.conditions
         known = AgeModel.of(conditions, list(data.indices))
         catches = fleet_catches(data, knowledge, int(data.catch.years[0]))

@@ -24,9 +24,9 @@ from seatrial.study.schema.operating_model import OperatingModel
 
 
 class CatchAtAge(IndexEstimator):
-    """A statistical catch-at-age model: first-year numbers and yearly recruits, from indices and ages.
+    """Statistical catch at age: first-year numbers and yearly recruits, from indices and ages.
 
-    Biology and selectivity are taken as known, and there is no stock-recruit curve. Its depletion is
+    Biology and selectivity are taken as known, with no stock-recruit curve. Its depletion is
     the last year's SSB over the first year's, not over SSB0. That, and the standard error from the
     Hessian, are readings of Cox et al. (2010).
     """
@@ -51,7 +51,9 @@ class CatchAtAge(IndexEstimator):
         first = self.first_year or min(starts, default=0)
         return range(min(max(first, int(data.catch.years[0])), data.year - 1), data.year)
 
-    def objective(self, data: Observations, knowledge: Knowledge, final: Floats, details: Floats) -> Objective:
+    def objective(
+        self, data: Observations, knowledge: Knowledge, final: Floats, details: Floats
+    ) -> Objective:
         """It also fills `final` [age, lane], the numbers at the start of the advice's year.
 
         `details` gets each data set's residual variance, then the last year's exploitable biomass.
@@ -122,5 +124,9 @@ class CatchAtAge(IndexEstimator):
             depletion=depletion,
             series=self.combined(data),
             outlook=replace(knowledge.outlook(final), recruits=final[:1]),
-            details={"objective": value, "residual variances": details[:-1], "last biomass": details[-1]},
+            details={
+                "objective": value,
+                "residual variances": details[:-1],
+                "last biomass": details[-1],
+            },
         )

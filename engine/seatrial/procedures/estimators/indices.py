@@ -79,7 +79,7 @@ def standard_error(series: Series) -> Floats:
 
 
 def log_slope(series: Series) -> tuple[Floats, Floats]:
-    """The least-squares slope of log value on year, and its standard error; NaN with too few years."""
+    """The least-squares slope of log value on year, and its standard error; NaN if too short."""
     count, logs = len(series.years), np.log(series.values)
     years = (series.years - series.years.sum() / max(count, 1))[:, None]
     slope = ratio((years * logs).sum(axis=0), (years**2).sum(), np.nan)

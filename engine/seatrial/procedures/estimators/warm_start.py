@@ -18,7 +18,7 @@ def refit(
     variances: Floats,
     new_value: Callable[[Floats], Floats],
 ) -> Optimum:
-    """`cold_start` and its guessed `variances` are [n, lane]; it serves where the last fit failed."""
+    """`cold_start` and its guessed `variances` are [n, lane]; it serves after a failed fit."""
     point, inverse = cold_start, diagonal(variances)
     if last := context.memory.get("optimum"):
         added = np.tile(new_value(last.point), (len(point) - len(last.point), 1))

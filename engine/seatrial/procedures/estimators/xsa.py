@@ -162,7 +162,9 @@ def _with_pattern(knowledge: Knowledge, f: Floats) -> Conditions:
     fishing = conditions.model.fishing.model_copy(update={"equation": "baranov"})
     return replace(
         conditions,
-        model=conditions.model.model_copy(update={"fleets": {name: fleet}, "fishing": fishing, "indices": {}}),
+        model=conditions.model.model_copy(
+            update={"fleets": {name: fleet}, "fishing": fishing, "indices": {}}
+        ),
         layout=replace(conditions.layout, fleets=[name]),
         selectivity=ratio(f, f.max(axis=0))[None],
         killed=f[None],

@@ -44,7 +44,7 @@ def _tune(
     cells: Floats,
     lane: int,
 ) -> None:
-    """Add one survey's estimates, as log multiples of the present survivors, to each cohort's sums."""
+    """Add a survey's estimates, as log multiples of the present survivors, to cohorts' sums."""
     years, ages = len(taper), mortality.shape[1] - 1
     start, duration, log_q = timing[survey, 0], timing[survey, 1], splat(0.0)
     for age in range(ages):

@@ -63,5 +63,6 @@ class Chr(SafeguardedRule):
         indices, catches, lengths = (
             one.values[np.isin(one.years, years)] for one in (index, data.catch, data.mean_length)
         )
+        assert self.reference_length is not None
         good = lengths > self.reference_length
         return ratio((catches / indices * good).sum(axis=0), good.sum(axis=0), np.nan)

@@ -33,7 +33,7 @@ class SafeguardedRule(IndexRule):
     def safeguarded(
         self, catch: Floats, steps: dict[str, Any], estimate: Estimate, context: Context
     ) -> Advice:
-        """Times b = min(1, index/trigger); only where b is 1 is the change held to -30% and +20%."""
+        """Times b = min(1, index/trigger); only where b is 1 is change held to -30% and +20%."""
         assert estimate.series
         values = estimate.series.values
         lowest = 1.4 * values.min(axis=0, initial=np.inf)

@@ -9,7 +9,7 @@ from seatrial.procedures.rules.shapes import ramp, require_ordered
 
 
 class DfoZones(Rule):
-    """Canada's three zones: F falls in a straight line from the upper stock reference to the limit."""
+    """Canada's three zones: F falls linearly from the upper stock reference to the limit."""
 
     name = "dfo-zones"
     needs = {"biomass", "msy"}

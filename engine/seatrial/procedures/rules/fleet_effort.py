@@ -10,7 +10,7 @@ from seatrial.procedures.observations import Observations
 
 
 class FleetEffort(Rule):
-    """Each fleet's effort, set between the status quo and the efforts that give the best total yield.
+    """Each fleet's effort, set between the status quo and the efforts of the best total yield.
 
     After ICES (1995, section 3.2.7), which gives no equations, so this is a reading. The best
     efforts maximise the equilibrium landings, or their value, of all stocks as the study describes

@@ -47,8 +47,15 @@ class IndexScaled(Rule):
             settings = self.lower, 1 / width, self.scale, self.smoothing
             context.memory["settings"] = np.array([spread(one, data.lanes) for one in settings])
         found = np.empty((3, data.lanes))
-        _advise(as_lanes(estimate.index, data.lanes), as_lanes(context.previous, data.lanes), context.memory["settings"], found)
-        return Advice(found[2], {"Share of the full rate": found[0], "Scale x index x share": found[1]})
+        _advise(
+            as_lanes(estimate.index, data.lanes),
+            as_lanes(context.previous, data.lanes),
+            context.memory["settings"],
+            found,
+        )
+        return Advice(
+            found[2], {"Share of the full rate": found[0], "Scale x index x share": found[1]}
+        )
 
 
 @kernel

@@ -9,7 +9,7 @@ class MultiAnnual(Rule):
     """A TAC that stands for some years, set to bring SSB to a multiple of an MBAL.
 
     Method 1 aims at the target after one year, method 2 after the whole period (Marchal and Horwood
-    1995). If the most effort still leaves more, the TAC is that forecast's largest catch: a reading.
+    1995). If the most effort leaves more, the TAC is that forecast's largest catch: a reading.
     """
 
     name = "multi-annual"

@@ -12,7 +12,7 @@ Target = Literal["status-quo", "fmed", "f0.1", "fmax", "spawning-ratio"]
 
 
 class ReferenceF(Rule):
-    """The catch at status quo F, Fmed, F0.1, Fmax or F at a spawning ratio, or at the mean of several.
+    """The catch at status quo F, Fmed, F0.1, Fmax or F at a spawning ratio, or at their mean.
 
     With an MBAL, and SSB below it, the TAC is the mean of the catch at each target and the catch
     that would bring SSB to the MBAL in a year (ICES 1995, section 4.1.1.1). That the SSB meant is

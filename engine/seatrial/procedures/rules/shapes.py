@@ -15,7 +15,7 @@ def ramp(value: Floats, lower: Floats | float, upper: Floats | float) -> Floats:
 
 
 def catch_ramp(value: Floats, lower: Floats | float, upper: Floats | float) -> Floats:
-    """The multiplier of a harvest rate that makes the catch, not the rate, fall in a straight line."""
+    """The multiplier of a harvest rate that makes the catch, not the rate, fall linearly."""
     return ramp(value, lower, upper) * np.maximum(ratio(upper, value), 1)
 
 

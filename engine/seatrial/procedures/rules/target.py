@@ -48,7 +48,7 @@ class Itarget(_Target):
 
 
 class Ltarget(_Target):
-    """A TAC that rises with mean length to the past catch, reached at a multiple of the past length.
+    """A TAC that rises with mean length to the past catch, at a multiple of the past length.
 
     Below 90% of the past length it falls with the square. The past is the last ten values.
     """

@@ -10,7 +10,8 @@ class TwoOverThree(IndexRule):
     """The ICES 2-over-3 rule of 2012: last advice x index ratio, held within ±20%.
 
     The precautionary buffer takes a further 20%, at the first decision and then at most once in
-    three years. That timing, and advice for two years, are common usage that our sources do not confirm.
+    three years. That timing, and advice for two years, are a reading: common usage that our
+    sources do not confirm.
     """
 
     name = "two-over-three"

@@ -38,7 +38,9 @@ class StudyFile(Parameters):
         "full", "Crossing of factors", "A fraction needs factors of two levels."
     )
     scenarios: dict[str, NamedScenario] = parameter(
-        {}, "Named scenarios", "In place of the crossing; each is crossed with the factors that it leaves open."
+        {},
+        "Named scenarios",
+        "In place of the crossing; each is crossed with the factors that it leaves open.",
     )
     robustness: dict[str, Test] = parameter({}, "Robustness tests")
     procedures: dict[str, ProcedureEntry] = parameter({}, "Candidate procedures")
