@@ -88,7 +88,9 @@ def drive(script, study=None, **options):
 def write_catches(path="catches.csv"):
     """An invented fishery: a Schaefer stock, with a survey in its later years."""
     catches = np.interp(range(30), [0, 8, 15, 22, 29], [300, 1500, 1900, 1100, 900]).round()
-    noise, biomass, lines = np.random.default_rng(3).lognormal(0, 0.15, 30), 20_000.0, []
+    noise = np.random.default_rng(3).lognormal(0, 0.15, 30)
+    biomass = 20_000.0
+    lines = []
     for at, catch in enumerate(catches):
         survey = f"{biomass / 100 * noise[at]:.1f}" if at >= 10 else ""
         lines.append(f"{1995 + at},{catch:.0f},{survey}\n")

@@ -15,7 +15,9 @@ for _year in range(1, 15):
     _left = N[_year - 1] * np.exp(-Z[_year - 1])
     N[_year] = [1000 * np.exp(0.3 * np.sin(2.0 * _year)), *_left[:4], _left[4] + _left[5]]
 CAUGHT = N * F / Z * (1 - np.exp(-Z))
-SSB, CATCH, SSB0 = N @ (WEIGHT * MATURITY), CAUGHT @ WEIGHT, UNFISHED @ (WEIGHT * MATURITY)
+SSB = N @ (WEIGHT * MATURITY)
+CATCH = CAUGHT @ WEIGHT
+SSB0 = UNFISHED @ (WEIGHT * MATURITY)
 SURVEY = 0.01 * (N * np.exp(-0.5 * Z))[:, :5]
 BY_YEAR = np.ones((15, 1))
 

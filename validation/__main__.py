@@ -108,11 +108,9 @@ def _table(found: list[Check]) -> str:
 
 
 def main() -> int:
-    summary, bodies, failures = (
-        ["| Comparison | Tested | Outside tolerance |", "|---|--:|--:|"],
-        [],
-        0,
-    )
+    summary = ["| Comparison | Tested | Outside tolerance |", "|---|--:|--:|"]
+    bodies = []
+    failures = 0
     for title, needs_files, run in _sections(allowed_cores()):
         if needs_files and not SHARED.is_dir():
             summary.append(f"| {title} | skipped: needs the reference files | |")

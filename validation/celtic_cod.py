@@ -57,10 +57,8 @@ def outcome(period: int, target: float, runs: int, method: int = 2) -> dict[str,
 
 def equilibria() -> Iterator[Check]:
     study = example("celtic-cod")
-    summary, states = (
-        summarise(study, study.scenarios[0]),
-        condition(study, study.scenarios[0]).equilibria,
-    )
+    summary = summarise(study, study.scenarios[0])
+    states = condition(study, study.scenarios[0]).equilibria
     yield Check("Unfished SSB", summary.ssb0, 117195, 1, 117000)
     at_mbal = states.where("ssb", MBAL)
     yield from checks(

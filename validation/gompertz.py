@@ -66,10 +66,8 @@ def table() -> Iterator[Check]:
         (12.526108, 0.064675, -2.495911),
         within=1e-6,
     )
-    lags, gaps = (
-        np.abs(np.subtract.outer(range(5), range(5))),
-        observed - (np.log(2.528e6) - 0.398 / 0.187),
-    )
+    lags = np.abs(np.subtract.outer(range(5), range(5)))
+    gaps = observed - (np.log(2.528e6) - 0.398 / 0.187)
     covariance = 0.225**2 / (2 * 0.187) * np.exp(-0.187 * lags) + 0.25 * np.eye(5)
     joint = (
         -(np.linalg.slogdet(2 * np.pi * covariance)[1] + gaps @ np.linalg.solve(covariance, gaps))

@@ -5,12 +5,12 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from seatrial.api import objective_for, one_candidate
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.tuning import measured, tune
 from seatrial.observation.truth import true_values
 from seatrial.population.equilibrium import steady_state
+from seatrial.requests import objective_for, one_candidate
 from seatrial.study.study import Study
 from validation.check import Check, checks, example, project, statistic
 from validation.sablefish import first_estimate
@@ -67,10 +67,8 @@ def _scenarios(study: Study) -> list:
 
 def smooth_history() -> Iterator[Check]:
     study = example("horse-mackerel")
-    summaries, conditioned = (
-        [summarise(study, one) for one in _scenarios(study)],
-        condition(study, study.scenarios[0]),
-    )
+    summaries = [summarise(study, one) for one in _scenarios(study)]
+    conditioned = condition(study, study.scenarios[0])
     conditions, middle = conditioned.conditions.future, summaries[1]
     lengths, weights = (10.2, 36.79, 47.44), (1.82, 339.4, 799.27)
     yield from checks(

@@ -71,10 +71,8 @@ def openmse_study(from_numbers: bool) -> Study:
 
 def openmse() -> Iterator[Check]:
     study = openmse_study(from_numbers=False)
-    summary, points = (
-        summarise(study, study.scenarios[0]),
-        json.loads((OPENMSE / "case.json").read_text())["reference_points"],
-    )
+    summary = summarise(study, study.scenarios[0])
+    points = json.loads((OPENMSE / "case.json").read_text())["reference_points"]
     yield from checks(
         "Reference point",
         list(points),
@@ -90,10 +88,8 @@ def openmse() -> Iterator[Check]:
         ("from given numbers", openmse_study(from_numbers=True)),
     ):
         for case in ("constant_catch", "zero_catch"):
-            ours, theirs = (
-                project(own, "base", case, 2),
-                columns(OPENMSE / "projection.csv", scenario=case),
-            )
+            ours = project(own, "base", case, 2)
+            theirs = columns(OPENMSE / "projection.csv", scenario=case)
             for name, column in (
                 ("ssb", "ssb"),
                 ("catch", "catch"),

@@ -7,7 +7,6 @@ from functools import cache
 
 import numpy as np
 
-from seatrial.api import one_candidate
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.advice import advise
@@ -15,6 +14,7 @@ from seatrial.numerics.roots import find_root
 from seatrial.population.fishing import weigh
 from seatrial.procedures.components import Estimate
 from seatrial.procedures.procedure import Procedure
+from seatrial.requests import one_candidate
 from seatrial.simulation.management import Manager, units_of
 from seatrial.simulation.monitoring import Monitoring
 from seatrial.simulation.world import World
@@ -322,11 +322,9 @@ def closed_loop(names: list[str], jobs: int = 1) -> Iterator[Check]:
         found = list((pool.map if jobs > 1 else map)(medians, *zip(*cases, strict=True)))
     for (scenario, name), values in zip(cases, found, strict=True):
         for (column, period), ours in values.items():
-            (_, relative, tolerances), at, years = (
-                _COLUMNS[column],
-                _PERIODS.index(period),
-                "{}-{}".format(*period),
-            )
+            (_, relative, tolerances) = _COLUMNS[column]
+            at = _PERIODS.index(period)
+            years = "{}-{}".format(*period)
             trial, published = (
                 float(_results(kind)[scenario, years, name][column])
                 for kind in ("trial", "published")

@@ -69,10 +69,8 @@ def worked_examples() -> Iterator[Check]:
         {"type": "rb"},
         {"type": "chr", "rate": 2212},
     ]
-    found, names = (
-        [advice(rule | trigger, _PLAICE, [319], 1742) for rule in rules],
-        ("rfb", "rb", "chr"),
-    )
+    found = [advice(rule | trigger, _PLAICE, [319], 1742) for rule in rules]
+    names = ("rfb", "rb", "chr")
     steps = found[0].steps
     yield from checks(
         "Plaice",
@@ -177,10 +175,8 @@ def worked_examples() -> Iterator[Check]:
     )
 
     ssb = np.array([[0, 2, 2, 2], [0, 2, 2, 2], [2, 0, 2, 2]], dtype=np.float32)
-    trajectories, names = (
-        Trajectories({"ssb": ssb}, {"ssb0": np.ones(4, np.float32)}),
-        ("prob1", "prob2", "prob3"),
-    )
+    trajectories = Trajectories({"ssb": ssb}, {"ssb0": np.ones(4, np.float32)})
+    names = ("prob1", "prob2", "prob3")
     values = (
         by_candidate(Measure(name, 1, 3).compute(trajectories, Statistics(limit=Limit(ssb=1))), 1)[
             ..., None, :

@@ -74,10 +74,8 @@ def test_replicates_draw_from_the_fits_uncertainty():
         "indices.survey.history": {"file": "past.csv", "column": "index"},
         "conditioning": {"type": "fit", "recruitment_deviations": False},
     }
-    best, study = (
-        summary_of(changes, past(index=index)),
-        small(changes | {"conditioning.uncertainty": True}, past(index=index)),
-    )
+    best = summary_of(changes, past(index=index))
+    study = small(changes | {"conditioning.uncertainty": True}, past(index=index))
     drawn = np.log(condition(study, study.scenarios[0], range(400)).past.population.unfished.ssb[0])
     assert drawn.mean() == pytest.approx(np.log(best.ssb0), abs=0.2 * drawn.std())
     assert 0.001 < drawn.std() < 0.2

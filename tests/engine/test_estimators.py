@@ -58,15 +58,13 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
     point = context.memory["optimum"].point
     point = point + np.random.default_rng(1).normal(0, 0.02, point.shape)
     if name == "prod-0.08":
-        objective, point[1] = (
-            estimator.objective(data, np.array(data.catch.values)),
-            point[1] + size,
-        )
+        objective = estimator.objective(data, np.array(data.catch.values))
+        point[1] = point[1] + size
     else:
-        objective, point = (
-            estimator.objective(data, context.knowledge, np.zeros((25, 2)), np.zeros((4, 2))),
-            point + size,
+        objective = estimator.objective(
+            data, context.knowledge, np.zeros((25, 2)), np.zeros((4, 2))
         )
+        point = point + size
 
     def evaluate(at):
         outputs, gradient = np.zeros((4, 2)), np.zeros_like(at)
@@ -82,11 +80,9 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
 def test_forward_derivatives_agree_with_finite_differences(name):
     if name == "age-production":
         estimator, data, context = sablefish("age")
-        model, point, shape = (
-            estimator.model(data, context.knowledge, np.zeros((25, 2))),
-            np.array([[0.5, 0.8], [12.0, 11.6]]),
-            (3, 2, 43, 2),
-        )
+        model = estimator.model(data, context.knowledge, np.zeros((25, 2)))
+        point = np.array([[0.5, 0.8], [12.0, 11.6]])
+        shape = (3, 2, 43, 2)
     else:
         point, shape = np.log([[0.3, 0.6], [1500.0, 1200.0]]), (3, 1, 16, 2)
 
@@ -232,10 +228,8 @@ def test_index_mean_and_slope_over_several_indices():
 
 def test_the_gompertz_estimator_follows_its_own_model_and_melsy_is_cautious():
     level = 2.528e6 * np.exp(-0.398 / 0.187)
-    years, settings = (
-        np.arange(1985, 1994),
-        {"growth": 0.187, "capacity": 2.528e6, "past_f": 0.398, "catchability": 2.125e-4},
-    )
+    years = np.arange(1985, 1994)
+    settings = {"growth": 0.187, "capacity": 2.528e6, "past_f": 0.398, "catchability": 2.125e-4}
     data = Observations(
         1994,
         1994,

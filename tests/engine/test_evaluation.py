@@ -99,11 +99,9 @@ class Planted(Samples):
         self.statistics = {
             name: np.array(values, dtype=np.float32) for name, values in statistics.items()
         }
-        self.names, self.replicates, self.yardsticks = (
-            list("ABCDE"[: len(statistics["catch"])]),
-            replicates,
-            set(yardsticks),
-        )
+        self.names = list("ABCDE"[: len(statistics["catch"])])
+        self.replicates = replicates
+        self.yardsticks = set(yardsticks)
 
     def values(self, measure, scenario):
         given = self.statistics.get(measure.name, np.zeros(1))

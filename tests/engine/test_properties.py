@@ -190,9 +190,7 @@ def test_results_do_not_depend_on_the_block_or_the_other_candidates(name, world)
         study, study.scenarios[0], study_candidates(study), range(100), precision=np.float64
     )
     for candidate, replicates in ((0, range(100)), (1, range(37, 38)), (2, range(5, 48))):
-        alone, lanes = (
-            project(study, candidate, replicates=replicates),
-            100 * candidate + np.array(replicates),
-        )
+        alone = project(study, candidate, replicates=replicates)
+        lanes = 100 * candidate + np.array(replicates)
         for quantity, found in alone.yearly.items():
             np.testing.assert_array_equal(found, together[quantity][:, lanes], quantity)

@@ -185,26 +185,24 @@ def test_the_unusable_samples_get_a_clear_message():
 
 def damaged(content, draw):
     lines, at = content.split(b"\n"), draw.randrange(len(content))
-    row, junk = (
-        draw.randrange(len(lines)),
-        draw.choice(
-            [
-                b"",
-                b"0",
-                b"-1",
-                b"-7",
-                b"NA",
-                b"1e99",
-                b"1e-99",
-                b"x",
-                b"9999",
-                b'"',
-                b",",
-                b"\xff",
-                b"1.5",
-                b"_",
-            ]
-        ),
+    row = draw.randrange(len(lines))
+    junk = draw.choice(
+        [
+            b"",
+            b"0",
+            b"-1",
+            b"-7",
+            b"NA",
+            b"1e99",
+            b"1e-99",
+            b"x",
+            b"9999",
+            b'"',
+            b",",
+            b"\xff",
+            b"1.5",
+            b"_",
+        ]
     )
     tokens = list(re.finditer(rb"[^\s,]+", lines[row])) or [re.match(b"", b"")]
     token = draw.choice(tokens)

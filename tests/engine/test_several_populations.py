@@ -72,10 +72,8 @@ def test_movement_conserves_fish():
             "stock.mixing": 0.2,
         }
     )
-    conditions, numbers = (
-        condition(study, study.scenarios[0]).conditions.future,
-        np.random.default_rng(1).random((18, 5)),
-    )
+    conditions = condition(study, study.scenarios[0]).conditions.future
+    numbers = np.random.default_rng(1).random((18, 5))
     survivors = fish(conditions, numbers, np.zeros((1, 1))).survivors
     np.testing.assert_allclose(survivors.sum(axis=0), numbers.sum(axis=0) * np.exp(-0.25))
     only_a = fish(conditions, np.eye(18)[:, :1], np.zeros((1, 1))).survivors[[1, 7, 13], 0]
@@ -128,10 +126,8 @@ def test_npv_matches_a_sum_done_by_hand():
 
 
 def test_size_limits_highgrading_and_discard_survival():
-    numbers, gear = (
-        np.array([900, 700, 400, 200, 100, 80]),
-        {"size_limit": 35, "highgrading": [0, 0, 0.5, 0, 0, 0], "discard_survival": 0.25},
-    )
+    numbers = np.array([900, 700, 400, 200, 100, 80])
+    gear = {"size_limit": 35, "highgrading": [0, 0, 0.5, 0, 0, 0], "discard_survival": 0.25}
     start = {"history": None, "conditioning": {"type": "numbers", "numbers": numbers.tolist()}}
     study = calm(start | {f"fleets.trawl.{key}": value for key, value in gear.items()})
     year = fish(
@@ -140,10 +136,8 @@ def test_size_limits_highgrading_and_discard_survival():
         np.full((1, 1), 0.5),
         by_effort=True,
     )
-    caught, kept = (
-        0.5 * np.array(SELECTIVITY),
-        (np.array(LENGTH) >= 35) * np.array([1, 1, 0.5, 1, 1, 1]),
-    )
+    caught = 0.5 * np.array(SELECTIVITY)
+    kept = (np.array(LENGTH) >= 35) * np.array([1, 1, 0.5, 1, 1, 1])
     total = 0.25 + caught * (kept + 0.75 * (1 - kept))
     met = numbers * (1 - np.exp(-total)) / total * caught * WEIGHT
     assert (year.total_catch[0], year.discards.item()) == pytest.approx(

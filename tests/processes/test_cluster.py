@@ -34,11 +34,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
         },
         mp_py=CODE,
     )
-    dask, quiet, processes = (
-        [sys.executable, "-m", "dask"],
-        {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL},
-        [],
-    )
+    dask = [sys.executable, "-m", "dask"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    processes = []
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     try:
         processes.append(

@@ -51,7 +51,9 @@ class SeatrialApp(App[None]):
     def __init__(self, study: Path | None = None, ascii_only: bool = False) -> None:
         self._ascii = [AsciiFilter()] * ascii_only
         super().__init__(ansi_color=True)
-        self.ascii_only, self._study, self.animation_level = ascii_only, study, "none"
+        self.ascii_only = ascii_only
+        self._study = study
+        self.animation_level = "none"
         # Quick work redraws views; slow work, such as tuning, must not hold it up.
         self.quick, self.slow = Background(self), Background(self)
         self.run_folder: Path | None = None

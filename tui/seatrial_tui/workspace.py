@@ -100,10 +100,8 @@ class Workspace:
         study = self._checked(document.text, fresh=True)
         changed = document.text != self.document.text or study.stored() != self.study.stored()
         if changed:
-            self.document, self.study = (
-                self.document if document.text == self.document.text else document,
-                study,
-            )
+            self.document = self.document if document.text == self.document.text else document
+            self.study = study
         return changed
 
     def file_times(self) -> list[int]:

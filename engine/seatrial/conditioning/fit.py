@@ -86,7 +86,9 @@ class Problem:
     def __init__(
         self, model: OperatingModel, method: Fit, data: Data, replicates: Integers
     ) -> None:
-        self.model, self.data, self.replicates = model, data, replicates
+        self.model = model
+        self.data = data
+        self.replicates = replicates
         self.conditions = ConditionsByYear(model, data, replicates)
         self.settings = {key: _setting(model, key) for key in method.estimate}
         self.curve = next(iter(model.all_stocks.values())).recruitment

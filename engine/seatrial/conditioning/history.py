@@ -76,14 +76,14 @@ def run_past(
     Recruitment is on the curve, or off it by `log_deviations` [year, lane], or random if there are
     `streams`. Numbers [cell, lane] that are `given` for a year replace the model's own.
     """
-    past, population, lanes = conditions.past, settled(start, unfished), start.numbers.shape[1]
+    past = conditions.past
+    population = settled(start, unfished)
+    lanes = start.numbers.shape[1]
     curves = [own.stock.recruitment for own in conditions.future.curves]
     multipliers, deviates = np.ones((len(past), len(curves), lanes)), np.zeros((len(curves), lanes))
     if log_deviations is not None:
-        multipliers[:, 0], deviates[0] = (
-            np.exp(log_deviations),
-            ratio(log_deviations[-1], curves[0].sigma),
-        )
+        multipliers[:, 0] = np.exp(log_deviations)
+        deviates[0] = ratio(log_deviations[-1], curves[0].sigma)
     elif streams and past:
         for stock, (name, curve) in enumerate(
             zip(conditions.model.all_stocks, curves, strict=True)
@@ -91,10 +91,8 @@ def run_past(
             series = streams.autocorrelated(
                 f"past recruitment/{name}", past, [curve.autocorrelation] * len(past)
             )
-            multipliers[:, stock], deviates[stock] = (
-                streams.lognormal(curve.sigma, series),
-                series[-1],
-            )
+            multipliers[:, stock] = streams.lognormal(curve.sigma, series)
+            deviates[stock] = series[-1]
     walk, years = streams and SelectivityWalk(streams, {}), []
     for step, calendar_year in enumerate(range(past.start, past.stop + 1)):
         today = conditions[calendar_year]

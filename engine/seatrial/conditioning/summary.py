@@ -44,11 +44,9 @@ def _median(values: Floats) -> float:
 
 def summarise(study: Study, scenario: Scenario) -> Summary:
     conditioned = conditioned_sample(study, scenario)
-    points, past, stocks = (
-        conditioned.reference,
-        conditioned.past,
-        list(conditioned.model.all_stocks),
-    )
+    points = conditioned.reference
+    past = conditioned.past
+    stocks = list(conditioned.model.all_stocks)
     history: dict[str, list[float]] = {}
     for year in past.years:
         values = {

@@ -1,6 +1,7 @@
 """Applying a procedure to the real data, through the same code as in the closed loop."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 

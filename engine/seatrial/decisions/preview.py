@@ -27,7 +27,10 @@ def stock_scale(study: Study) -> Scale:
     """From the first reference scenario."""
     scenario, model = study.scenarios[0], study.base
     conditioned, summary = conditioned_sample(study, scenario), summarise(study, scenario)
-    latest, index, length, catchability = conditioned.past.latest, 1.0, 1.0, 1.0
+    latest = conditioned.past.latest
+    index = 1.0
+    length = 1.0
+    catchability = 1.0
     if names := [name for name, one in model.indices.items() if one.available] or list(
         model.indices
     ):

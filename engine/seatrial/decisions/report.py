@@ -2,6 +2,7 @@
 
 import re
 from html import escape
+from pathlib import Path
 
 import tomlkit
 
@@ -117,11 +118,9 @@ def report(results: Results) -> str:
         raise InputError(
             f"{results.folder}: no candidate has finished yet. Wait for the run, or resume it."
         )
-    certainty, rows, run = (
-        assess(ranking),
-        ranking.order[:_MOST_ROWS].tolist(),
-        study.file.simulation,
-    )
+    certainty = assess(ranking)
+    rows = ranking.order[:_MOST_ROWS].tolist()
+    run = study.file.simulation
     table = displays.ranking_display(ranking, certainty, tick_tests(results, ranking), rows)
     verdict = (
         []
@@ -164,6 +163,7 @@ def report(results: Results) -> str:
             )
         ),
     }
+    style = Path(__file__).with_name("report.css").read_text("utf-8")
     title = escape(study.file.title or "Management strategy evaluation")
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '

@@ -7,7 +7,12 @@ import numpy as np
 from seatrial.arrays import Floats
 from seatrial.evaluation.charts import Chart, round_ticks, tick_label
 
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 640, 290, 64, 70, 12, 42
+_WIDTH = 640
+_HEIGHT = 290
+_LEFT = 64
+_RIGHT = 70
+_TOP = 12
+_BOTTOM = 42
 _LINES = [
     ("#0b5cad", ""),
     ("#c2410c", "8 3"),
@@ -75,12 +80,10 @@ def figure(chart: Chart) -> str:
             legend[curve.label] = f'<circle cx="12" cy="5" r="3.5" {paint}/>'
         else:
             colour, dashes = _LINES[lines % len(_LINES)]
-            paint, lines = (
-                _STYLES.get(
-                    curve.style, f'stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}"'
-                ),
-                lines + (curve.style == "line"),
+            paint = _STYLES.get(
+                curve.style, f'stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}"'
             )
+            lines = lines + (curve.style == "line")
             parts.append(f'<polyline points="{points(curve.x, curve.y)}" fill="none" {paint}/>')
             if curve.style == "level":
                 parts.append(

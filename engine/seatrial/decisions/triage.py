@@ -128,10 +128,10 @@ class Suspicion:
 def suspects(study: Study, candidates: Sequence[Candidate]) -> list[Suspicion]:
     objectives = judging.objectives_of(study)
     calm = study.changed({"simulation.noise": False, "simulation.replicates": 2})
-    measures, found = (
-        [Measure(name, 1, study.file.simulation.years) for name in ("catch", "final_depletion")],
-        [],
-    )
+    measures = [
+        Measure(name, 1, study.file.simulation.years) for name in ("catch", "final_depletion")
+    ]
+    found = []
 
     def catch_and_risk(candidate: Candidate) -> tuple[float, float]:
         trial = Trial(study, [candidate], measures)
@@ -141,10 +141,8 @@ def suspects(study: Study, candidates: Sequence[Candidate]) -> list[Suspicion]:
 
     for candidate in (one for one in candidates if not one.yardstick):
         try:
-            values, (catch, low) = (
-                measured(calm, [candidate], objectives),
-                catch_and_risk(candidate),
-            )
+            values = measured(calm, [candidate], objectives)
+            (catch, low) = catch_and_risk(candidate)
         except ProcedureError as error:
             found.append(Suspicion(candidate.name, [], error=str(error)))
             continue

@@ -182,7 +182,9 @@ def tune(
             at = int(
                 crossings[np.abs(np.array(trials)[crossings] - tunable(candidate)[key]).argmin()]
             )
-            low, high, best = trials[at], trials[at + 1], trials[at if met[at] else at + 1]
+            low = trials[at]
+            high = trials[at + 1]
+            best = trials[at if met[at] else at + 1]
         return _confirmed(study, candidate, {key: best}, shown, True, "")
 
 
@@ -193,11 +195,11 @@ def search(study: Study, candidate: Candidate, spans: Mapping[str, Range | None]
     with located(candidate.name):
         spans = spans or {next(iter(tunable(candidate)), "rule"): None}
         whole = np.array([_range(candidate, key, span) for key, span in spans.items()])
-        objectives, low, high = judging.objectives_of(study), whole[:, 0], whole[:, 1]
-        sampler, best = (
-            qmc.Sobol(len(spans), scramble=False),
-            {key: tunable(candidate)[key] for key in spans},
-        )
+        objectives = judging.objectives_of(study)
+        low = whole[:, 0]
+        high = whole[:, 1]
+        sampler = qmc.Sobol(len(spans), scramble=False)
+        best = {key: tunable(candidate)[key] for key in spans}
         best = {
             key: float(np.clip(value, *span))
             for (key, value), span in zip(best.items(), whole, strict=True)
@@ -227,10 +229,8 @@ def search(study: Study, candidate: Candidate, spans: Mapping[str, Range | None]
             ranking = rank(trial)
             best = trials[int(ranking.order[0])]
             centre, reach = np.array(list(best.values())), (high - low) / 4
-            low, high = (
-                np.maximum(centre - reach, whole[:, 0]),
-                np.minimum(centre + reach, whole[:, 1]),
-            )
+            low = np.maximum(centre - reach, whole[:, 0])
+            high = np.minimum(centre + reach, whole[:, 1])
         found = ranking.winner is not None
         return _confirmed(
             study,

@@ -89,11 +89,9 @@ class Certainty:
 
 
 def assess(ranking: Ranking) -> Certainty:
-    samples, objectives, rows = (
-        ranking.samples,
-        ranking.objectives,
-        contenders(ranking, _MOST_CANDIDATES),
-    )
+    samples = ranking.samples
+    objectives = ranking.objectives
+    rows = contenders(ranking, _MOST_CANDIDATES)
     shape = ranking.values.shape
     errors, intervals, passing, first = (
         np.full(own, np.nan) for own in (shape, (2, *shape), shape, shape[1:])
@@ -105,10 +103,8 @@ def assess(ranking: Ranking) -> Certainty:
     values = np.array(
         [resampled(samples, objective, rows.tolist(), count) for objective in objectives]
     )
-    errors[:, rows], intervals[:, :, rows] = (
-        values.std(axis=-1, ddof=1),
-        np.quantile(values, (0.05, 0.95), axis=-1),
-    )
+    errors[:, rows] = values.std(axis=-1, ddof=1)
+    intervals[:, :, rows] = np.quantile(values, (0.05, 0.95), axis=-1)
     passing[:, rows] = [
         judging.meets(*pair).mean(axis=-1) for pair in zip(objectives, values, strict=True)
     ]

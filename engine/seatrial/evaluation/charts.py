@@ -88,11 +88,11 @@ def _years(results: Results) -> Floats:
 def _past(results: Results, view: str, quantity: str, parts: list[Trajectories]) -> list[Curve]:
     """The weighted mean of the scenarios' histories."""
     name, colon, part = quantity.partition(":")
-    key, total, years = (
-        {"depletion": "ssb", "tac": "catch", "estimated_ssb": "ssb"}.get(name, name) + colon + part,
-        0.0,
-        None,
+    key = (
+        {"depletion": "ssb", "tac": "catch", "estimated_ssb": "ssb"}.get(name, name) + colon + part
     )
+    total = 0.0
+    years = None
     for (scenario, weight), trajectories in zip(
         view_weights(results.study, view).items(), parts, strict=True
     ):
@@ -137,7 +137,9 @@ def worm_chart(
     }
     if not loaded:
         return None
-    years, curves, (title, percent) = _years(results), [], _title(results, quantity)
+    years = _years(results)
+    curves = []
+    (title, percent) = _title(results, quantity)
     for name, (parts, weights) in loaded.items():
         band = spreads.bands(parts, weights, quantity)
         if len(names) == 1:
@@ -231,10 +233,8 @@ def trade_off_chart(
     chosen: Sequence[str] = (),
 ) -> Chart | None:
     weights = view_weights(results.study, view)
-    shares, stacks = (
-        np.array(list(weights.values())),
-        [results.stacked(measure, weights) for measure in (x, y)],
-    )
+    shares = np.array(list(weights.values()))
+    stacks = [results.stacked(measure, weights) for measure in (x, y)]
     stacks = [worst_year(values, shares) if values.ndim == 4 else values for values in stacks]
     by_replicate = np.array([(values * shares[:, None]).sum(axis=1) for values in stacks])
     means = by_replicate.mean(axis=-1)

@@ -151,11 +151,7 @@ def certainty_display(ranking: Ranking, certainty: Certainty, rows: Sequence[int
     )
 
 
-def robustness_display(
-    ranking: Ranking,
-    tests: list[TickTest],
-    rows: Sequence[int],
-) -> Sheet:
+def robustness_display(ranking: Ranking, tests: list[TickTest], rows: Sequence[int]) -> Sheet:
     body = []
     for row in rows:
         cells = [

@@ -62,7 +62,9 @@ def whole_ranking(results: Results) -> Sheet:
 def ranking_sheet(
     ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]
 ) -> Sheet:
-    names, front, rows = [one.name for one in ranking.objectives], ranking.front, []
+    names = [one.name for one in ranking.objectives]
+    front = ranking.front
+    rows = []
     header = [
         "rank",
         "procedure",

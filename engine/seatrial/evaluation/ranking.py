@@ -91,10 +91,8 @@ class Ranking:
             return self.reasons.get(self.names[row]) or {RANKED: "", YARDSTICK: "yardstick"}.get(
                 status, "not finished"
             )
-        objective, value = (
-            self.objectives[self.failed_at[row]],
-            self.values[self.failed_at[row], row],
-        )
+        objective = self.objectives[self.failed_at[row]]
+        value = self.values[self.failed_at[row], row]
         if np.isnan(value):
             return f"out at {objective.name}: no value"
         return (
@@ -169,10 +167,8 @@ def rank(samples: Samples) -> Ranking:
     met = np.array([judging.meets(*pair) for pair in zip(objectives, values, strict=True)])
     failed_at = np.where(met.all(axis=0), -1, met.argmin(axis=0))
     needed = {name for own in weights for name in own}
-    complete, absences = (
-        np.logical_and.reduce([samples.complete(name) for name in needed]),
-        samples.absences(),
-    )
+    complete = np.logical_and.reduce([samples.complete(name) for name in needed])
+    absences = samples.absences()
     statuses = [
         absences[name][0]
         if name in absences

@@ -118,10 +118,8 @@ class Results(Samples):
         key = measure.key(self.study.file.statistics)
         kept = self._values.pop((key, scenario), None)
         values, read = kept or (self.blank(measure), set[Path]())
-        chunks, filled = (
-            self._chunks_of(scenario),
-            np.zeros((len(self.names), self.replicates), dtype=bool),
-        )
+        chunks = self._chunks_of(scenario)
+        filled = np.zeros((len(self.names), self.replicates), dtype=bool)
         # A chunk that lacks the statistic comes last, and is replayed only if no other covers it.
         for chunk, rows, positions in (
             sorted(chunks, key=lambda one: not one[0].holds([key]))
@@ -181,10 +179,8 @@ class Results(Samples):
         }
         if lacking := (names & (wanted or names)) - set(kept.yearly):
             found = chunk.trajectories(lacking)
-            kept, self._held = (
-                Trajectories(kept.yearly | found.yearly, found.fixed),
-                before + _bytes(found),
-            )
+            kept = Trajectories(kept.yearly | found.yearly, found.fixed)
+            self._held = before + _bytes(found)
         while self._trajectories and self._held > _MOST_CACHED_BYTES:
             self._held -= _bytes(self._trajectories.pop(next(iter(self._trajectories))))
         self._trajectories[chunk.path] = kept

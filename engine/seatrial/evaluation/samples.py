@@ -55,7 +55,9 @@ class Trial(Samples):
         measures: Iterable[Measure],
         replicates: range | None = None,
     ) -> None:
-        self.study, self.candidates, self._measures = study, list(candidates), set(measures)
+        self.study = study
+        self.candidates = list(candidates)
+        self._measures = set(measures)
         self._span = replicates or range(study.file.simulation.replicates)
         self.names, self.replicates = [one.name for one in candidates], len(self._span)
         self.yardsticks = {one.name for one in candidates if one.yardstick}
@@ -69,10 +71,8 @@ class Trial(Samples):
     def _simulate(self, name: str) -> dict[Measure, Singles]:
         study, found = self.study, {measure: self.blank(measure) for measure in self._measures}
         scenario = next(one for one in study.scenarios if one.name == name)
-        wanted, rows = (
-            quantities(found, study.base.stocks),
-            {id(one): row for row, one in enumerate(self.candidates)},
-        )
+        wanted = quantities(found, study.base.stocks)
+        rows = {id(one): row for row, one in enumerate(self.candidates)}
         for group in by_structure(self.candidates):
             lanes = block_lanes(study, group[0])
             for span in replicate_slices(self._span, lanes):

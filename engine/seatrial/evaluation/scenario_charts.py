@@ -9,11 +9,9 @@ from seatrial.study.study import Study
 
 
 def scenario_charts(study: Study, scenario: Scenario) -> list[Chart]:
-    conditioned, summary, unit = (
-        conditioned_sample(study, scenario),
-        summarise(study, scenario),
-        study.file.unit,
-    )
+    conditioned = conditioned_sample(study, scenario)
+    summary = summarise(study, scenario)
+    unit = study.file.unit
     years, charts = np.array(summary.years, dtype=float), []
     if summary.years:
         for key, title, label, level in (

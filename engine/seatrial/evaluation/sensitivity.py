@@ -84,7 +84,9 @@ def _by_threshold(ranking: Ranking, winner: int) -> list[TippingPoint]:
 
 def _by_weight(ranking: Ranking, winner: int) -> list[TippingPoint]:
     samples, study = ranking.samples, ranking.samples.study
-    weights, rows, points = judging.view_weights(study), contenders(ranking, _MOST_CANDIDATES), []
+    weights = judging.view_weights(study)
+    rows = contenders(ranking, _MOST_CANDIDATES)
+    points = []
 
     def leaders(changed: dict[str, float]) -> list[int]:
         values = []

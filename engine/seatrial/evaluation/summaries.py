@@ -29,10 +29,8 @@ def pooled_quantiles(values: Values, weights: Floats, probabilities: Sequence[fl
         ]
     else:
         order = np.argsort(flat, axis=-1, kind="stable")
-        ordered, each = (
-            np.take_along_axis(flat, order, axis=-1),
-            np.repeat(weights, values.shape[-1])[order],
-        )
+        ordered = np.take_along_axis(flat, order, axis=-1)
+        each = np.repeat(weights, values.shape[-1])[order]
         middles = np.cumsum(each, axis=-1) - each / 2 - each[..., :1] / 2
         middles, places = middles / middles[..., -1:], []
         for probability in probabilities:

@@ -9,10 +9,8 @@ _CHI_SQUARE_90 = 4.605  # two degrees of freedom
 
 def pareto(scores: Floats, eligible: Flags) -> Flags:
     """Those that no other matches on all `scores` [criterion, candidate] and beats on one."""
-    front, left = (
-        np.zeros(len(eligible), dtype=bool),
-        np.flatnonzero(eligible & ~np.isnan(scores).any(axis=0)),
-    )
+    front = np.zeros(len(eligible), dtype=bool)
+    left = np.flatnonzero(eligible & ~np.isnan(scores).any(axis=0))
     # By the sum of ranks: none is beaten by a later one, and the all-rounders, who beat most, lead.
     ranks = [np.searchsorted(np.sort(row), row) for row in scores[:, left]]
     left = left[np.argsort(-np.sum(ranks, axis=0), kind="stable")]

@@ -75,7 +75,9 @@ def normal_equations(observed: Floats, predicted: Floats, active: Floats, sums: 
                 mean_x += present * load(predicted, 1, own, year, lane)
                 mean_y += present * load(predicted, 2, own, year, lane)
             count = maximum(count, 1.0)
-            mean, mean_x, mean_y = mean / count, mean_x / count, mean_y / count
+            mean = mean / count
+            mean_x = mean_x / count
+            mean_y = mean_y / count
             squares += 0 * mean  # keeps NaN, which marks an infeasible point
             for year in range(observed.shape[1]):
                 value = load(observed, index, year, lane)
@@ -85,7 +87,9 @@ def normal_equations(observed: Floats, predicted: Floats, active: Floats, sums: 
                 by_y = where(seen, load(predicted, 2, own, year, lane) - mean_y, 0.0)
                 squares += residual * residual
                 down_x, down_y = down_x + by_x * residual, down_y + by_y * residual
-                xx, xy, yy = xx + by_x * by_x, xy + by_x * by_y, yy + by_y * by_y
+                xx = xx + by_x * by_x
+                xy = xy + by_x * by_y
+                yy = yy + by_y * by_y
         for row, total in enumerate((squares, down_x, down_y, xx, xy, yy)):
             store(total, sums, SQUARES + row, lane)
 
@@ -154,11 +158,9 @@ def fit(
     """The best of the optima reached from `starts`, each [2, lane]."""
     lanes, best = observed.shape[-1], None
     for start in starts:
-        state, trial, active = (
-            np.zeros((SLIDES + 1, lanes)),
-            np.zeros((YY + 1, lanes)),
-            np.ones(lanes),
-        )
+        state = np.zeros((SLIDES + 1, lanes))
+        trial = np.zeros((YY + 1, lanes))
+        active = np.ones(lanes)
         state[:2] = trial[:2] = np.clip(start, *bounds)
         state[SQUARES], state[DAMPING] = np.inf, 0.1
         for _ in range(400):

@@ -107,11 +107,9 @@ def _advance(
             store(scale * (half - load(work, product, row)), work, product, row)
         slope_now, longest = splat(0.0), splat(0.0)
         for row in range(size):
-            own_step, own_product, total = (
-                load(work, step, row),
-                load(work, product, row),
-                splat(0.0),
-            )
+            own_step = load(work, step, row)
+            own_product = load(work, product, row)
+            total = splat(0.0)
             for column in range(size):
                 entry = load(inverse, tile, row, column) + own_step * load(work, product, column)
                 entry += own_product * load(work, step, column)
@@ -196,11 +194,9 @@ def minimise(objective: Objective, start: Floats, inverse: Floats, output_count:
     optimum = Optimum(
         start.copy(), inverse, *np.zeros((2, output_count, lanes)), np.zeros(lanes, dtype=bool)
     )  # type: ignore[call-arg]
-    outputs, gradient, work = (
-        np.zeros((output_count, lanes)),
-        np.zeros((size, lanes)),
-        scratch(3, size),
-    )
+    outputs = np.zeros((output_count, lanes))
+    gradient = np.zeros((size, lanes))
+    work = scratch(3, size)
     # A lane whose BFGS matrix has misled it gets further rounds, each from the true Hessian.
     for _ in range(3):
         wanted = ~optimum.converged

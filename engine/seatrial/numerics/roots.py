@@ -37,10 +37,8 @@ def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
     """The best point of `grid` [point, lane], refined by golden sections between its neighbours."""
     best = np.argmax([function(point) for point in grid], axis=0)
     lanes = np.arange(grid.shape[1])
-    low, high = (
-        grid[np.maximum(best - 1, 0), lanes],
-        grid[np.minimum(best + 1, len(grid) - 1), lanes],
-    )
+    low = grid[np.maximum(best - 1, 0), lanes]
+    high = grid[np.minimum(best + 1, len(grid) - 1), lanes]
     golden = (3 - np.sqrt(5)) / 2
     inner = low + golden * (high - low)
     at_inner = function(inner)
@@ -50,9 +48,7 @@ def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
         at_trial = function(trial)
         better = at_trial > at_inner
         dropped = np.where(better, inner, trial)
-        low, high = (
-            np.where(better == upward, dropped, low),
-            np.where(better == upward, high, dropped),
-        )
+        low = np.where(better == upward, dropped, low)
+        high = np.where(better == upward, high, dropped)
         inner, at_inner = np.where(better, trial, inner), np.where(better, at_trial, at_inner)
     return np.asarray(inner)

@@ -41,10 +41,8 @@ def real_series(data: Data, key: str, conditions: Conditions, years: range) -> S
 
 
 def check_source(key: str, source: Source, conditions: Conditions) -> None:
-    own, ages = (
-        conditions.layout.ages[conditions.layout.stock_number(source.stock)],
-        source_ages(conditions, source),
-    )
+    own = conditions.layout.ages[conditions.layout.stock_number(source.stock)]
+    ages = source_ages(conditions, source)
     if ages and not (ages[0] in own and ages[-1] in own):
         raise InputError(f"{key}.ages: should lie within the stock's ages, {own[0]} to {own[-1]}.")
     timed = np.any(getattr(source, "timing", 0)) or np.any(getattr(source, "duration", 0))

@@ -8,14 +8,18 @@ from seatrial.arrays import Floats
 from seatrial.procedures.observations import Observations, Series
 from seatrial.study.schema.operating_model import OperatingModel
 
-CATCH, FLEET_CATCHES, TACS = "catch", "fleet_catches", "_tacs"
+CATCH = "catch"
+FLEET_CATCHES = "fleet_catches"
+TACS = "_tacs"
 
 
 class Record:
     """A series with room for `more` years, in every lane."""
 
     def __init__(self, past: Series, more: int, lanes: int) -> None:
-        self._ages, self._listed, count = past.ages, past.years.tolist(), len(past.years)
+        self._ages = past.ages
+        self._listed = past.years.tolist()
+        count = len(past.years)
         self._years = np.empty(count + more, dtype=np.int64)
         self._values = np.empty((count + more, *past.values.shape[1:-1], lanes))
         self._years[:count], self._values[:count] = past.years, past.values

@@ -69,10 +69,10 @@ class Sampler:
         first = self.settings[0]
         assert isinstance(first, Survey)
         start = self.first_projected if first.drift_from is None else first.drift_from
-        drifted, factors = (
-            creep(first, range(self.years.start - 1, self.years.start), self.first_projected)[0],
-            [],
-        )
+        drifted = creep(first, range(self.years.start - 1, self.years.start), self.first_projected)[
+            0
+        ]
+        factors = []
         for year, survey in zip(self.years, self.settings, strict=True):
             assert isinstance(survey, Survey)
             drifted = drifted * (1 + survey.drift * (year >= start))

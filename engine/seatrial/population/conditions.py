@@ -276,7 +276,9 @@ class ConditionsByYear:
     """The conditions of each past year and of the future, built once."""
 
     def __init__(self, model: OperatingModel, data: Data, replicates: Integers) -> None:
-        self.model, self.data, self.replicates = model, data, replicates
+        self.model = model
+        self.data = data
+        self.replicates = replicates
         self.past = data.past_years(model)
         self._built: dict[int, Conditions] = {}
         parts = [*model.all_stocks.values(), *model.fleets.values()]

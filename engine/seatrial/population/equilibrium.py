@@ -19,7 +19,9 @@ def per_recruit(conditions: Conditions, effort: Floats) -> Year:
     )
     survival, numbers = layout.unfold(one_each.survivors), np.zeros((*layout.shape, lanes))
     for stock, ages in enumerate(layout.ages):
-        own, rates, last = numbers[stock], survival[stock], len(ages) - 1
+        own = numbers[stock]
+        rates = survival[stock]
+        last = len(ages) - 1
         own[:, 0] = conditions.recruit_shares[stock]
         if not conditions.movement:
             own[:, 1 : last + 1] = np.cumprod(rates[:, :last], axis=1)

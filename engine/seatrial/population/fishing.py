@@ -192,7 +192,9 @@ def fish(
     `detail` says that `exposed` will be wanted. Without `grow_older`, survivors keep their cells.
     `in_place` overwrites `numbers`, which spares the cache; the year then has none to show.
     """
-    layout, inputs, (cells, lanes) = conditions.layout, conditions.step_inputs, numbers.shape
+    layout = conditions.layout
+    inputs = conditions.step_inputs
+    (cells, lanes) = numbers.shape
     fleets = len(inputs.killed)
     if target.shape != (fleets, lanes):
         target = spread(target, fleets, lanes)
@@ -207,7 +209,9 @@ def fish(
     taken, survivors = _step(numbers, inputs, older, target, by_effort, defer, exposed, room)
     for stock, matrix in enumerate(conditions.movement if grow_older else []):
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
-    effort, catch, gauged = taken[:fleets], taken[fleets : 2 * fleets], taken[2 * fleets : -2]
+    effort = taken[:fleets]
+    catch = taken[fleets : 2 * fleets]
+    gauged = taken[2 * fleets : -2]
     return Year(
         conditions,
         _NOT_WANTED if in_place else numbers,

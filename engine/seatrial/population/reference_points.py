@@ -67,10 +67,8 @@ def reference_points(equilibria: Equilibria) -> ReferencePoints:
         grid = spread(levels[:, None] / equilibria.exposure(stock), len(levels), equilibria.lanes)
         best = find_maximum(lambda level: equilibria.at_level(level).stock_landings[stock], grid)
         year = equilibria.at_level(best)
-        msy, biomass = (
-            year.stock_landings[stock],
-            weigh(year.conditions.exploitable, year.numbers),
-        )
+        msy = year.stock_landings[stock]
+        biomass = weigh(year.conditions.exploitable, year.numbers)
         return [msy, year.ssb[stock], year.f[stock], ratio(msy, biomass[stock])]
 
     found = np.array([at_msy(stock) for stock in range(len(equilibria.unfished.ssb))])

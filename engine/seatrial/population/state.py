@@ -58,9 +58,7 @@ class Population:
         year = fish(
             conditions, self.numbers, target, by_effort=by_effort, detail=detail, in_place=in_place
         )
-        self.numbers, self.spawned, self.recruited = (
-            year.survivors,
-            [*self.spawned[1:], year.ssb],
-            False,
-        )
+        self.numbers = year.survivors
+        self.spawned = [*self.spawned[1:], year.ssb]
+        self.recruited = False
         return year

@@ -84,10 +84,8 @@ def _press(killed: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: 
     for start in range(0, len(rows), 4):
         a, b, c, d = _four(rows, start)
         effort_a, effort_b = load(fleets, EFFORT, a), load(fleets, EFFORT, b) * min(b - a, 1)
-        effort_c, effort_d = (
-            load(fleets, EFFORT, c) * min(c - b, 1),
-            load(fleets, EFFORT, d) * min(d - c, 1),
-        )
+        effort_c = load(fleets, EFFORT, c) * min(c - b, 1)
+        effort_d = load(fleets, EFFORT, d) * min(d - c, 1)
         for cell in range(cells.shape[1]):
             pressure = load(cells, PRESSURE, cell) if start else splat(0.0)
             pressure += effort_a * load(killed, a, cell, lane)
@@ -193,7 +191,9 @@ def _write_totals(
     for row in range(fleets.shape[1]):
         total = effort = splat(0.0)
         if at < len(rows) and rows[at] == row:
-            total, effort, at = load(fleets, AVAILABLE, row), load(fleets, EFFORT, row), at + 1
+            total = load(fleets, AVAILABLE, row)
+            effort = load(fleets, EFFORT, row)
+            at = at + 1
         if row < count:
             total *= effort
             catches, intended = catches + total, intended + load(target, row, lane)

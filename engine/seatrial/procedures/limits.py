@@ -65,25 +65,19 @@ class Limiter:
         def first(*values: float | None) -> float:
             return next(value for value in values if value is not None)
 
-        up, down = (
-            first(limits.max_increase, limits.max_change, np.inf),
-            first(limits.max_decrease, limits.max_change, 1.0),
-        )
+        up = first(limits.max_increase, limits.max_change, np.inf)
+        down = first(limits.max_decrease, limits.max_change, 1.0)
         bounds = (1 + up, 1 - down, first(limits.floor, 0.0), first(limits.ceiling, np.inf))
-        self._bounds, self._during = (
-            np.array([spread(bound, lanes) for bound in bounds]),
-            limits.during,
-        )
+        self._bounds = np.array([spread(bound, lanes) for bound in bounds])
+        self._during = limits.during
 
     def apply(self, advice: Floats, previous: Floats, year: int) -> Floats:
         """`advice` is [lane] or [fleet, lane]; `year` counts the projection's years from 1."""
         if advice.ndim > 1 or previous.ndim > 1:
             by_fleet = zip(*map(np.array, np.broadcast_arrays(advice, previous)), strict=True)
             return np.array([self.apply(own, last, year) for own, last in by_fleet])
-        on_change, limited = (
-            not self._during or self._during[0] <= year <= self._during[1],
-            np.empty(self._bounds.shape[1]),
-        )
+        on_change = not self._during or self._during[0] <= year <= self._during[1]
+        limited = np.empty(self._bounds.shape[1])
         _limit(
             as_lanes(advice, len(limited)),
             as_lanes(previous, len(limited)),

@@ -145,10 +145,8 @@ def _given(tables: AgeTables, facts: Facts) -> Assessment:
     spans = [_filled_years(panel) for panel in (numbers, f, tables.panels.get("catch")) if panel]
     if "catch" not in tables.panels and tables.stated.catch:
         spans.append([spans[0][0], max(tables.stated.catch)])
-    years, ages = (
-        range(max(span[0] for span in spans), min(span[-1] for span in spans) + 1),
-        range(numbers.ages[0], numbers.ages[-1] + 1),
-    )
+    years = range(max(span[0] for span in spans), min(span[-1] for span in spans) + 1)
+    ages = range(numbers.ages[0], numbers.ages[-1] + 1)
     if len(years) < 3 or len(ages) < 3:
         raise InputError(
             f"{tables.name}: its tables share fewer than three years or ages. Check them."
@@ -183,14 +181,10 @@ def _given(tables: AgeTables, facts: Facts) -> Assessment:
 
 def _by_xsa(tables: AgeTables, facts: Facts) -> Assessment:
     panel = tables.panels["catch"]
-    filled, last = (
-        _filled_years(panel),
-        facts.max_age or max(survey.panel.ages[-1] for survey in tables.surveys) + 1,
-    )
-    years, ages = (
-        range(filled[0], filled[-1] + 1),
-        range(panel.ages[0], min(last, panel.ages[-1]) + 1),
-    )
+    filled = _filled_years(panel)
+    last = facts.max_age or max(survey.panel.ages[-1] for survey in tables.surveys) + 1
+    years = range(filled[0], filled[-1] + 1)
+    ages = range(panel.ages[0], min(last, panel.ages[-1]) + 1)
     if len(years) < 3 or len(ages) < 4:
         raise InputError(
             f"{tables.name}: has no numbers and F, and too few years or ages to assess. "

@@ -117,10 +117,8 @@ def unusable(numbers: Panel, f: Panel, catch: Panel | None) -> str:
         return "they do not cover the same ages, year by year"
     faults = []
     if catch and catch.years and catch.ages:
-        years, ages = (
-            [year for year in f.years if year in catch.years],
-            [age for age in f.ages if age in catch.ages],
-        )
+        years = [year for year in f.years if year in catch.years]
+        ages = [age for age in f.ages if age in catch.ages]
         own, caught = (
             one.values[
                 np.ix_(

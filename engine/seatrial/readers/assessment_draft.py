@@ -119,7 +119,10 @@ def _around(recruitment: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _add_data(draft: Draft, found: Assessment) -> None:
-    years, ages, indices, at_age = found.years, found.ages, dict(found.indices), dict[str, Any]()
+    years = found.years
+    ages = found.ages
+    indices = dict(found.indices)
+    at_age = dict[str, Any]()
     if found.catch_at_age is not None:
         table = draft.table(
             "catch_at_age",

@@ -113,17 +113,15 @@ def from_data_file(slots: Slots) -> CatchIndex:
     indices = {key_name(label): _index(panel(label)) for label in slots.labels(_DATA_INDICES)}
     found = CatchIndex(slots.text("Name") or slots.name, _complete(panel("Catch")), indices)
     growth = [slots.first(f"Von Bertalanffy {name} parameter") for name in ("Linf", "K", "t0")]
-    given = {
+    given: dict[str, Any] = {
         "natural_mortality": slots.first("M"),
         "steepness": slots.first("Steepness"),
         "growth_rate": growth[1],
         "unit": slots.text("Units") or None,
     }
-    oldest, depletion, mature = (
-        slots.first("Maximum age"),
-        slots.first("Current stock depletion"),
-        slots.first("Length at 50% maturity"),
-    )
+    oldest = slots.first("Maximum age")
+    depletion = slots.first("Current stock depletion")
+    mature = slots.first("Length at 50% maturity")
     given |= {
         "max_age": oldest and int(oldest),
         "depletion": depletion and [0.75 * depletion, min(1.25 * depletion, 0.99)],

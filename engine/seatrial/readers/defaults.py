@@ -81,11 +81,9 @@ def _procedures(draft: Draft) -> dict[str, Any]:
     study = draft.study()
     model, scale = study.base, stock_scale(study)
     period = {"period": draft.period} if draft.period and draft.period > 1 else {}
-    limits, scaled, ices = (
-        {"max_change": 0.2, **period},
-        suggested(RULES["index-scaled"], scale),
-        suggested(RULES["ices-msy"], scale),
-    )
+    limits = {"max_change": 0.2, **period}
+    scaled = suggested(RULES["index-scaled"], scale)
+    ices = suggested(RULES["ices-msy"], scale)
 
     if limit := study.file.statistics.limit.ssb:
         ices |= {"trigger": rounded(1.4 * limit), "limit": limit}

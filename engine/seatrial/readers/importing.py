@@ -38,7 +38,9 @@ _ORDER = [
     "statistics",
     "objectives",
 ]
-_SSB_TOLERANCE, _CATCH_TOLERANCE, _MSY_TOLERANCE = 0.01, 0.05, 0.1
+_SSB_TOLERANCE = 0.01
+_CATCH_TOLERANCE = 0.05
+_MSY_TOLERANCE = 0.1
 
 
 def import_study(sources: Sequence[Path], folder: Path, facts: Facts) -> str:

@@ -22,11 +22,9 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
             "and --depletion LOW HIGH."
         )
     draft, years = Draft(found.name, notes=found.notes), list(found.catch)
-    mortality, mature, steepness = (
-        facts.natural_mortality,
-        facts.maturity_age,
-        facts.steepness or 0.7,
-    )
+    mortality = facts.natural_mortality
+    mature = facts.maturity_age
+    steepness = facts.steepness or 0.7
     oldest = facts.max_age or max(min(math.ceil(4.6 / mortality), 80), math.ceil(2 * mature), 3)
     if oldest <= mature:
         raise InputError(

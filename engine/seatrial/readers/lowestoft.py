@@ -39,7 +39,9 @@ def _listed(texts: dict[Path, str]) -> list[Path | None]:
 
 def read_lowestoft(folder: Path, texts: dict[Path, str]) -> AgeTables:
     """`texts` are the folder's text files."""
-    tables, listed, roles = AgeTables(folder.resolve().name), _listed(texts), dict[str, Path]()
+    tables = AgeTables(folder.resolve().name)
+    listed = _listed(texts)
+    roles = dict[str, Path]()
     quantities = [path for path in texts if kind_of(texts[path]) == "table" or path in listed[:8]]
     for path in sorted(quantities, key=lambda path: (path not in listed, len(path.stem))):
         role = next(
@@ -47,10 +49,8 @@ def read_lowestoft(folder: Path, texts: dict[Path, str]) -> AgeTables:
             None,
         )
         if role is None and path in listed[:8]:
-            code, place = (
-                re.findall(r"\d+", [*texts[path].split("\n"), ""][1])[1:2],
-                listed.index(path),
-            )
+            code = re.findall(r"\d+", [*texts[path].split("\n"), ""][1])[1:2]
+            place = listed.index(path)
             role = list(_NAMES)[int(code[0]) - 1 if code and 1 <= int(code[0]) <= 8 else place]
             tables.notes.append(
                 f"{path.name} was taken as {role.replace('_', ' ')}, by its code or its place in "

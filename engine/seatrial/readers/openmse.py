@@ -180,10 +180,8 @@ def _effort(draft: Draft, slots: Slots, years: range) -> dict[str, Any]:
             f"{slots.place('EffYears')}: should rise, with an EffLower and an EffUpper of zero or "
             "more for each. Correct them."
         )
-    streams, noise = (
-        Streams(0, np.arange(_EFFORT_SERIES)),
-        slots.numbers("Esd" if "Esd" in slots else "Fsd", 0),
-    )
+    streams = Streams(0, np.arange(_EFFORT_SERIES))
+    noise = slots.numbers("Esd" if "Esd" in slots else "Fsd", 0)
     points = np.array(
         [
             low + (high - low) * streams.uniform(f"effort {at}")

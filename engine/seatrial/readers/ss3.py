@@ -213,10 +213,8 @@ def _spawning_time(report: Report) -> float:
 def _recruitment(report: Report, years: range, notes: list[str]) -> dict[str, Any]:
     found = re.search(r"(?m)^SPAWN_RECRUIT\s+Function: *(\d+)|^(\d+) +# *SR_Function", report.text)
     number = int(found[1] or found[2]) if found else 0
-    log_r0, steepness = (
-        report.value(r"SR_LN\(R0\)"),
-        report.value(r"SR_BH_(?:flat_)?steep", r"SR_Ricker\w*"),
-    )
+    log_r0 = report.value(r"SR_LN\(R0\)")
+    steepness = report.value(r"SR_BH_(?:flat_)?steep", r"SR_Ricker\w*")
     if (
         number not in _CURVES
         or log_r0 is None
@@ -277,10 +275,8 @@ def _indices(
         ):
             by_fleet[row.text("fleet")].append(row)
     for fleet, rows in by_fleet.items():
-        label, timing = (
-            rows[0].text("name", f"fleet {fleet}"),
-            rounded(rows[-1].number("time", "0.5") % 1, 2),
-        )
+        label = rows[0].text("name", f"fleet {fleet}")
+        timing = rounded(rows[-1].number("time", "0.5") % 1, 2)
         selectivity = found.f[-3:, :, 0].mean(axis=0)
         if yearly.has("Asel2", fleet, "1"):
             selectivity = np.nan_to_num(

@@ -57,7 +57,9 @@ def to_number(cell: str, place: str) -> float:
 
 class Report:
     def __init__(self, text: str, name: str) -> None:
-        self.text, self.name, self._lines = text, name, text.split("\n")
+        self.text = text
+        self.name = name
+        self._lines = text.split("\n")
 
     def rows(self, keyword: str, needed: str, required: bool = True) -> list[Row]:
         """The table under `keyword` whose header has the column `needed`."""

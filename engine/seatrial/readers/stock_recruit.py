@@ -18,10 +18,8 @@ def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict
     """The best fit in logs, and the ends of steepness's 90% profile interval, each with its R0."""
     study = draft.study()
     past = condition(study, study.scenarios[0], range(20)).past
-    lag, per_recruit = (
-        past.latest.conditions.layout.ages[0].start,
-        float(np.median(past.population.unfished.ssb)),
-    )
+    lag = past.latest.conditions.layout.ages[0].start
+    per_recruit = float(np.median(past.population.unfished.ssb))
     ssb = np.array([np.median(year.ssb) for year in past.years])[: max(len(past.years) - lag, 0)]
     recruits = np.array([np.median(year.numbers[0]) for year in past.years])[lag:]
     ssb, recruits = (values[(ssb > 0) & (recruits > 0)] for values in (ssb, recruits))

@@ -62,10 +62,8 @@ class Execution:
         self, replicates: int | None = None, stage: str = "Simulating", reference_only: bool = False
     ) -> None:
         """The first `replicates`, or all, of every candidate that has not been dropped."""
-        study, (tasks, whole) = (
-            self.manifest.study,
-            plan_tasks(self.manifest, self.folder, replicates),
-        )
+        study = self.manifest.study
+        (tasks, whole) = plan_tasks(self.manifest, self.folder, replicates)
         if reference_only:
             tests = {one.name for one in study.scenarios if one.test}
             tasks = [task for task in tasks if task.scenario not in tests]
@@ -73,7 +71,9 @@ class Execution:
             outcomes = run_on_cluster(study, tasks, self.folder, self.scheduler)
         else:
             outcomes = run_locally(study, tasks, self.folder, self.jobs or allowed_cores())
-        planned, done, started = sum(task.seconds for task in tasks), 0.0, time.monotonic()
+        planned = sum(task.seconds for task in tasks)
+        done = 0.0
+        started = time.monotonic()
         self.announce(Status("running", stage, max(1 - planned / whole, 0.0) if whole else 1.0))
         with closing(outcomes):
             for outcome in outcomes:

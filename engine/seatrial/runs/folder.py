@@ -15,7 +15,11 @@ from seatrial.errors import InputError
 from seatrial.files import PARTIAL, write_text, writing
 
 FORMAT = 1
-MANIFEST, STATUS, LOCK, STOP, LOG = "manifest.json", "status.json", "lock", "stop", "worker.log"
+MANIFEST = "manifest.json"
+STATUS = "status.json"
+LOCK = "lock"
+STOP = "stop"
+LOG = "worker.log"
 CHUNKS, SCENARIOS, ERRORS = "chunks", "scenarios", "errors"
 ACTIVE = ("starting", "conditioning", "running")
 

@@ -52,7 +52,9 @@ def compute(study: Study, task: Task) -> bytes:
     if task.with_trajectories:
         trajectories = join([simulate(study, scenario, block, task.replicates) for block in blocks])
         return chunks.encode(task.keys, chunks.trajectory_members(trajectories))
-    measures, settings, rows = essential_measures(study), study.file.statistics, []
+    measures = essential_measures(study)
+    settings = study.file.statistics
+    rows = []
     wanted = quantities(measures, study.base.stocks)
     for block in blocks:
         trajectories = simulate(study, scenario, block, task.replicates, wanted)
@@ -127,12 +129,12 @@ def _by_missing(group: list[Candidate], done: Flags) -> list[tuple[range, list[C
 def _tasks(
     study: Study, scenario: str, key: str, group: Sequence[Candidate], missing: range, keep: bool
 ) -> list[Task]:
-    lanes, years, tasks = block_lanes(study, group[0]), study.file.simulation.years, []
+    lanes = block_lanes(study, group[0])
+    years = study.file.simulation.years
+    tasks = []
     for replicates in replicate_slices(missing, lanes):
-        per_block, seconds = (
-            max(lanes // len(replicates), 1),
-            group[0].cost * len(replicates) * years * 1e-6,
-        )
+        per_block = max(lanes // len(replicates), 1)
+        seconds = group[0].cost * len(replicates) * years * 1e-6
         blocks = _TASK_TRAJECTORY_YEARS / (lanes * years) if keep else np.inf
         blocks = max(int(min(blocks, _TASK_SECONDS / (seconds * per_block))), 1)
         for batch in batches(group, per_block * blocks):

@@ -48,10 +48,8 @@ def simulate(
     keys += [
         key for name, key in observed_keys(study.base).items() if wanted is None or name in wanted
     ]
-    monitoring, past_catch = (
-        Monitoring(world, keys),
-        world.by_lane(world.conditioned.reported_catch),
-    )
+    monitoring = Monitoring(world, keys)
+    past_catch = world.by_lane(world.conditioned.reported_catch)
     managers = [
         Manager(
             study, procedure, unit, monitoring.records, past_catch, last_catch, len(world.years)

@@ -34,12 +34,12 @@ class Manager:
         last_catch: Floats,  # [fleet, lane]
         years: int,
     ) -> None:
-        self.procedure, self.cycle, candidate = procedure, study.file.management, procedure.first
-        names, lanes, self.first_year = (
-            list(study.base.fleets),
-            last_catch.shape[1],
-            study.past_years.stop,
-        )
+        self.procedure = procedure
+        self.cycle = study.file.management
+        candidate = procedure.first
+        names = list(study.base.fleets)
+        lanes = last_catch.shape[1]
+        self.first_year = study.past_years.stop
         self.fleets = [number for number, name in enumerate(names) if name in unit.fleets]
         self._whole = len(self.fleets) == len(names)
         self.last_catch = last_catch[self.fleets].sum(axis=0)

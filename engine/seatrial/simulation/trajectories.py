@@ -80,12 +80,10 @@ class Recorder:
         wanted: Collection[str] | None,
         precision: type[np.floating[Any]],
     ) -> None:
-        self._world, self._managers, self._monitoring, self._precision = (
-            world,
-            managers,
-            monitoring,
-            precision,
-        )
+        self._world = world
+        self._managers = managers
+        self._monitoring = monitoring
+        self._precision = precision
         readers = self._population_readers() | self._management_readers()
         self._readers = {
             name: read

@@ -34,7 +34,9 @@ class World:
         replicates: range,
         copies: int,
     ) -> None:
-        self.study, self.replicates, run = study, replicates, study.file.simulation
+        self.study = study
+        self.replicates = replicates
+        run = study.file.simulation
         self.conditioned = condition(study, scenario, replicates)
         self.years = range(study.past_years.stop, study.past_years.stop + run.years)
         self.draws = np.tile(
@@ -107,10 +109,8 @@ class World:
     @cached_property
     def shares(self) -> list[Floats]:
         """Each year's [fleet, lane] shares of the TAC."""
-        last, distinct = (
-            self.by_lane(self.conditioned.last_catch),
-            {id(model): model for model in self.models},
-        )
+        last = self.by_lane(self.conditioned.last_catch)
+        distinct = {id(model): model for model in self.models}
         shares = {key: catch_shares(model, last) for key, model in distinct.items()}
         return [shares[id(model)] for model in self.models]
 
@@ -152,10 +152,8 @@ class World:
             calibration = data.calibration and Calibration(
                 self.by_lane(data.calibration.level), self.by_lane(data.calibration.anchor)
             )
-            settings, last = (
-                [model.sources[key] for model in self.models],
-                data.observed.years[-1:].tolist(),
-            )
+            settings = [model.sources[key] for model in self.models]
+            last = data.observed.years[-1:].tolist()
             self._samplers[key] = Sampler(
                 key, self.years, settings, self.streams, calibration, self.years.start, *last
             )
@@ -165,21 +163,19 @@ class World:
         """The population on the first day, with the last past catch and effort [fleet, lane]."""
         conditioned, method = self.conditioned, self.conditioned.model.conditioning
         population = conditioned.past.population.lanes(self.draws)
-        catch, effort = (
-            self.by_lane(conditioned.last_catch),
-            self.by_lane(conditioned.past.latest.effort),
-        )
+        catch = self.by_lane(conditioned.last_catch)
+        effort = self.by_lane(conditioned.past.latest.effort)
         if isinstance(method, Equilibrium) and method.at_rule_target and target_ssb is not None:
-            model, pattern = (
-                lane_values.select(conditioned.model, self.draws),
-                conditioned.equilibria.pattern,
-            )
+            model = lane_values.select(conditioned.model, self.draws)
+            pattern = conditioned.equilibria.pattern
             conditions = ConditionsByYear(model, self.study.data, self.streams.replicates).future
             pattern = type(pattern)(self.by_lane(pattern.shares), pattern.of_effort)
             year = Equilibria(conditions, population.unfished, pattern, self.lanes).where(
                 "ssb", target_ssb
             )
-            population, catch, effort = settled(year, population.unfished), year.catch, year.effort
+            population = settled(year, population.unfished)
+            catch = year.catch
+            effort = year.effort
         if isinstance(method, Equilibrium) and method.variability:
             cohorts = conditioned.conditions.future.layout.unfold(population.numbers)
             for number, (name, stock) in enumerate(self.models[0].all_stocks.items()):

@@ -69,7 +69,7 @@ def tune(
     With --objective or --statistic, one parameter of each candidate is solved to meet the target.
     With neither, the parameters are searched for the best last objective that meets the others.
     """
-    from seatrial import api
+    from seatrial import requests
     from seatrial.decisions.tuning import tuned_display
     from seatrial.study.document import Document
 
@@ -88,12 +88,12 @@ def tune(
         "scenarios": scenarios or [],
     }
     described |= {} if quantile is None else {"summary": "quantile", "quantile": quantile}
-    path, loaded = api.load(study, read_settings(settings, replicates, seed))
+    path, loaded = requests.load(study, read_settings(settings, replicates, seed))
     document = Document(path)
     if save:
         document.require_writable()
     say("Tuning...")
-    found = api.tune_candidates(
+    found = requests.tune_candidates(
         loaded,
         procedures or [],
         described if statistic else objective,
@@ -101,7 +101,7 @@ def tune(
         dict(map(_read_parameter, parameters or [])),
     )
     show(tuned_display(found))
-    if save and (entries := api.tuned_entries(found, list(loaded.file.procedures))):
+    if save and (entries := requests.tuned_entries(found, list(loaded.file.procedures))):
         document.edit(entries)
         say(f"Saved {', '.join(path[-1] for path in entries)} in {path}")
 
@@ -120,9 +120,9 @@ def triage(
     settings: Settings = None,
 ) -> None:
     """Find the telling robustness tests, and suspect candidates."""
-    from seatrial.api import load
     from seatrial.decisions import triage as triaging
     from seatrial.procedures.candidates import matching, study_candidates
+    from seatrial.requests import load
     from seatrial.study.document import Document
 
     path, loaded = load(study, read_settings(settings, replicates))
@@ -150,15 +150,13 @@ def factors(
 
     Gives main effects and an analysis of variance for the best candidate, or for those named.
     """
-    from seatrial.api import chosen_names, factor_measure
     from seatrial.decisions import factors as analysis
     from seatrial.decisions import realism
+    from seatrial.requests import chosen_names, factor_measure
 
     results = open_results(run)
-    names, measure = (
-        chosen_names(results, procedures or []),
-        factor_measure(results, statistic, read_years(years)),
-    )
+    names = chosen_names(results, procedures or [])
+    measure = factor_measure(results, statistic, read_years(years))
     show(realism.realism_display(realism.compare_scatter(results, names[0])))
     print()
     show(
@@ -176,8 +174,8 @@ def advise(
     settings: Settings = None,
 ) -> None:
     """Apply a procedure to the real data: next year's TAC."""
-    from seatrial.api import load, one_candidate
     from seatrial.decisions import advice
+    from seatrial.requests import load, one_candidate
 
     _, loaded = load(study, read_settings(settings))
     candidate = one_candidate(loaded, procedure)

@@ -39,10 +39,8 @@ def show(sheet: "Sheet") -> None:
     columns = [column for column in zip(*lines, strict=True) if any(column[1:])]
     padded = []
     for column in columns:
-        width, numeric = (
-            max(map(cell_len, column)),
-            all(re.fullmatch(r"[-+<>\d.,%?/ex]*|test", cell) for cell in column[1:]),
-        )
+        width = max(map(cell_len, column))
+        numeric = all(re.fullmatch(r"[-+<>\d.,%?/ex]*|test", cell) for cell in column[1:])
         padded.append(
             [
                 " " * (width - cell_len(cell)) + cell

@@ -57,8 +57,8 @@ def run(
 ) -> None:
     """Run or resume a study, then print the ranking."""
     from seatrial import launch
-    from seatrial.api import prepare
     from seatrial.evaluation.results import Results
+    from seatrial.requests import prepare
     from seatrial.runs.execution import StoppedError
 
     changes = read_settings(settings, replicates, seed) | (
@@ -130,8 +130,8 @@ def _print_ranking(results: "Results", certainty_too: bool = False) -> None:
 
 
 def open_results(place: str) -> "Results":
-    from seatrial.api import find_run
     from seatrial.evaluation.results import Results
+    from seatrial.requests import find_run
     from seatrial.runs.folder import read_status
 
     results = Results(find_run(place))

@@ -72,10 +72,10 @@ def check(
     settings: Settings = None,
 ) -> None:
     """Validate and condition a study. Never runs its Python files."""
-    from seatrial.api import load
     from seatrial.conditioning.summary import span_warnings, summarise
     from seatrial.evaluation import displays, exports
     from seatrial.procedures.candidates import study_candidates
+    from seatrial.requests import load
     from seatrial.runs.manifest import plan_manifest
 
     _, loaded = load(study, read_settings(settings))

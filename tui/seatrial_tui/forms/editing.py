@@ -85,10 +85,8 @@ def setting_field(study: Study, how: str, key: str, value: Any) -> Field:
         if setting.is_plain and setting.value is not None
         else ""
     )
-    kind, options = (
-        "list" if isinstance(value, list) else "value",
-        [True, False] if isinstance(value, bool) else [],
-    )
+    kind = "list" if isinstance(value, list) else "value"
+    options = [True, False] if isinstance(value, bool) else []
     return Field(
         f"{how}.{key}", label, value, f"{setting.about} {now}".strip(), kind, options, "unchanged"
     )

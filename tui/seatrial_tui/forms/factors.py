@@ -91,10 +91,8 @@ def removal(study: Study, table: keys.Path, name: str) -> Edits:
     """A factor goes when one level is left. Tests that named what is gone take the rest."""
     levels = list(keys.look_up(study.values, table))
     whole = len(levels) <= (2 if table[0] == "reference" else 1)
-    gone, edits = (
-        levels if whole else [name],
-        dict[keys.Path, Any]({table if whole else (*table, name): None}),
-    )
+    gone = levels if whole else [name]
+    edits = dict[keys.Path, Any]({table if whole else (*table, name): None})
     for own, scenario in study.file.scenarios.items():
         if table[0] == "reference" and scenario.levels.get(table[-1]) in gone:
             edits["scenarios", own, "levels", table[-1]] = None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from seatrial import api
+from seatrial import requests
 from seatrial.decisions.tuning import Tuned, tunable
 from seatrial.errors import InputError
 from seatrial.evaluation.objectives import objectives_of
@@ -55,7 +55,7 @@ def tune_form(
         }
 
     def submit(values: Values) -> None:
-        work = partial(api.tune_candidates, study.changed({}), **read(values))
+        work = partial(requests.tune_candidates, study.changed({}), **read(values))
         bench.with_trust(
             lambda: bench.compute_slowly(
                 "Tuning, and confirming on fresh random numbers...", work, done

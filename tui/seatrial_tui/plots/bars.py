@@ -68,11 +68,9 @@ def intervals(
         if np.isnan(spread.median[rows]).all():
             return Text("None of these has a value for this statistic.")
         indent = labels[0].cell_len + 10
-        room, low, high = (
-            width - indent,
-            float(np.nanmin(spread.p05[rows])),
-            float(np.nanmax(spread.p95[rows])),
-        )
+        room = width - indent
+        low = float(np.nanmin(spread.p05[rows]))
+        high = float(np.nanmax(spread.p95[rows]))
         ticks = round_ticks(min(low, 0), high if high > min(low, 0) else 1, room // 9)
         body = []
         for row, label in zip(rows, labels, strict=True):
@@ -151,7 +149,9 @@ def kobe(title: str, first_year: int, shares: Floats) -> Drawing:
     """`shares` is [colour, year]."""
 
     def draw(width: int, height: int, _: bool) -> Text:
-        room, rows, years = width - 6, max(height - 5, 2), shares.shape[1]
+        room = width - 6
+        rows = max(height - 5, 2)
+        years = shares.shape[1]
         stacked = np.cumsum(shares, axis=0)[:, np.arange(room) * years // room]
         body = []
         for row in range(rows):

@@ -85,21 +85,15 @@ def _draw(chart: Chart, width: int, height: int, ascii_only: bool) -> Text:
     title = Text(printable(chart.title), "bold")
     below, head = _legend(marks, width), [title]
     if len(below) == 1 and title.cell_len + below[0].cell_len < width:
-        head, below = (
-            [
-                Text.assemble(
-                    title, " " * (width + 2 - title.cell_len - below[0].cell_len), below[0]
-                )
-            ],
-            [],
-        )
+        head = [
+            Text.assemble(title, " " * (width + 2 - title.cell_len - below[0].cell_len), below[0])
+        ]
+        below = []
     below = [Text(printable(chart.x_label).center(width))] * (chart.x_label != "year") + below
     below += [Text(line, "italic") for line in textwrap.wrap(chart.caption, width)[:2]]
     rows = height - 1 - len(below)
-    x_ticks, y_ticks = (
-        round_ticks(*chart.extent(0), width // 9, whole),
-        round_ticks(*chart.extent(1), min(rows * 2 // 3, 9)),
-    )
+    x_ticks = round_ticks(*chart.extent(0), width // 9, whole)
+    y_ticks = round_ticks(*chart.extent(1), min(rows * 2 // 3, 9))
     # Ticks look even only if a whole number of rows lies between them; two rows go to the axis.
     spare = (rows - 3) % (len(y_ticks) - 1)
     rows -= spare if spare <= rows // 5 else 0

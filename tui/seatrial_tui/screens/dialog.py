@@ -73,7 +73,9 @@ class Question(Dialog[bool]):
         rows: Sequence[Sequence[str]] = (),
     ) -> None:
         super().__init__(heading, "wide" if rows else "")
-        self._notes, self._offer, self._table = notes, offer, (list(header), rows)
+        self._notes = notes
+        self._offer = offer
+        self._table = (list(header), rows)
 
     def body(self) -> ComposeResult:
         if self._table[1]:
@@ -116,12 +118,10 @@ class Picker(Dialog[Option]):
         chosen: Callable[[Any], object],
     ) -> None:
         super().__init__(heading, "tall wide")
-        self._header, self._options, self._shown, self._chosen = (
-            list(header),
-            options,
-            options,
-            chosen,
-        )
+        self._header = list(header)
+        self._options = options
+        self._shown = options
+        self._chosen = chosen
 
     def body(self) -> ComposeResult:
         self._grid, self._about = Grid(), Note(classes="detail")

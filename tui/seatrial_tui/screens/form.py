@@ -47,13 +47,11 @@ class Form(Dialog[None]):
         problem: str = "",
     ) -> None:
         super().__init__(heading, "tall" if preview else "")
-        self._fields, self._check, self._submit, self._preview, self._hint = (
-            fields,
-            check,
-            submit,
-            preview,
-            hint,
-        )
+        self._fields = fields
+        self._check = check
+        self._submit = submit
+        self._preview = preview
+        self._hint = hint
         self._editors: dict[Input | Choice, Field] = {}
         self._first_problem = problem  # of an earlier try; shown until something is changed
         self._pause: Timer | None = None
@@ -71,12 +69,10 @@ class Form(Dialog[None]):
                 )
                 self._editors[editor] = field
                 yield Horizontal(Line(field.label), editor, classes="field")
-        self._about, self._problem, self._sentence, self._plot = (
-            Note(id="about"),
-            Note(id="problem"),
-            Line(classes="strong"),
-            Plot(),
-        )
+        self._about = Note(id="about")
+        self._problem = Note(id="problem")
+        self._sentence = Line(classes="strong")
+        self._plot = Plot()
         yield from (
             self._about,
             self._problem,

@@ -87,7 +87,9 @@ class Workbench(Screen[None]):
         self.workspace: Workspace
 
     def compose(self) -> ComposeResult:
-        self._bar, self._purpose, self._line = Line(), Line(classes="purpose"), Note(id="news")
+        self._bar = Line()
+        self._purpose = Line(classes="purpose")
+        self._line = Note(id="news")
         yield from (self._bar, self._purpose, Container(id="steps"), self._line, KeyBar())
 
     def on_mount(self) -> None:
@@ -120,11 +122,9 @@ class Workbench(Screen[None]):
     async def _opened(
         self, build: Callable[["Workbench"], list["Step"]], workspace: "Workspace"
     ) -> None:
-        self.workspace, self._times, self.status = (
-            workspace,
-            workspace.file_times(),
-            workspace.status(),
-        )
+        self.workspace = workspace
+        self._times = workspace.file_times()
+        self.status = workspace.status()
         steps = build(self)
         await self.query_one("#steps").mount_all(steps)
         self.steps = steps
@@ -140,10 +140,8 @@ class Workbench(Screen[None]):
         return bool(self.steps) or action in ("home", "run")
 
     def _show_bar(self) -> None:
-        finished, bar = (
-            self.status is not None and self.status.state == "finished" and self._current_run,
-            Text(),
-        )
+        finished = self.status is not None and self.status.state == "finished" and self._current_run
+        bar = Text()
         for at, name in enumerate(STEPS):
             done = finished if at == RUN else at in self._visited and at < RUN
             click = Style.from_meta({"@click": f"screen.step({at})"})
@@ -184,11 +182,9 @@ class Workbench(Screen[None]):
         self._line.show(self.app.slow.doing or self._news or self.app.quick.doing or running)
 
     def _poll(self) -> None:
-        before, self.status, self.app.run_folder = (
-            self.status,
-            self.workspace.status(),
-            self.workspace.run_folder,
-        )
+        before = self.status
+        self.status = self.workspace.status()
+        self.app.run_folder = self.workspace.run_folder
         if self.status != before:
             self.steps[self.current].progressed()
             self._show_bar()

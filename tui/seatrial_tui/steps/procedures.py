@@ -6,7 +6,7 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial import api
+from seatrial import requests
 from seatrial.decisions import triage
 from seatrial.decisions.preview import stock_scale
 from seatrial.decisions.tuning import Tuned, tuned_display
@@ -61,11 +61,9 @@ class ProceduresStep(Step):
     ]
 
     def compose(self) -> ComposeResult:
-        self.grid, self._sentence, self._plot = (
-            Grid(frozen=2, classes="fitted"),
-            Line(classes="strong"),
-            Plot(),
-        )
+        self.grid = Grid(frozen=2, classes="fitted")
+        self._sentence = Line(classes="strong")
+        self._plot = Plot()
         self._lines: list[
             tuple[str, list[Candidate], bool]
         ] = []  # entry, its candidates, whether a member
@@ -79,10 +77,8 @@ class ProceduresStep(Step):
         study, rows, self._lines = self.study, [], []
         for name, entry in study.file.procedures.items():
             try:
-                members, about = (
-                    expand_entry(study, name, entry),
-                    entry.about or forms.summary_of(RULES[entry.rule["type"]]),
-                )
+                members = expand_entry(study, name, entry)
+                about = entry.about or forms.summary_of(RULES[entry.rule["type"]])
             except InputError as error:  # only one that is switched off can be wrong
                 members, about = [], str(error)
             count = (
@@ -153,7 +149,7 @@ class ProceduresStep(Step):
 
     def action_tune(self) -> None:
         def done(found: Sequence[Tuned]) -> None:
-            entries = api.tuned_entries(found, list(self.study.file.procedures))
+            entries = requests.tuned_entries(found, list(self.study.file.procedures))
             offer = "Press y to add the tuned candidates to the study." * bool(entries)
             self.present(
                 "Tuned",

@@ -82,11 +82,9 @@ class ReferenceStep(Step):
     ]
 
     def compose(self) -> ComposeResult:
-        self.grid, self._warnings, self._plot = (
-            Grid(frozen=2, classes="fitted"),
-            Note(classes="warning"),
-            Plot(),
-        )
+        self.grid = Grid(frozen=2, classes="fitted")
+        self._warnings = Note(classes="warning")
+        self._plot = Plot()
         self._levels: list[tuple[keys.Path, str]] | None = None  # while the factors are shown
         self._summaries: dict[str, Summary] = {}
         self._summarised, self._plot_number = None, 0
@@ -201,10 +199,8 @@ class ReferenceStep(Step):
                 )
             )
         elif self._levels is None:
-            scenario, skipped = (
-                self.study.reference_set[self.grid.cursor],
-                self.study.file.skip.scenarios,
-            )
+            scenario = self.study.reference_set[self.grid.cursor]
+            skipped = self.study.file.skip.scenarios
             if scenario.enabled or scenario.name in skipped:
                 self.bench.edit({("skip", "scenarios"): toggled(skipped, scenario.name)})
             else:

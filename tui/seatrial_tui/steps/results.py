@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
 
-from seatrial import api
+from seatrial import requests
 from seatrial.decisions import advice
 from seatrial.decisions.report import report
 from seatrial.evaluation import exports
@@ -77,7 +77,9 @@ class ResultsStep(Step):
     ]
 
     def compose(self) -> ComposeResult:
-        self.shared, self._tabs, self._banner = Shared(self.bench), Line(), Line(classes="banner")
+        self.shared = Shared(self.bench)
+        self._tabs = Line()
+        self._banner = Line(classes="banner")
         self.views, self._current = [kind(self.shared) for kind in _VIEWS], 0
         yield from (self._tabs, self._banner, Container(*self.views, id="views"))
 
@@ -209,7 +211,7 @@ class ResultsStep(Step):
         study, name = self.study.changed({}), self.shared.candidate
 
         def work() -> Sheet:
-            candidate = api.one_candidate(study, name)
+            candidate = requests.one_candidate(study, name)
             return advice.advice_display(
                 study,
                 candidate,

@@ -106,10 +106,8 @@ class RobustnessStep(Step):
             self.bench.edit(editing.renamed(("robustness",), None, name, test | {"enabled": None}))
 
     def _form(self, name: str | None, test: dict[str, Any], suggested: str = "") -> None:
-        others, changes = (
-            [one for one in self.study.file.robustness if one != name],
-            editing.change_fields(self.study, test),
-        )
+        others = [one for one in self.study.file.robustness if one != name]
+        changes = editing.change_fields(self.study, test)
         if (
             name is None
             and changes[0].key.startswith("set.")

@@ -30,12 +30,10 @@ class RunStep(Step):
     ]
 
     def compose(self) -> ComposeResult:
-        self.grid, self._amount, self._progress, self._state = (
-            Grid(classes="fitted"),
-            Note(classes="spaced"),
-            Line(classes="strong spaced"),
-            Note(),
-        )
+        self.grid = Grid(classes="fitted")
+        self._amount = Note(classes="spaced")
+        self._progress = Line(classes="strong spaced")
+        self._state = Note()
         self._was_active = False
         yield from (self.grid, self._amount, self._progress, self._state)
 

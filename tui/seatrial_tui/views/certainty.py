@@ -11,20 +11,16 @@ from seatrial_tui.widgets.labels import Line, Note
 
 
 class CertaintyView(View):
-    KEY, NAME, ABOUT = (
-        "c",
-        "certainty",
-        "Each candidate's chances, and what would change the winner",
-    )
+    KEY = "c"
+    NAME = "certainty"
+    ABOUT = "Each candidate's chances, and what would change the winner"
     BINDINGS = [MORE_KEY]
     check_action, action_more = RankingView.check_action, RankingView.action_more
 
     def compose(self) -> ComposeResult:
-        self._verdict, self.grid, self._points = (
-            Note(classes="strong"),
-            Grid(),
-            Grid(classes="details"),
-        )
+        self._verdict = Note(classes="strong")
+        self.grid = Grid()
+        self._points = Grid(classes="details")
         self._points.can_focus, self._points.cursor = False, -1
         yield from (
             self._verdict,

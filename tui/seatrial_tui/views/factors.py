@@ -13,11 +13,9 @@ from seatrial_tui.widgets.labels import Note
 
 
 class FactorsView(View):
-    KEY, NAME, ABOUT = (
-        "f",
-        "factors",
-        "Which uncertainty matters, and whether the simulated data are too kind",
-    )
+    KEY = "f"
+    NAME = "factors"
+    ABOUT = "Which uncertainty matters, and whether the simulated data are too kind"
     BINDINGS = [
         Binding(
             "x",

@@ -44,11 +44,9 @@ class Listing(View):
 
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
-        self.grid, self.search = (
-            Grid(frozen=2),
-            text_box(
-                hint="part of a name; enter keeps the filter, esc clears it", classes="search"
-            ),
+        self.grid = Grid(frozen=2)
+        self.search = text_box(
+            hint="part of a name; enter keeps the filter, esc clears it", classes="search"
         )
         self.search.display = False
         self.rows: list[int] = []

@@ -32,7 +32,9 @@ _FIELDS = ("years", "summary", "quantile", "value", "scenarios", "combine", "lev
 
 
 class ObjectivesView(View):
-    KEY, NAME, ABOUT = "o", "objectives", "The funnel: edit the objectives, and see who survives"
+    KEY = "o"
+    NAME = "objectives"
+    ABOUT = "The funnel: edit the objectives, and see who survives"
     BINDINGS = [
         Binding(
             "space",
@@ -64,13 +66,11 @@ class ObjectivesView(View):
     ]
 
     def compose(self) -> ComposeResult:
-        self._funnel, self.grid, self._meaning, self._fallen, self._notes = (
-            Line(classes="strong"),
-            Grid(frozen=2, classes="fitted"),
-            Note(classes="purpose"),
-            Grid(),
-            Note(classes="strong"),
-        )
+        self._funnel = Line(classes="strong")
+        self.grid = Grid(frozen=2, classes="fitted")
+        self._meaning = Note(classes="purpose")
+        self._fallen = Grid()
+        self._notes = Note(classes="strong")
         yield from (self._funnel, self.grid, self._meaning, self._fallen, self._notes)
 
     @property
@@ -87,10 +87,8 @@ class ObjectivesView(View):
             count = bar = ""
             if ranking and left is not None and objective in ranking.objectives:
                 left &= ranking.met[ranking.objectives.index(objective)]
-                count, bar = (
-                    f"{left.sum():,}",
-                    "█" * -(-16 * int(left.sum()) // max(int(ranking.eligible.sum()), 1)),
-                )
+                count = f"{left.sum():,}"
+                bar = "█" * -(-16 * int(left.sum()) // max(int(ranking.eligible.sum()), 1))
             rows.append(
                 [
                     tick(objective.enabled),

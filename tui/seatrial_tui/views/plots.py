@@ -94,10 +94,8 @@ def _by_candidate(ask: Request) -> Drawing | None:
 
 def _by_scenario(ask: Request) -> Drawing | None:
     results = ask.analysis.results
-    names, row = (
-        [REFERENCE, *(one.name for one in results.scenarios)],
-        results.names.index(ask.name),
-    )
+    names = [REFERENCE, *(one.name for one in results.scenarios)]
+    row = results.names.index(ask.name)
     table = np.array(
         [
             [
@@ -186,11 +184,9 @@ _PLOTS: dict[str, tuple[Callable[[Request], Drawing | None], str]] = {
 
 
 class PlotsView(View, can_focus=True):
-    KEY, NAME, ABOUT = (
-        "p",
-        "plots",
-        "Worms, overlays, intervals, trade-offs, Kobe status, the quilt, one replicate",
-    )
+    KEY = "p"
+    NAME = "plots"
+    ABOUT = "Worms, overlays, intervals, trade-offs, Kobe status, the quilt, one replicate"
     BINDINGS = [
         Binding(
             "right",
@@ -232,7 +228,9 @@ class PlotsView(View, can_focus=True):
 
     def compose(self) -> ComposeResult:
         self._kinds, self._plot = Line(), Plot()
-        self._kind, self._quantity, self._replicate = "worms", "depletion", 0
+        self._kind = "worms"
+        self._quantity = "depletion"
+        self._replicate = 0
         yield from (self._kinds, self._plot)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

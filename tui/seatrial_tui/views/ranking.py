@@ -23,16 +23,16 @@ MORE_KEY = Binding(
 
 
 class RankingView(Listing):
-    KEY, NAME, ABOUT = "k", "ranks", "The ranked table, and where each loser fell"
+    KEY = "k"
+    NAME = "ranks"
+    ABOUT = "The ranked table, and where each loser fell"
     BINDINGS = [MORE_KEY]
 
     def compose(self) -> ComposeResult:
-        self._funnel, self._detail, self._notes, self._plot = (
-            Line(classes="strong"),
-            Line(),
-            Note(classes="strong"),
-            Plot(classes="roomy"),
-        )
+        self._funnel = Line(classes="strong")
+        self._detail = Line()
+        self._notes = Note(classes="strong")
+        self._plot = Plot(classes="roomy")
         self._legend = Line(classes="purpose")
         yield from (
             self._funnel,

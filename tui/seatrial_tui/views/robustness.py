@@ -12,11 +12,9 @@ from seatrial_tui.widgets.labels import Line
 
 
 class RobustnessView(Listing):
-    KEY, NAME, ABOUT = (
-        "b",
-        "robustness",
-        "Which candidates pass which tests, and the size of each drop",
-    )
+    KEY = "b"
+    NAME = "robustness"
+    ABOUT = "Which candidates pass which tests, and the size of each drop"
 
     def compose(self) -> ComposeResult:
         self._key, self._tests = Line(classes="purpose"), Grid(classes="details")

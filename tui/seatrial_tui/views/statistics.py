@@ -25,7 +25,9 @@ def _cell(measure: Measure, spread: Spread, row: int) -> str:
 
 
 class StatisticsView(Listing):
-    KEY, NAME, ABOUT = "s", "stats", "Every statistic, by period and by scenario"
+    KEY = "s"
+    NAME = "stats"
+    ABOUT = "Every statistic, by period and by scenario"
     BINDINGS = [SCENARIO_KEY, PERIOD_KEY]
 
     def compose(self) -> ComposeResult:
@@ -43,7 +45,9 @@ class StatisticsView(Listing):
         )
 
     def draw(self, analysis: Analysis) -> None:
-        results, period, view = analysis.results, self.shared.period, self.shared.scenario
+        results = analysis.results
+        period = self.shared.period
+        view = self.shared.scenario
 
         def work() -> dict[Measure, Spread]:
             statistics, whole = reported_statistics(results), results.has_trajectories
@@ -69,7 +73,9 @@ class StatisticsView(Listing):
             self.bench.compute("view", work, done, "Summarising...")
 
     def _list(self, analysis: Analysis) -> None:
-        ranking, spreads, unit = analysis.ranking, self._spreads, analysis.results.study.file.unit
+        ranking = analysis.ranking
+        spreads = self._spreads
+        unit = analysis.results.study.file.unit
         self._title.show(
             f"Years {self.shared.period[0]}-{self.shared.period[1]}, {self.shared.where}"
         )

@@ -52,10 +52,8 @@ class Shared:
         self.analysis = analysis
         if analysis:
             names = set(analysis.ranking.names)
-            self.picked, self.marked = (
-                self.picked if self.picked in names else None,
-                [name for name in self.marked if name in names],
-            )
+            self.picked = self.picked if self.picked in names else None
+            self.marked = [name for name in self.marked if name in names]
             if self.scenario not in analysis.results.manifest.scenarios:
                 self.scenario = REFERENCE
 
@@ -90,7 +88,9 @@ class View(Vertical):
 
     def __init__(self, shared: Shared) -> None:
         super().__init__()
-        self.shared, self.bench, self.display = shared, shared.bench, False
+        self.shared = shared
+        self.bench = shared.bench
+        self.display = False
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return self.shared.analysis is not None

@@ -59,7 +59,10 @@ class Grid(ScrollView, can_focus=True):
     def show(
         self, header: list[str], count: int, row: Callable[[int], Sequence[str]], empty: str = ""
     ) -> None:
-        self.header, self.count, self.row, self._empty = header, count, row, empty
+        self.header = header
+        self.count = count
+        self.row = row
+        self._empty = empty
         sample = [
             row(at)
             for at in sorted(
@@ -79,10 +82,8 @@ class Grid(ScrollView, can_focus=True):
             self._columns.append(
                 (max(room, min(cell_len(label), _WIDEST)) if widest else 0, numeric)
             )
-        self.cursor, self._first = (
-            min(self.cursor, max(count - 1, 0)),
-            max(min(self._first, len(header) - 1), self._frozen),
-        )
+        self.cursor = min(self.cursor, max(count - 1, 0))
+        self._first = max(min(self._first, len(header) - 1), self._frozen)
         self.virtual_size = Size(0, max(count, 1) + 1)
         self.refresh(layout=True)
 
@@ -119,10 +120,8 @@ class Grid(ScrollView, can_focus=True):
         )
         segments, used = [], 0
         for column in self._in_view():
-            (room, right), cell = (
-                self._columns[column],
-                printable(cells[min(column, len(cells) - 1)]).replace("\n", " "),
-            )
+            (room, right) = self._columns[column]
+            cell = printable(cells[min(column, len(cells) - 1)]).replace("\n", " ")
             if len(cells) - 1 <= column and len(cells) < len(self.header):
                 room, right = max(width - used, 6), False  # a short row's last cell runs on
             if room > width - used:
@@ -144,10 +143,8 @@ class Grid(ScrollView, can_focus=True):
         return Strip.join([strip, Strip([Segment(more, base + Style(reverse=True))])])
 
     def move_to(self, row: int) -> None:
-        self.cursor, height = (
-            max(min(row, self.count - 1), 0),
-            max(self.scrollable_content_region.height - 1, 1),
-        )
+        self.cursor = max(min(row, self.count - 1), 0)
+        height = max(self.scrollable_content_region.height - 1, 1)
         top = min(max(self.scroll_offset.y, self.cursor - height + 1), self.cursor)
         self.scroll_to(y=top, animate=False, immediate=True)
         self.refresh()

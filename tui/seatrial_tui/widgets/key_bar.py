@@ -19,10 +19,8 @@ class KeyBar(Note):
         for key, (_, binding, enabled, _) in self.screen.active_bindings.items():
             if binding.show and enabled and binding.action not in listed:
                 listed.add(binding.action)
-                name, click = (
-                    binding.key_display or key,
-                    Style.from_meta({"@click": f"app.simulate_key({key!r})"}),
-                )
+                name = binding.key_display or key
+                click = Style.from_meta({"@click": f"app.simulate_key({key!r})"})
                 width = len(name) + 1 + len(binding.description)
                 gap = "" if not used else "\n" if used + 2 + width > room else "  "
                 used = width if gap != "  " else used + 2 + width

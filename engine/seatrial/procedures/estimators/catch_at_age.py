@@ -63,10 +63,8 @@ class CatchAtAge(IndexEstimator):
         # Log shares less all that is known of them, which leaves log numbers and a yearly constant.
         shares = np.full((len(years), len(data.age_compositions), len(ages), data.lanes), np.nan)
         for number, (name, series) in enumerate(data.age_compositions.items()):
-            source, series = (
-                conditions.model.age_compositions[name],
-                series.between(years[0], years[-1]),
-            )
+            source = conditions.model.age_compositions[name]
+            series = series.between(years[0], years[-1])
             known = (
                 conditions.kept[conditions.layout.fleets.index(source.fleet)]
                 * model.before_pulse[:, None]

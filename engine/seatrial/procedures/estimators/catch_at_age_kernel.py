@@ -117,10 +117,8 @@ def _age_terms(shares: Floats, indices: int, cells: Floats, work: Floats, lane: 
             for age in range(ages):
                 z = load(shares, year, composition, age, lane) - load(work, _LOGS, age)
                 store(z, cells, _RESIDUALS + composition, year, age)
-                mean, count = (
-                    mean + where(z > -np.inf, z, 0.0),
-                    count + where(z > -np.inf, 1.0, 0.0),
-                )
+                mean = mean + where(z > -np.inf, z, 0.0)
+                count = count + where(z > -np.inf, 1.0, 0.0)
             mean = mean / maximum(count, 1.0)
             for age in range(ages):
                 z = load(cells, _RESIDUALS + composition, year, age)
@@ -157,7 +155,9 @@ def _step_back(
     work: Floats,
 ) -> None:
     """Turn the derivatives by next year's numbers into those by this year's."""
-    ages, fleets, indices = biology.shape[1], len(killed), len(index_weights)
+    ages = biology.shape[1]
+    fleets = len(killed)
+    indices = len(index_weights)
     for age in range(ages):
         numbers, taken = load(cells, _NUMBERS, year, age), load(cells, _TAKEN, year, age)
         later = load(work, _ADJOINT, min(age + 1, ages - 1))

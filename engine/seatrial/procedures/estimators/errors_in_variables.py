@@ -43,7 +43,9 @@ def _objective(
     for lane in range(0, len(active), WIDTH):
         if not any_lane(load(active, lane) > 0):
             continue
-        r, k, share = load(point, 0, lane), exp(load(point, 1, lane)), load(settings, _SHARE, lane)
+        r = load(point, 0, lane)
+        k = exp(load(point, 1, lane))
+        share = load(settings, _SHARE, lane)
         biomass, per_k, process = k, 1 / k, splat(0.0)
         for year in range(years):
             deviation = load(point, 2 + year, lane) if year < years - 1 else splat(0.0)
@@ -75,7 +77,9 @@ def _objective(
 
         # Backwards, with `adjoint` the derivative of the objective by the following year's biomass.
         by_residual, by_deviation = count / total / share, count / total / (1 - share)
-        adjoint, by_r, by_log_k = splat(0.0), prior / load(settings, _PRIOR_SD, lane), splat(0.0)
+        adjoint = splat(0.0)
+        by_r = prior / load(settings, _PRIOR_SD, lane)
+        by_log_k = splat(0.0)
         for year in range(years - 1, -1, -1):
             following, biomass = biomass, load(work, _BIOMASS, year)
             if year < years - 1:
@@ -128,10 +132,8 @@ class ErrorsInVariables(IndexEstimator):
         catches = np.array(
             data.catches(int(data.catch.years[0]) if len(data.catch.years) else data.year - 1)
         )
-        start, variances = (
-            np.zeros((len(catches) + 1, data.lanes)),
-            np.full((len(catches) + 1, data.lanes), 0.005),
-        )
+        start = np.zeros((len(catches) + 1, data.lanes))
+        variances = np.full((len(catches) + 1, data.lanes), 0.005)
         start[0], start[1] = self.r_mean, np.log(5 * catches.max(axis=0) / self.r_mean + 1e-9)
         variances[0], variances[1] = np.minimum(self.r_sd, 0.05) ** 2, 0.05
         optimum = refit(

@@ -46,11 +46,11 @@ class Gompertz(IndexEstimator):
         model = GompertzModel(
             self.growth * np.exp(self.growth_sigma * _GRID), self.capacity, self.noise
         )
-        x, variance, posterior = model.mean(self.past_f), model.variance, -(_GRID**2) / 2
-        indices, catches = (
-            self.logs(data, years) - np.log(self.catchability),
-            data.catches(years[0]),
-        )
+        x = model.mean(self.past_f)
+        variance = model.variance
+        posterior = -(_GRID**2) / 2
+        indices = self.logs(data, years) - np.log(self.catchability)
+        catches = data.catches(years[0])
         for step, year in enumerate(years):
             observations, past = list(indices[:, step]), year < data.first_year
             if past and year in data.catch.years:
@@ -67,10 +67,8 @@ class Gompertz(IndexEstimator):
                 x, variance = model.forward(x, variance, f)
         weights = np.exp(posterior - posterior.max(axis=0))
         weights /= weights.sum(axis=0)
-        biomass, growth = (
-            (weights * np.exp(x + variance / 2)).sum(axis=0),
-            (weights * model.growth).sum(axis=0),
-        )
+        biomass = (weights * np.exp(x + variance / 2)).sum(axis=0)
+        growth = (weights * model.growth).sum(axis=0)
         return Estimate(
             np.full(data.lanes, len(series.years) > 0),
             biomass=biomass,

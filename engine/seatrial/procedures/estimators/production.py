@@ -26,7 +26,10 @@ def log_biomass(
             continue
         r, log_k = exp(load(point, 0, lane)), load(point, 1, lane)
         # x = B/K, so x' = x + r x g(x) - C/K, with g = 1 - x (Schaefer) or -log x (Fox).
-        x, by_r, by_k, per_k = load(opening, lane), splat(0.0), splat(0.0), exp(-log_k)
+        x = load(opening, lane)
+        by_r = splat(0.0)
+        by_k = splat(0.0)
+        per_k = exp(-log_k)
         for year in range(len(catches) + 1):
             log_x, inverse = log(x), 1 / x
             store(log_x + log_k, predicted, 0, 0, year, lane)
@@ -59,10 +62,8 @@ class _Production(IndexEstimator):
         lanes, first = data.lanes, int(data.catch.years[0]) if len(data.catch.years) else data.year
         catches = np.array(data.catches(first) if self.forecast else data.catch.values)
         observed = self.logs(data, range(first, first + len(catches) + 1))
-        predicted, opening = (
-            np.zeros((3, 1, len(catches) + 1, lanes)),
-            spread(self.initial_depletion, lanes),
-        )
+        predicted = np.zeros((3, 1, len(catches) + 1, lanes))
+        opening = spread(self.initial_depletion, lanes)
 
         def model(point: Floats, active: Floats, predicted: Floats) -> None:
             log_biomass(point, active, predicted, catches, opening, self.fox)

@@ -46,7 +46,9 @@ def _tune(
 ) -> None:
     """Add a survey's estimates, as log multiples of the present survivors, to cohorts' sums."""
     years, ages = len(taper), mortality.shape[1] - 1
-    start, duration, log_q = timing[survey, 0], timing[survey, 1], splat(0.0)
+    start = timing[survey, 0]
+    duration = timing[survey, 1]
+    log_q = splat(0.0)
     for age in range(ages):
         total = tapers = squares = splat(0.0)
         for year in range(years):
@@ -71,10 +73,8 @@ def _tune(
         variance = maximum(squares / (tapers - 1) * (1 + 1 / tapers), least_se * least_se)
         for year in range(years):
             if taper[year] > 0:
-                residual, on = (
-                    load(cells, _RESIDUAL, year, age) - log_q,
-                    min(years - year, ages - age),
-                )
+                residual = load(cells, _RESIDUAL, year, age) - log_q
+                on = min(years - year, ages - age)
                 usable = (residual > -np.inf) & (tapers > 1)
                 weight = where(
                     usable, taper[year] / variance * exp(-load(cells, _F_TO_COME, year, age)), 0.0

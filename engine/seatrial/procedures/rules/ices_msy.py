@@ -29,10 +29,8 @@ class IcesMsy(Rule):
         return {"biomass", "numbers"} if self.below_limit == "rebuild" else {"biomass"}
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        f, low = (
-            self.f_msy * np.minimum(estimate.size / self.trigger, 1),
-            estimate.size < self.limit,
-        )
+        f = self.f_msy * np.minimum(estimate.size / self.trigger, 1)
+        low = estimate.size < self.limit
         catch = estimate.catch_at(f)
         if self.below_limit == "zero":
             catch = np.where(low, 0, catch)

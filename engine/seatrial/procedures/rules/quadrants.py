@@ -31,10 +31,8 @@ class Quadrants(Rule):
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         assert data.mean_length
-        slope, gap = (
-            estimate.slope,
-            data.mean_length.latest(self.length_years).mean() / self.target_length - 1,
-        )
+        slope = estimate.slope
+        gap = data.mean_length.latest(self.length_years).mean() / self.target_length - 1
         change = self.slope_gain * slope * ((slope >= 0) | (gap < 0))
         change = change + self.length_gain * gap * ((gap >= 0) | (slope < 0))
         return Advice(
