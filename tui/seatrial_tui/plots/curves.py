@@ -93,10 +93,12 @@ def _draw(chart: Chart, width: int, height: int, ascii_only: bool) -> Text:
     below += [Text(line, "italic") for line in textwrap.wrap(chart.caption, width)[:2]]
     rows = height - 1 - len(below)
     x_ticks = round_ticks(*chart.extent(0), width // 9, whole)
-    y_ticks = round_ticks(*chart.extent(1), min(rows * 2 // 3, 9))
+    most = min(rows * 2 // 3, 9)
+    choices = [round_ticks(*chart.extent(1), count) for count in range(most, min(most - 1, 2), -1)]
     # Ticks look even only if a whole number of rows lies between them; two rows go to the axis.
-    spare = (rows - 3) % (len(y_ticks) - 1)
-    rows -= spare if spare <= rows // 5 else 0
+    even = [ticks for ticks in choices if (rows - 3) % (len(ticks) - 1) <= rows // 5]
+    y_ticks = (even or choices)[0]
+    rows -= (rows - 3) % (len(y_ticks) - 1) if even else 0
     x_span = chart.extent(0) if whole else (x_ticks[0], x_ticks[-1])
     x_ticks = [tick for tick in x_ticks if x_span[0] <= tick <= x_span[1]]
 

@@ -71,6 +71,7 @@ class ObjectivesView(View):
         self._meaning = Note(classes="purpose")
         self._fallen = Grid()
         self._notes = Note(classes="strong")
+        self._fallen.cursor = -1  # until the user moves into it
         yield from (self._funnel, self.grid, self._meaning, self._fallen, self._notes)
 
     @property

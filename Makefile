@@ -1,0 +1,40 @@
+# Every target makes its own virtual environment in .venv. PYTHON must be 3.11 or newer.
+PYTHON ?= python3
+BIN := .venv/bin
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: run test lint bench reproduce docs
+
+run: .venv/installed
+	$(BIN)/seatrial sablefish
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed
+	$(BIN)/python -m benchmarks
+
+reproduce: .venv/installed
+	$(BIN)/python -m validation
+
+docs: .venv/installed
+	$(BIN)/python -m tools.reference_pages
+	$(BIN)/python -m tools.pictures
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+# An editable install copies the examples, so a change to them installs again.
+.venv/installed: pyproject.toml $(wildcard scenarios/*/*) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml $(wildcard scenarios/*/*) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
