@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import project, rule, small
 
 import seatrial
+from helpers import project, rule, small
 from seatrial.procedures.rules import RULES
 from tools.reference_pages import DOCS, pages
 

@@ -83,7 +83,9 @@ def _about(model: type) -> str:
 
 def study_reference() -> Iterator[str]:
     yield f"# Study file reference\n\n{_MADE} [Studies](studies.md) explains the ideas."
-    yield 'The unit "biomass" is the study\'s own. Both of the first two tables are the top level.\n'
+    yield (
+        'The unit "biomass" is the study\'s own. Both of the first two tables are the top level.\n'
+    )
     met: list[Model] = [StudyFile, OperatingModel]
     for model in met:  # it grows on the way
         yield from (f"## {_title(model)}\n", _about(model), *_table(model, met))
@@ -99,7 +101,9 @@ def _component(component: type[Component], relation: str, quantities: set[str]) 
 
 def procedure_reference() -> Iterator[str]:
     yield f"# Estimators and rules\n\n{_MADE} A rule works with any estimator that provides"
-    yield "what it needs; if the study names none, the rule's usual one stands in. A *reading* is our"
+    yield (
+        "what it needs; if the study names none, the rule's usual one stands in. A *reading* is our"
+    )
     yield "choice where a source is silent or was not available: check it before you rely on it.\n"
     yield "## Estimators\n"
     for estimator in ESTIMATORS.values():
@@ -115,12 +119,17 @@ def procedure_reference() -> Iterator[str]:
 def statistics_reference() -> Iterator[str]:
     yield f"# Statistics\n\n{_MADE} Each is found for every replicate over a span"
     yield "of projection years; an objective then summarises it over replicates and scenarios."
-    yield "With several stocks and none named, amounts are summed and a risk is that of any stock.\n"
+    yield (
+        "With several stocks and none named, amounts are summed and a risk is that of any stock.\n"
+    )
     yield "| Name | Meaning | Unit | May name a |\n|---|---|---|---|"
     for one in STATISTICS.values():
         yield f"| `{one.name}` | {one.about} | {one.unit} | {' or '.join(one.parts.split())} |"
     yield "\n## Three definitions of AAV\n\n| `statistics.aav` | Definition |\n|---|---|"
-    yield "| `sum` | Sum of absolute changes, with that from the year before, over the sum of catches. |"
+    yield (
+        "| `sum` | Sum of absolute changes, with that from the year before, over the sum of "
+        "catches. |"
+    )
     yield "| `within-period` | Mean absolute change inside the period, over the mean catch. |"
     yield "| `mean-ratio` | Mean of each year's relative change. A reopening counts as 100%. |"
 

@@ -215,3 +215,14 @@ def test_the_format_1_study_still_runs_to_the_same_ranking():
     assert [(row["procedure"], row["Yield"]) for row in rows] == [
         (row["procedure"], pytest.approx(float(row["Yield"]), rel=1e-4)) for row in then
     ]
+
+
+def test_the_format_1_run_of_statistics_alone_opens_under_another_engine(monkeypatch):
+    monkeypatch.setattr("seatrial.evaluation.results.engine_digest", lambda: "later")
+    run = seatrial.Run(shutil.copytree(FORMAT_1 / "run-of-statistics", "run"))
+    then = {
+        row["procedure"]: float(row["Yield"])
+        for row in read_csv(FORMAT_1 / "exports" / "ranking.csv")
+    }
+    assert {row["procedure"]: row["Yield"] for row in run.ranking()} == pytest.approx(then)
+    assert {row["statistic"] for row in run.performance()} >= {"catch", "aav", "p_above_limit"}

@@ -9,8 +9,9 @@ import pytest
 from seatrial import ceilings
 from seatrial.errors import InputError
 from seatrial.population.curves import refuse_unit_slips
+from seatrial.tables.cells import split_text
 from seatrial.tables.panel import read_panel
-from seatrial.tables.table import read_table
+from seatrial.tables.table import find_table, read_table
 from seatrial.tables.text import read_bytes
 
 CLEAN = "year,catch,index\n2001,1234.5,0.5\n2002,2000,\n2003,12345.25,1.25\n"
@@ -149,3 +150,12 @@ def test_large_files_are_refused_before_they_are_read():
     Path("packed.gz").write_bytes(gzip.compress(b"0" * 100_000))
     with pytest.raises(InputError, match="unpacked"):
         read_bytes(Path("packed.gz"), most=1000)
+
+
+def test_a_mistyped_label_is_named_and_not_dropped():
+    table = find_table(
+        split_text("year,gear,catch\n2001,trap,1\n2002,trap.,2\n2001,trawl,3\n", "a.csv")
+    )
+    assert table.where("gear", "Trawl").cells("catch") == ["3"]
+    with pytest.raises(InputError, match=r"a\.csv, row 3: 'trap\.' is nearly 'trap'"):
+        table.where("gear", "trap")

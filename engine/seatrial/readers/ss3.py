@@ -191,7 +191,7 @@ def _mortality(report: Report, years: range, count: int) -> Floats:
     rows = [row for row in report.rows("Z_AT_AGE_Annual_1", "sex") if row.text("sex") == "1"]
     mortality = ratio(
         _total(rows, years, count - 1),
-        _total(rows, years, count - 1, lambda row: 1 / row.at_age(count - 1)),
+        _total(rows, years, count - 1, lambda row: ratio(1.0, row.at_age(count - 1))),
         np.nan,
     )
     return np.concatenate([mortality, mortality[:, -1:]], axis=1)  # the plus group's is not printed

@@ -1,6 +1,7 @@
 """A table: a header and its rows, without the titles, notes and totals around them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -93,6 +94,11 @@ class Table:
     def where(self, column: str, wanted: str) -> "Table":
         cells = [cell.lower() for cell in self.cells(column)]
         kept = [row for row, cell in enumerate(cells) if cell == wanted.strip().lower()]
+        for row, cell in enumerate(cells):  # or a slip of the finger would drop a row unseen
+            if cell != wanted.strip().lower() and _bare_word(cell) == _bare_word(wanted) != "":
+                raise InputError(
+                    f"{self.place(row)}: {cell!r:.40} is nearly '{wanted}'. Correct it."
+                )
         if not kept:
             advice = suggestion(wanted, dict.fromkeys(cells))
             raise InputError(f"{self.name}: no row has {column} '{wanted}'. {advice}")
@@ -106,6 +112,12 @@ class Table:
         """As JSON holds it; `Table(**stored)` restores it."""
         names = ("name", "separator", "header", "rows", "row_numbers")
         return {name: getattr(self, name) for name in names}
+
+
+def _bare_word(text: str) -> str:
+    """Its letters alone; empty if it has digits, whose marks matter."""
+    plain = unicodedata.normalize("NFKC", text).lower()
+    return "" if any(map(str.isdigit, plain)) else "".join(filter(str.isalpha, plain))
 
 
 def _whole_number(cell: str, column: str) -> int | None:

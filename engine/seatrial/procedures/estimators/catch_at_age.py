@@ -33,7 +33,7 @@ class CatchAtAge(IndexEstimator):
 
     name = "catch-at-age"
     provides = {"biomass", "depletion", "numbers", "series"}
-    cost = 250.0
+    cost = 280.0
 
     first_year: int | None = parameter(
         None, "First year of the model", "Default: that of the index."

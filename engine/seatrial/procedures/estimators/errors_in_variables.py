@@ -107,7 +107,7 @@ class ErrorsInVariables(IndexEstimator):
 
     name = "errors-in-variables"
     provides = {"biomass", "depletion", "msy", "series"}
-    cost = 60.0
+    cost = 100.0
 
     r_mean: float = parameter(REQUIRED, "Prior mean of r", unit="per year", gt=0, le=2)
     r_sd: float = parameter(REQUIRED, "Prior SD of r", unit="per year", gt=0)
