@@ -49,6 +49,8 @@ def stock_scale(study: Study) -> Scale:
             )
         )
     catch = float(np.median(conditioned.last_catch.sum(axis=0))) or summary.msy / 2
+    if not summary.depletion > 0:
+        raise InputError(f"scenario {scenario.name} ends without spawners. Check its last years.")
     points = (summary.ssb0, summary.msy, summary.ssb_msy, summary.f_msy, summary.harvest_msy)
     return Scale(catch, index, length, summary.depletion * summary.ssb0, *points, catchability)
 

@@ -53,9 +53,8 @@ class AgeCurves:
             lengths = self.amounts(growth)
             return np.concatenate([lengths[older:], lengths[-1:]])[: len(lengths)]
         if growth.first_length is None:
-            return np.maximum(
-                growth.l_inf * -np.expm1(-growth.k * (self.ages + older - growth.t0)), 0
-            )
+            grown = np.maximum(self.ages + older - growth.t0, 0)
+            return np.asarray(growth.l_inf * -np.expm1(-growth.k * grown))
         decay = np.exp(-growth.k * (self.ages + older - self.ages[0]))
         return np.asarray(growth.l_inf + (growth.first_length - growth.l_inf) * decay)
 

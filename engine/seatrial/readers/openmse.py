@@ -54,6 +54,8 @@ def openmse_draft(slots: Slots) -> Draft:
     draft, count = Draft(slots.text("Name") or slots.name), int(slots.numbers("nyears")[0])
     ceilings.require_within(count, ceilings.HISTORY_YEARS, "past years")
     last = int(slots.numbers("CurrentYr", count)[0])
+    if last > 9999:
+        raise InputError(f"{slots.place('CurrentYr')}: is not a year. Correct it.")
     years = range(last - count + 1, last + 1)
     if count < 3 or years.start < 0:
         raise InputError(

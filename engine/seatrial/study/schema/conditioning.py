@@ -12,10 +12,10 @@ class History(Parameters):
     """The past years. By default, those that the fleets' tables cover."""
 
     first_year: int | None = parameter(
-        None, "First year", "Without a past, the first projected.", ge=0
+        None, "First year", "Without a past, the first projected.", ge=0, le=9999
     )
     last_year: int | None = parameter(
-        None, "Last year", "Later rows are new data for `advise`.", ge=0
+        None, "Last year", "Later rows are new data for `advise`.", ge=0, le=9999
     )
     recent_years: int = parameter(
         3, "Years averaged", "The future takes this many last years' mean of a table by age.", ge=1
