@@ -1,6 +1,7 @@
 """Run folders: what is computed, and what is read back."""
 
 import json
+import math
 import random
 import shutil
 from pathlib import Path
@@ -195,18 +196,15 @@ def test_the_format_1_run_folder_still_opens_whole():
         by_label = {tuple(row[name] for name in labels): row for row in now}
         assert list(now[0])[: len(then[0])] == list(then[0])
         for row in then:
-            assert _values(by_label[tuple(row[name] for name in labels)], row) == pytest.approx(
-                _values(row, row), rel=1e-6, abs=1e-9
-            )
+            own = by_label[tuple(row[name] for name in labels)]
+            assert [name for name in row if not _agree(own[name], row[name])] == []
 
 
-def _values(row, columns):
-    return {
-        name: float(row[name])
-        if row[name].lstrip("-").replace(".", "").replace("e-", "").isdecimal()
-        else row[name]
-        for name in columns
-    }
+def _agree(now, then):
+    try:
+        return math.isclose(float(now), float(then), rel_tol=1e-6, abs_tol=1e-9)
+    except ValueError:
+        return now == then
 
 
 def test_the_format_1_study_still_runs_to_the_same_ranking():

@@ -89,7 +89,7 @@ def factor(key, weights=(1, 1)):
             "simulation.replicates: should be less than or equal to 100000",
         ),
         ({"stock.ages": [0, 10**9]}, "ages should span from 2 to 200 ages"),
-        ({"history.last_year": 10**9}, "past years is beyond the limit of 500"),
+        ({"history.last_year": 9000}, "past years is beyond the limit of 500"),
         (
             {"procedures.mp.rule.scale": {"from": 0, "to": 1, "step": 1e-12}},
             "candidates is beyond the limit",
