@@ -20,6 +20,7 @@ from seatrial.study.study import Study
 # demand.
 MOST_WITH_TRAJECTORIES = 5_000_000
 _CHEAP = 1.0  # microseconds for a replicate-year
+_WAVES = 4  # a part of a grid goes through every scenario before the next, so results fill in
 _TASK_SECONDS, _TASK_TRAJECTORY_YEARS = 0.15, 300_000
 
 
@@ -109,8 +110,10 @@ def plan_tasks(
         for group in groups:
             cost, keep = group[0].cost, small or group[0].cost > _CHEAP
             for missing, lacking in _by_missing(group, done[[rows[one.key] for one in group]]):
-                for task in _tasks(study, name, key, lacking, missing, keep):
-                    tasks.append(((cost > _CHEAP, name in tests, cost), task))
+                own = _tasks(study, name, key, lacking, missing, keep)
+                for at, task in enumerate(own):
+                    wave = at * _WAVES // len(own)
+                    tasks.append(((cost > _CHEAP, name in tests, cost, wave), task))
     whole = sum(candidate.cost for candidate in candidates) * len(scenarios) * count * years * 1e-6
     return [task for _, task in sorted(tasks, key=lambda pair: pair[0])], whole
 

@@ -33,11 +33,11 @@ def _framed(title: str, body: list[Text], caption: str, width: int) -> Text:
     )
 
 
-def _names(names: Sequence[str], chosen: int, room: int) -> tuple[range, list[Text]]:
+def _names(names: Sequence[str], chosen: int, room: int, columns: int) -> tuple[range, list[Text]]:
     """The rows that fit, with the chosen one among them, and their labels."""
     start = max(min(chosen - room // 2, len(names) - room), 0)
     rows = range(start, min(start + room, len(names)))
-    width = min(max((cell_len(names[row]) for row in rows), default=0), 26)
+    width = min(max((cell_len(names[row]) for row in rows), default=0), columns * 2 // 5)
     return rows, [
         Text.assemble(
             (set_cell_size(printable(names[row]), width), "reverse" if row == chosen else ""), " "
@@ -64,7 +64,7 @@ def intervals(
     title: str, names: Sequence[str], spread: Spread, unit: str, chosen: int = -1
 ) -> Drawing:
     def draw(width: int, height: int, _: bool) -> Text:
-        rows, labels = _names(names, chosen, max(height - 4, 1))
+        rows, labels = _names(names, chosen, max(height - 4, 1), width)
         if np.isnan(spread.median[rows]).all():
             return Text("None of these has a value for this statistic.")
         indent = labels[0].cell_len + 10
@@ -112,7 +112,7 @@ def quilt(
     """`medians` is [statistic, candidate]; shades span the `compared` [statistic, any] values."""
 
     def draw(width: int, height: int, _: bool) -> Text:
-        rows, labels = _names(names, chosen, max(height - 4, 1))
+        rows, labels = _names(names, chosen, max(height - 4, 1), width)
         indent = labels[0].cell_len
         shown = statistics[: max((width - indent) // 10, 1)]
         room = min((width - indent) // len(shown), 18)

@@ -83,14 +83,12 @@ class Form(Dialog[None]):
         self._checked()
 
     def on_descendant_focus(self) -> None:
+        for row in self.query(".field"):
+            row.set_class(self.focused in row.children, "chosen")
         if field := self._editors.get(cast(Input, self.focused)):
             place = f"{list(self._editors.values()).index(field) + 1}/{len(self._editors)}"
-            self._about.show(
-                (
-                    f"{place}  {field.about} "
-                    f"{'' if field.options or field.kind == 'text' else self._hint}"
-                ).replace("   ", "  ")
-            )
+            hint = "" if field.options or field.kind == "text" else self._hint
+            self._about.show(f"{place}  {f'{field.about} {hint}'.strip()}")
 
     def key_tab(self, event: events.Key) -> None:
         """Complete a path, as a shell does."""

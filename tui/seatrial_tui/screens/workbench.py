@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -244,7 +245,7 @@ class Workbench(Screen[None]):
         done: Callable[[Result], object],
         doing: str = "",
     ) -> None:
-        self.app.quick.submit(self, key, work, done, self.tell, doing)
+        self.app.quick.submit(self, key, work, partial(self._finished, done), self.tell, doing)
 
     def compute_slowly(
         self, doing: str, work: Callable[[], Result], done: Callable[[Result], object]
@@ -252,7 +253,13 @@ class Workbench(Screen[None]):
         if self.app.slow.busy:
             self.tell("Wait for the present task to finish.")
         else:
-            self.app.slow.submit(self, "task", work, done, self.tell, doing)
+            self.app.slow.submit(
+                self, "task", work, partial(self._finished, done), self.tell, doing
+            )
+
+    def _finished(self, done: Callable[[Result], object], result: Result) -> None:
+        done(result)
+        self._show_news()
 
     def with_trust(self, action: Callable[[], object]) -> None:
         """Ask before running Python code that the user has not run before."""

@@ -149,6 +149,10 @@ class Grid(ScrollView, can_focus=True):
         self.scroll_to(y=top, animate=False, immediate=True)
         self.refresh()
 
+    def on_resize(self) -> None:
+        if self.cursor >= 0:
+            self.call_after_refresh(lambda: self.move_to(self.cursor))
+
     def action_move(self, by: int) -> None:
         self.move_to(self.cursor + by)
         self.post_message(self.Moved())
