@@ -32,17 +32,15 @@ if (requireNamespace("SAMtool", quietly = TRUE)) {
   suppressMessages(library(SAMtool))
   past <- history(6, 8)
   for (name in c("SP", "SCA")) {
-    spent <- 0
-    fits <- 0
+    spent <- c()
     Fitted <- function(x, Data, reps = 1, ...) {
       started <- cpu()
       get(name)(x, Data)
-      spent <<- spent + cpu() - started
-      fits <<- fits + 1
+      spent <<- c(spent, cpu() - started)
       IndexMean(x, Data)
     }
     class(Fitted) <- "MP"
     invisible(Project(past, "Fitted", silent = TRUE, checkMPs = FALSE))
-    report(name, spent, fits)
+    report(name, stats::median(spent), 1)  # the first fits also load the model
   }
 }

@@ -146,7 +146,7 @@ class Grid(ScrollView, can_focus=True):
         self.cursor = max(min(row, self.count - 1), 0)
         height = max(self.scrollable_content_region.height - 1, 1)
         top = min(max(self.scroll_offset.y, self.cursor - height + 1), self.cursor)
-        self.scroll_to(y=top, animate=False, immediate=True)
+        self.scroll_to(y=top, animate=False, force=True, immediate=True)
         self.refresh()
 
     def on_resize(self) -> None:
