@@ -27,7 +27,7 @@ A line without a tolerance is shown, not tested.
 
 ## Where the papers and Seatrial disagree
 
-- **Sablefish.** In years 21-40 our catches are up to a fifth below the published ones, and
+- **Sablefish.** In years 21-40 our catches are up to 21% below the published ones, and
   depletion is up to 0.04 lower, as in the trial. The paper's medians rest on 50 replicates, which
   may explain part of it; the rest is unexplained. Its winner, `ca-0.06`, passes the conservation
   objective only in some samples. The published production-model fits are not reproduced by any

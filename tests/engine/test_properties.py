@@ -194,3 +194,14 @@ def test_results_do_not_depend_on_the_block_or_the_other_candidates(name, world)
         lanes = 100 * candidate + np.array(replicates)
         for quantity, found in alone.yearly.items():
             np.testing.assert_array_equal(found, together[quantity][:, lanes], quantity)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_results_do_not_depend_on_what_is_recorded(seed):
+    """With little to record, the step works in place; here some of its lanes are at the cap."""
+    study = small(random_stock(seed) | rule("index-scaled", scale=[0.1, 1.0, 30.0]))
+    block = study, study.scenarios[0], study_candidates(study), range(100)
+    whole, lean = simulate(*block), simulate(*block, {"catch", "shortfall"})
+    assert 0 < np.mean(whole["shortfall"] > 0) < 1
+    for quantity, found in lean.yearly.items():
+        np.testing.assert_array_equal(found, whole[quantity], quantity)
