@@ -9,7 +9,7 @@ from seatrial.population.layout import Layout
 from seatrial.procedures.candidates import Candidate
 from seatrial.study.study import Study
 
-_CHEAP_LANES, _FITTED_LANES = 9_600, 320
+_CHEAP_LANES, _FITTED_LANES = 9_600, 224
 _MOST_CELLS = 240_000  # cells x lanes
 _MOST_LANE_YEARS = 800_000
 
