@@ -52,8 +52,8 @@ def history_sheet(summaries: Mapping[str, Summary]) -> Sheet:
     return Sheet(["scenario", "year", "ssb", "catch", "recruits"], rows)
 
 
-def whole_ranking(results: Results) -> Sheet:
-    ranking = rank(results)
+def whole_ranking(results: Results, ranking: Ranking | None = None) -> Sheet:
+    ranking = ranking or rank(results)
     return ranking_sheet(
         ranking, assess(ranking), tick_tests(results, ranking), ranking.order.tolist()
     )
@@ -156,7 +156,7 @@ def export(results: Results, folder: Path) -> list[str]:
     summaries = {scenario.name: results.summary(scenario.name) for scenario in results.scenarios}
     texts = {
         "scenarios": scenarios_sheet(results.scenarios, summaries).csv(),
-        "ranking": whole_ranking(results).csv(),
+        "ranking": whole_ranking(results, ranking).csv(),
         "performance": csv_text(PERFORMANCE, performance_rows(results)),
         "trajectories": csv_text(TRAJECTORIES, trajectory_rows(results, ranking)),
     }

@@ -161,7 +161,8 @@ def _step(
     defer: bool,
     exposed: Floats,
     survivors: Floats,
-) -> tuple[Floats, Floats]:
+) -> Floats:
+    """Fills `survivors`, and returns the kernel's `taken`."""
     fleets, gauges = len(inputs.killed), len(inputs.gauges)
     taken = np.empty((fleets + gauges + 2, numbers.shape[1]))
     room = step_scratch(len(numbers), fleets, gauges)
@@ -171,10 +172,9 @@ def _step(
         # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
         hard = np.flatnonzero(taken[-1] < 0)
         numbers, target = survivors.take(hard, axis=1), target.take(hard, axis=1)
-        taken[:, hard], survivors[:, hard] = _step(
-            numbers, inputs, older, target, by_effort, False, exposed, numbers
-        )
-    return taken, survivors
+        taken[:, hard] = _step(numbers, inputs, older, target, by_effort, False, exposed, numbers)
+        survivors[:, hard] = numbers
+    return taken
 
 
 def fish(
@@ -205,8 +205,8 @@ def fish(
     exposed = np.empty((cells, lanes)) if detail else _NOT_WANTED
     defer = inputs.pulse_cap > 0 and not detail and inputs.killed.ndim == 2 and lanes > _MANY_LANES
     numbers, target = np.ascontiguousarray(numbers), np.ascontiguousarray(target)
-    room = numbers if in_place else np.empty(numbers.shape)
-    taken, survivors = _step(numbers, inputs, older, target, by_effort, defer, exposed, room)
+    survivors = numbers if in_place else np.empty(numbers.shape)
+    taken = _step(numbers, inputs, older, target, by_effort, defer, exposed, survivors)
     for stock, matrix in enumerate(conditions.movement if grow_older else []):
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
     effort = taken[:fleets]
