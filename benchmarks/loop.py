@@ -44,11 +44,12 @@ def _numpy(study: Study, lanes: int) -> Callable[[], object]:
 def _bare_step(study: Study, count: int) -> Callable[[], object]:
     """The kernel alone, on arrays made beforehand, with a catch that reaches no cap."""
     world = World(study, study.scenarios[0], (), range(REPLICATES), count)
-    (population, catch, _), conditions = world.start(None), world.conditions(0)
-    inputs, numbers = conditions.step_inputs, population.numbers
+    start, conditions = world.start(), world.conditions(0)
+    inputs, numbers = conditions.step_inputs, start.population.numbers
+    catch = start.handover.last_catch
     fleets, gauges = len(inputs.killed), len(inputs.gauges)
     outputs = np.empty((fleets + gauges + 2, world.lanes)), np.empty_like(numbers), np.empty((0, 0))
-    arguments = (numbers, *inputs, conditions.layout.older, catch / 2, False, True, *outputs)
+    arguments = (numbers, *inputs, conditions.layout.older, catch / 2, True, *outputs)
     room = fishing.step_scratch(len(numbers), fleets, gauges)
     return lambda: [step_kernel.step(*arguments, *room) for _ in range(YEARS)]
 

@@ -50,12 +50,12 @@ class Inputs:
     @classmethod
     def of(cls, world: World) -> "Inputs":
         """The engine's starting state and draws."""
-        population, survey = world.start(None)[0], world.conditioned.data["indices.survey"]
+        population, survey = world.start().population, world.conditioned.data["indices.survey"]
         assert survey.catchability is not None
         deviates = world.streams.normal("indices.survey", world.years)[:, 0]
         return cls(
             population.numbers.T.copy(),
-            population.spawned[-1][0, 0],
+            population.parents.spawned[-1][0, 0],
             population.unfished.ssb[0, 0],
             population.unfished.recruits[0, 0],
             world.models[0].all_stocks["stock"].recruitment.steepness,

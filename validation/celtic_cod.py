@@ -11,6 +11,8 @@ from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.population.conditions import Conditions
 from seatrial.population.fishing import weigh
+from seatrial.population.state import Population
+from seatrial.procedures.components import Context
 from seatrial.procedures.observations import Abundance
 from seatrial.simulation.assessment import Assessor
 from seatrial.simulation.knowledge import knowledge_of
@@ -33,10 +35,11 @@ def outcome(period: int, target: float, runs: int, method: int = 2) -> dict[str,
     errors, assess = [], Assessor.assess
 
     def watched(
-        assessor: Assessor, year: int, numbers: np.ndarray, conditions: Conditions
+        assessor: Assessor, year: int, population: Population, conditions: Conditions
     ) -> Abundance:
         """The paper's CV is over all years; a run records the estimates of decision years only."""
-        seen = assess(assessor, year, numbers, conditions)
+        seen = assess(assessor, year, population, conditions)
+        numbers = population.numbers
         errors.append(
             weigh(conditions.spawning, seen.numbers)[0] / weigh(conditions.spawning, numbers)[0]
         )
@@ -77,7 +80,8 @@ def equilibria() -> Iterator[Check]:
         within=(0.5, 0.02, 0.002),
         published=(7834, 7.2, 0.25),
     )
-    outlook = knowledge_of(study, ()).outlook(states.where("ssb", 4 * MBAL).numbers)
+    context = Context(knowledge_of(study, ()), recent=condition(study, study.scenarios[0]).recent)
+    outlook = context.outlook(states.where("ssb", 4 * MBAL).numbers, states.unfished.recruits)
     yield from checks(
         "TAC from 4 to 6 MBAL, period",
         (1, 2, 5, 10),

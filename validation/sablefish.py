@@ -11,11 +11,12 @@ from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.advice import advise
 from seatrial.numerics.roots import find_root
+from seatrial.population.allocation import Allocation
 from seatrial.population.fishing import weigh
 from seatrial.procedures.components import Estimate
 from seatrial.procedures.procedure import Procedure
 from seatrial.requests import one_candidate
-from seatrial.simulation.management import Manager, units_of
+from seatrial.simulation.management import Management
 from seatrial.simulation.monitoring import Monitoring
 from seatrial.simulation.world import World
 from seatrial.study.study import Study
@@ -193,21 +194,19 @@ def conditioning() -> Iterator[Check]:
     )
 
 
-def first_manager(study: Study, name: str) -> Manager:
+def first_management(study: Study, name: str) -> tuple[Management, Allocation]:
     """Ready to advise for the first projected year."""
     candidate, world = one_candidate(study, name), World(study, study.scenarios[0], (), range(2), 1)
-    procedure, records = Procedure([candidate], 2), Monitoring(world, study.base.sources).records
-    unit = next(iter(units_of(study, procedure).values()))
-    return Manager(
-        study, procedure, unit, records, world.conditioned.reported_catch, world.start(None)[1], 1
-    )
+    records, handover = Monitoring(world, study.base.series).records, world.start().handover
+    return Management(study, Procedure([candidate], 2), handover, records, 1), handover.allocation
 
 
 def first_estimate(study: Study, name: str) -> Estimate:
-    manager = first_manager(study, name)
-    manager.advise(study.past_years.stop)
-    assert manager.decision and not manager.decision.failed.any()
-    return manager.decision.estimate
+    management, allocation = first_management(study, name)
+    management.advise(study.past_years.stop, allocation)
+    decision = management.units[0].decision
+    assert decision and not decision.failed.any()
+    return decision.estimate
 
 
 def estimators() -> Iterator[Check]:

@@ -30,6 +30,7 @@ from seatrial.requests import (
     tuned_entries,
 )
 from seatrial.runs.manifest import plan_manifest
+from seatrial.runs.review import review
 from seatrial.study import loading
 from seatrial.study.document import Document
 
@@ -55,6 +56,11 @@ class Run:
         return _rows(
             Sheet(exports.PERFORMANCE, list(exports.performance_rows(Results(self.folder))))
         )
+
+    def warnings(self) -> list[str]:
+        """What to know before trusting it: of its engine, its settings and its scenarios."""
+        results = Results(self.folder)
+        return results.warnings() + results.scenario_warnings()
 
     def certainty(self) -> dict[str, Any]:
         """`too_close`, `replicates_needed`, and the `tipping_points` of thresholds and weights."""
@@ -130,6 +136,7 @@ def new(
 def check(study: Place, *, settings: Mapping[str, Any] | None = None) -> Rows:
     """Validate and condition. Returns the rows of `scenarios.csv`. Never runs the user's code."""
     _, loaded = load(study, settings)
+    review(loaded)
     if study_candidates(loaded):
         plan_manifest(loaded)
     return _rows(

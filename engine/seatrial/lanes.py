@@ -1,6 +1,7 @@
 """Parameter models whose floats hold one value for each lane."""
 
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -39,11 +40,15 @@ def select(value: Value, lanes: Integers) -> Value:
     item: Any = value
     if isinstance(item, Parameters):
         item = item.model_copy(update=select(dict(item), lanes))
+    elif is_dataclass(item) and not isinstance(item, type):
+        item = type(item)(
+            **select({one.name: getattr(item, one.name) for one in fields(item)}, lanes)
+        )
     elif isinstance(item, dict):
         item = {key: select(entry, lanes) for key, entry in item.items()}
     elif isinstance(item, list):
         item = [select(entry, lanes) for entry in item]
-    elif isinstance(item, np.ndarray) and item.shape[-1] > 1:
+    elif isinstance(item, np.ndarray) and item.ndim and item.shape[-1] > 1:
         item = np.take(item, lanes, axis=-1)
     result: Value = item
     return result

@@ -14,8 +14,14 @@ from seatrial.decisions.screening import screen
 from seatrial.errors import InputError
 from seatrial.files import writing
 from seatrial.runs.execution import Execution, StoppedError
-from seatrial.runs.folder import LOG, Status, claim, write_status
-from seatrial.runs.manifest import Manifest, load_manifest
+from seatrial.runs.folder import LOG, Status, claim, read_manifest, write_status
+from seatrial.runs.manifest import Manifest, engine_digest, load_manifest
+
+
+def holds_foreign_run(folder: Path) -> bool:
+    with suppress(InputError):
+        return bool(read_manifest(folder).get("engine") != engine_digest())
+    return False
 
 
 def _begin(manifest: Manifest, folder: Path) -> None:

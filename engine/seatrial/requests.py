@@ -12,10 +12,11 @@ from seatrial.parameters import validate
 from seatrial.procedures.candidates import Candidate, matching, study_candidates
 from seatrial.runs.folder import MANIFEST
 from seatrial.runs.manifest import Manifest, plan_manifest
+from seatrial.runs.review import review
 from seatrial.statistics.measures import Measure, measure_of
 from seatrial.study import keys, loading
 from seatrial.study.document import free_name
-from seatrial.study.scenarios import require_scenarios
+from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study, assemble
 
@@ -77,7 +78,7 @@ def objective_for(study: Study, objective: str | Mapping[str, Any]) -> Objective
     better = measure_of(study, found).statistic.better * (
         -1 if found.summary == "chance-below" else 1
     )
-    require_scenarios(found.scenarios, study.reference_set)
+    named_scenarios(found.scenarios, study.reference_set, strictly=True)
     return found.model_copy(update={"goal": "maximise" if better > 0 else "minimise"})
 
 
@@ -88,6 +89,7 @@ def tune_candidates(
     target: float | str | None,
     parameters: Mapping[str, tuning.Range | None],
 ) -> list[tuning.Tuned]:
+    review(study)
     candidates = [
         one
         for one in matching(study_candidates(study), procedures)

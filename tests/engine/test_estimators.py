@@ -8,7 +8,7 @@ from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS, production
 from seatrial.procedures.observations import Observations, Series
 from validation.check import example
-from validation.sablefish import first_manager
+from validation.sablefish import first_management
 
 CATCHES = np.array([50, 100, 150, 200, 220, 200, 150, 100, 60, 40, 40, 40, 60, 80, 100.0])
 PAST = {
@@ -23,7 +23,7 @@ FROM_UNFISHED = {
 
 
 def sablefish(name):
-    manager = first_manager(
+    management, _ = first_management(
         example(
             "sablefish",
             {
@@ -35,11 +35,8 @@ def sablefish(name):
         ),
         name,
     )
-    return (
-        manager.procedure.estimator,
-        manager.archive.observations(2007, manager.tac),
-        manager.context,
-    )
+    (unit,) = management.units
+    return management.procedure.estimator, management.observations(2007, unit), unit.context
 
 
 def differences(function, point):

@@ -1,30 +1,29 @@
-"""Fitting an operating model to catches, indices and age data.
+"""Fitting an operating model to catches, indices and age data (docs/model.md, "The fit").
 
-Minimises  sum over data sets of (d/2) log(SS/d)  +  sum of recruitment innovations^2/(2 sigma^2),
-where SS is a set's sum of squared log residuals and d its degrees of freedom. The method is
-Gauss-Newton. Lanes hold the finite differences, so the fit runs the projection's own equations.
+The method is Gauss-Newton. Lanes hold the finite differences, so the fit runs the projection's own
+equations.
 """
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seatrial import lanes as lane_values
-from seatrial.arrays import TINY, Floats, Integers
+from seatrial.arrays import Floats, Integers, ratio
+from seatrial.conditioning.estimated import estimated_setting
 from seatrial.conditioning.history import Past, past_fishery, run_past, unfished_state
-from seatrial.errors import InputError, located
-from seatrial.observation.real_data import real_series
-from seatrial.observation.sampling import creep
-from seatrial.observation.truth import true_values
-from seatrial.parameters import Parameters, bounds_of
+from seatrial.conditioning.likelihood import Term, data_term, fitted_series
+from seatrial.errors import InputError
+from seatrial.numerics.streams import Deviate, Streams
+from seatrial.observation.residuals import innovations
 from seatrial.population.conditions import ConditionsByYear
 from seatrial.population.recruitment import Unfished
 from seatrial.population.reference_points import unfished_ssb_per_recruit
 from seatrial.study import keys
 from seatrial.study.data import Data
 from seatrial.study.schema.conditioning import Fit
-from seatrial.study.schema.monitoring import AgeComposition, Survey
 from seatrial.study.schema.operating_model import OperatingModel
 
 _DIFFERENCE = 1e-5
@@ -33,168 +32,126 @@ _SHORTFALL_PENALTY = 100.0
 
 @dataclass(frozen=True)
 class Solution:
-    parameters: Floats
+    parameters: (
+        Floats  # log SSB0, the further settings, then yearly logs of recruits over the curve
+    )
     covariance_root: Floats
+    corrections: Floats  # by year: how far below zero those logs are centred
     objective: float
     converged: bool
 
-
-@dataclass(frozen=True)
-class _Setting:
-    """A setting that is estimated, on a scale that keeps it within its bounds."""
-
-    path: keys.Path
-    start: float
-    lower: float
-    upper: float
-
-    def value(self, free: Floats) -> Floats:
-        """`free` is zero at the start."""
-        growth = np.exp(np.clip(free, -12, 12))
-        if np.isinf(self.lower):
-            return np.asarray(self.start + free * (abs(self.start) or 1))
-        if np.isinf(self.upper):
-            return np.asarray(self.lower + (self.start - self.lower) * growth)
-        odds = (self.start - self.lower) / (self.upper - self.start) * growth
-        return np.asarray(self.lower + (self.upper - self.lower) * odds / (1 + odds))
+    @property
+    def variances(self) -> Floats:
+        return np.asarray((self.covariance_root**2).sum(axis=1))
 
 
-def _setting(model: OperatingModel, key: str) -> _Setting:
-    path = keys.split(key)
-    with located(f"estimate: {key}"):
-        start = keys.look_up(model.model_dump(), path)
-        if not isinstance(start, float):
-            raise InputError("only a number can be estimated. Give it a starting value.")
-        owner: Any = model
-        for part in path[:-1]:
-            owner = owner[part] if isinstance(owner, dict) else getattr(owner, part, None)
-        if not isinstance(owner, Parameters) or path[-1] in ("ssb0", "r0", "sigma"):
-            raise InputError("this setting cannot be listed here. Remove it.")
-        lower, upper = (
-            (1e-3, 8.0) if path[-1] == "natural_mortality" else bounds_of(type(owner), path[-1])
-        )
-        if path[-1] == "steepness" and dict(owner)["type"] == "beverton-holt":
-            upper = 1.0
-        if not lower < start < upper:
-            raise InputError("it starts on a bound. Give it a starting value inside its range.")
-    return _Setting(path, start, lower, upper)
+def _with_estimates(
+    conditions: ConditionsByYear, estimates: Mapping[str, Floats]
+) -> ConditionsByYear:
+    model = conditions.model
+    for key, values in estimates.items():
+        model = lane_values.replace(model, keys.split(key), values)
+    return (
+        ConditionsByYear(model, conditions.data, conditions.replicates) if estimates else conditions
+    )
+
+
+def _past_of(conditions: ConditionsByYear, log_ssb0: Floats, logs: Floats) -> Past:
+    """`logs` [year, lane] of recruits over the curve start in the second year, or are empty."""
+    ssb0 = np.exp(np.clip(log_ssb0, -100, 100))[None]
+    unfished = Unfished(ssb0 / unfished_ssb_per_recruit(conditions, len(log_ssb0)), ssb0)
+    multipliers = np.ones((len(conditions.past), 1, len(log_ssb0)))
+    multipliers[1 : 1 + len(logs), 0] = np.exp(np.clip(logs, -20, 20))
+    start = unfished_state(conditions, unfished)
+    return run_past(conditions, start, unfished, past_fishery(conditions), multipliers=multipliers)
 
 
 class Problem:
-    """Parameters [n, lane] are log SSB0, the further settings, then yearly log deviations."""
+    """One replicate's fit."""
 
-    def __init__(
-        self, model: OperatingModel, method: Fit, data: Data, replicates: Integers
-    ) -> None:
-        self.model = model
-        self.data = data
-        self.replicates = replicates
-        self.conditions = ConditionsByYear(model, data, replicates)
-        self.settings = {key: _setting(model, key) for key in method.estimate}
+    def __init__(self, model: OperatingModel, method: Fit, data: Data, replicate: int) -> None:
+        self.method = method
+        self.conditions = ConditionsByYear(model, data, np.array([replicate]))
+        self.settings = {key: estimated_setting(model, key) for key in method.estimate}
         self.curve = next(iter(model.all_stocks.values())).recruitment
-        past = self.conditions.past
-        varying = method.recruitment_deviations and np.all(self.curve.sigma > 0)
-        self.deviations = len(past) - 1 if varying else 0
-        fitted = [
-            key
-            for key, source in model.sources.items()
-            if source.history and isinstance(source, Survey | AgeComposition)
-        ]
-        series = {key: real_series(data, key, self.conditions.future, past) for key in fitted}
-        self.observed = {
-            key: one
-            for key, one in series.items()
-            if len(one.years) >= (1 if key.startswith("age_") else 3)
-        }
-        if not self.observed or not past_fishery(self.conditions).targets.any():
+        varying = method.recruitment_deviations and self.curve.sigma > 0
+        self.deviations = max(len(self.conditions.past) - 1, 0) if varying else 0
+        self.corrections = np.zeros(self.deviations)
+        self.observed = fitted_series(self.conditions)
+        self.catches = past_fishery(self.conditions).catches
+        if self.observed and not self.catches.any() and past_fishery(self.conditions).targets.any():
+            raise InputError(
+                "a fit needs a catch history, not effort. Remove the fleets' `effort`."
+            )
+        if not self.observed or not self.catches.any():
             raise InputError(
                 "a fit needs past catches, and three years of an index or some age data. "
                 'Add them, or use type = "depletion".'
             )
 
-    def run(
-        self, parameters: Floats, model: OperatingModel | None = None
-    ) -> tuple[ConditionsByYear, Past]:
-        conditions = self.conditions
-        if self.settings or model:
-            model = model or self.model
-            for setting, free in zip(self.settings.values(), parameters[1:], strict=False):
-                model = lane_values.replace(model, setting.path, setting.value(free))
-            conditions = ConditionsByYear(model, self.data, self.replicates)
-        ssb0 = np.exp(np.clip(parameters[:1], -100, 100))
-        unfished = Unfished(ssb0 / unfished_ssb_per_recruit(conditions, ssb0.shape[1]), ssb0)
-        deviations = None
-        if self.deviations:
-            deviations = np.concatenate(
-                [0 * ssb0, np.clip(parameters[-self.deviations :], -20, 20)]
-            )
-        start = unfished_state(conditions, unfished)
-        return conditions, run_past(
-            conditions, start, unfished, past_fishery(conditions), log_deviations=deviations
-        )
+    def estimates(self, parameters: Floats) -> dict[str, Floats]:
+        pairs = zip(self.settings.items(), parameters[1:], strict=False)
+        return {key: setting.value(free) for (key, setting), free in pairs}
 
-    def residuals(self, parameters: Floats) -> list[tuple[Floats, int]]:
-        """Each set's residuals [n, lane] and degrees of freedom; zero for a penalty."""
-        conditions, past = self.run(parameters)
-        years, groups = conditions.past, []
-        for key, series in self.observed.items():
-            source, rows = conditions.model.sources[key], series.years - years.start
-            predicted = np.log(
-                np.array([true_values(key, source, past.years[row]) for row in rows]) + TINY
-            )
-            present = series.values > 0
-            if isinstance(source, Survey):
-                drifted = np.log(creep(source, years, years.stop)[rows])
-                predicted = predicted * getattr(source, "hyperstability", 1.0) + (
-                    drifted[:, None] if series.ages else drifted
-                )
-            residuals = np.where(
-                present, np.log(np.where(present, series.values, 1)) - predicted, 0
-            )
-            # Catchability is the mean over years; shares lose their mean over ages.
-            axis = 0 if isinstance(source, Survey) else 1
-            mean = residuals.sum(axis, keepdims=True) / np.maximum(
-                present.sum(axis, keepdims=True), 1
-            )
-            known = getattr(source, "catchability", None)
-            residuals = residuals - present * (mean if known is None else np.log(known))
-            groups.append(
-                (residuals.reshape(-1, residuals.shape[-1]), int(present.sum()) - axis * len(rows))
-            )
-        groups.append((_SHORTFALL_PENALTY * past.shortfall.max(axis=1), 0))
+    def logs(self, parameters: Floats) -> Floats:
+        return parameters[1 + len(self.settings) :]
+
+    def terms(self, parameters: Floats) -> list[Term]:
+        """Of `parameters` [n, lane]."""
+        conditions = _with_estimates(self.conditions, self.estimates(parameters))
+        past = _past_of(conditions, parameters[0], self.logs(parameters))
+        terms = [
+            data_term(key, series, past, self.method.bias_correction)
+            for key, series in self.observed.items()
+        ]
+        terms.append(Term(_SHORTFALL_PENALTY * past.shortfall.max(axis=1)))
         if self.deviations:
-            deviations, correlation = parameters[-self.deviations :], self.curve.autocorrelation
-            innovations = (deviations[1:] - correlation * deviations[:-1]) / np.sqrt(
-                1 - correlation**2
-            )
-            groups.append((np.concatenate([deviations[:1], innovations]) / self.curve.sigma, 0))
-        return groups
+            deviations = self.logs(parameters) + self.corrections[:, None]
+            steps = innovations(deviations, np.arange(self.deviations), self.curve.autocorrelation)
+            terms.append(Term(steps / self.curve.sigma))
+        return terms
 
     def objective(self, parameters: Floats) -> Floats:
-        total = np.zeros(parameters.shape[1])
-        for residuals, freedom in self.residuals(parameters):
-            squares = (residuals**2).sum(axis=0)
-            total += freedom / 2 * np.log(_variance(squares, freedom)) if freedom else squares / 2
-        return np.nan_to_num(total, nan=np.inf)
+        with np.errstate(all="ignore"):  # a wild trial step is simply not taken
+            total = sum(term.value for term in self.terms(parameters))
+        return np.asarray(np.nan_to_num(total, nan=np.inf))
 
     def solve(self) -> Solution:
-        size = 1 + len(self.settings) + self.deviations
-        trials = np.zeros((size, 48))
-        fishery = past_fishery(self.conditions)
-        if fishery.by_effort:
-            raise InputError(
-                "a fit needs a catch history, not effort. Remove the fleets' `effort`."
-            )
-        trials[0] = np.log(fishery.targets.sum(axis=1).max() * np.geomspace(1, 3000, 48))
+        trials = np.zeros((1 + len(self.settings) + self.deviations, 48))
+        trials[0] = np.log(self.catches.max() * np.geomspace(1, 3000, 48))
         if self.curve.ssb0 is not None:
             trials[0, -1] = np.log(self.curve.ssb0)
+        solution = self._minimise(trials)
+        for _ in range(20 if self.deviations and self.method.bias_correction else 0):
+            corrections = self._corrections(solution)
+            if np.abs(corrections - self.corrections).max() < 1e-5:
+                break
+            self.corrections = corrections
+            solution = self._minimise(solution.parameters[:, None])
+        return solution
+
+    def _corrections(self, solution: Solution) -> Floats:
+        """Half the variance that the deviations show, spread over the years by what is known.
+
+        A year class that the data pin down is centred at about -sigma^2/2, as a future one is. One
+        of which they say nothing stays on the curve, its mean (after Methot and Taylor 2011).
+        """
+        known = np.clip(1 - self.logs(solution.variances) / self.curve.sigma**2, 0, 1)
+        spread = np.var(self.logs(solution.parameters) + self.corrections)
+        return np.asarray(ratio(known, known.mean()) * spread / 2)
+
+    def _minimise(self, trials: Floats) -> Solution:
         best, converged = np.inf, False
         for _ in range(200):
             objectives = self.objective(trials)
             if not objectives.min() < best:
                 break
-            point, best = trials[:, objectives.argmin()], float(objectives.min())
+            point, first = trials[:, objectives.argmin()], np.isinf(best)
+            best = float(objectives.min())
             gradient, hessian = self._linearise(point)
+            for key, own in zip(self.settings, np.diag(hessian)[1:], strict=False):
+                if first and own == 0 and hessian[0, 0] > 0:
+                    raise InputError(f"estimate: {key}: the data say nothing of it. Remove it.")
             curvature, axes = np.linalg.eigh(hessian)
             curvature, slope = np.maximum(curvature, 1e-8), axes.T @ gradient
             remaining = float(slope @ (slope / curvature))
@@ -209,20 +166,60 @@ class Problem:
             raise InputError(
                 "the model cannot be fitted to these data. Check their units and years."
             )
-        return Solution(point, axes / np.sqrt(curvature), best, bool(converged))
+        return Solution(point, axes / np.sqrt(curvature), self.corrections, best, bool(converged))
 
     def _linearise(self, point: Floats) -> tuple[Floats, Floats]:
         size = len(point)
         shifts = np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)]) * _DIFFERENCE
         gradient, hessian = np.zeros(size), np.zeros((size, size))
-        for residuals, freedom in self.residuals(point[:, None] + shifts):
-            jacobian = (residuals[:, 1 : size + 1] - residuals[:, size + 1 :]) / (2 * _DIFFERENCE)
-            weight = 1 / _variance((residuals[:, 0] ** 2).sum(), freedom) if freedom else 1.0
-            gradient += weight * residuals[:, 0] @ jacobian
+        for term in self.terms(point[:, None] + shifts):
+            up, down = term.residuals[:, 1 : size + 1], term.residuals[:, size + 1 :]
+            jacobian, weight = (up - down) / (2 * _DIFFERENCE), 1 / term.variance[0]
+            gradient += weight * term.residuals[:, 0] @ jacobian
             hessian += weight * jacobian.T @ jacobian
         return gradient, hessian
 
 
-def _variance(squares: Floats, freedom: int) -> Floats:
-    """With a floor, so that noise-free data have an optimum."""
-    return squares / freedom + 1e-10
+@dataclass(frozen=True)
+class Fitted:
+    past: Past
+    estimates: dict[str, Floats]  # [lane]
+    solutions: list[Solution]  # by lane
+
+
+def fit_past(
+    conditions: ConditionsByYear, models: list[OperatingModel], method: Fit, streams: Streams
+) -> Fitted:
+    """Each replicate has its own fit, if its `models` or its tables are its own."""
+    replicates: Integers = conditions.replicates
+    cycle = math.lcm(*(panel.values.shape[-1] for panel in conditions.data.panels(models[0])))
+    solved: dict[tuple[int, int], tuple[Problem, Solution]] = {}
+    pairs = []
+    for lane, replicate in enumerate(replicates.tolist()):
+        key = lane % len(models), replicate % cycle
+        if key not in solved:
+            problem = Problem(models[key[0]], method, conditions.data, replicate)
+            solved[key] = problem, problem.solve()
+        pairs.append(solved[key])
+
+    size = max(len(solution.parameters) for _, solution in pairs)
+    draws = streams.normal("fit", [0], size)[0] if method.uncertainty and streams.noisy else None
+    log_ssb0, logs = np.empty(len(pairs)), np.zeros((len(conditions.past) - 1, len(pairs)))
+    estimates = {key: np.empty(len(pairs)) for key in method.estimate}
+    last_mean, last_sd = np.zeros(len(pairs)), np.ones(len(pairs))
+    for lane, (problem, solution) in enumerate(pairs):
+        point, variances = solution.parameters, problem.logs(solution.variances)
+        if draws is not None:
+            point = point + solution.covariance_root @ draws[: len(point), lane]
+        log_ssb0[lane] = point[0]
+        for name, value in problem.estimates(point).items():
+            estimates[name][lane] = value
+        if problem.deviations:
+            # A drawn year class has the fitted one as its mean, as all noise has.
+            lowered = variances / 2 if draws is not None and method.bias_correction else 0.0
+            logs[:, lane], sigma = problem.logs(point) - lowered, problem.curve.sigma
+            last_mean[lane] = (point[-1] + solution.corrections[-1]) / sigma
+            last_sd[lane] = 0.0 if draws is not None else min(np.sqrt(variances[-1]) / sigma, 1)
+    past = _past_of(_with_estimates(conditions, estimates), log_ssb0, logs)
+    past = replace(past, recruitment=[Deviate(last_mean, last_sd)])
+    return Fitted(past, estimates, [solution for _, solution in pairs])

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats, ratio, spread, stack
-from seatrial.errors import InputError, located
-from seatrial.numerics.streams import Streams
+from seatrial.arrays import TINY, Flags, Floats, ratio, spread, stack
+from seatrial.errors import located
+from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation.real_data import yearly_values
 from seatrial.observation.selectivity_noise import SelectivityWalk
+from seatrial.population.allocation import Orders
 from seatrial.population.conditions import ConditionsByYear
 from seatrial.population.equilibrium import steady_state
 from seatrial.population.fishing import Year
+from seatrial.population.parents import Parents
 from seatrial.population.recruitment import Unfished
 from seatrial.population.state import Population
 from seatrial.study.schema.values import File
@@ -19,42 +21,52 @@ from seatrial.study.schema.values import File
 
 @dataclass(frozen=True)
 class Fishery:
-    """What the fleets did: `targets` [year, fleet, lane] are catches, or efforts."""
+    """What the fleets did: `targets` [year, fleet, lane] are true landings, or efforts."""
 
     targets: Floats
-    by_effort: bool
+    by_effort: Flags  # [fleet, 1]
+
+    @property
+    def catches(self) -> Floats:
+        """[year, lane] of the fleets that are driven by them."""
+        return np.asarray(np.where(self.by_effort, 0.0, self.targets).sum(axis=1))
 
 
 def past_fishery(conditions: ConditionsByYear) -> Fishery:
-    model, past = conditions.model, conditions.past
-    by_effort, rows = any(fleet.effort is not None for fleet in model.fleets.values()), []
+    model, past, rows = conditions.model, conditions.past, []
     for name, fleet in model.fleets.items():
-        given = fleet.effort if by_effort else fleet.catch
-        with located(f"fleets.{name}.{'effort' if by_effort else 'catch'}"):
-            if given is None and fleet.catch:
-                raise InputError("another fleet has an effort history, so this one needs one too.")
+        key, given = ("catch", fleet.catch) if fleet.effort is None else ("effort", fleet.effort)
+        with located(f"fleets.{name}.{key}"):
             if isinstance(given, File):
-                rows.append(yearly_values(conditions.data, given, past, conditions.replicates))
+                row = yearly_values(conditions.data, given, past, conditions.replicates)
             else:
-                rows.append(np.ones((len(past), 1)) * (0.0 if given is None else given))
-    raised = 1.0 if by_effort else 1 + model.implementation.past_unreported
-    return Fishery(stack(rows).transpose(1, 0, 2) * raised, by_effort)
+                row = np.ones((len(past), 1)) * (0.0 if given is None else given)
+        rows.append(row * (1 + model.implementation.past_unreported) if key == "catch" else row)
+    by_effort = np.array([[fleet.effort is not None] for fleet in model.fleets.values()])
+    return Fishery(stack(rows).transpose(1, 0, 2), by_effort)
 
 
 @dataclass
 class Past:
+    conditions: ConditionsByYear
+    start: Year  # the state that held before the first year
     years: list[Year]
     population: Population  # at the start of the projection
-    latest: Year  # the last past year, or the equilibrium before the first
     shortfall: Floats  # [year, fleet, lane]: share of the catch or effort that the cap cut off
-    recruitment_deviates: Floats | None = None  # [stock, lane], standardised; None if unknown
+    recruitment: list[Deviate]  # by stock: that of the last year class that is already there
     selectivity_deviates: dict[str, Floats] = field(default_factory=dict)
+    given_over_curve: list[Floats] = field(default_factory=list)  # recruits, where they were given
+
+    @property
+    def latest(self) -> Year:
+        """The last past year, or the state before the first."""
+        return self.years[-1] if self.years else self.start
 
 
 def settled(year: Year, unfished: Unfished) -> Population:
     """A population that has long been in the state `year`."""
     memory = max(1, *(ages.start for ages in year.conditions.layout.ages))
-    return Population(year.numbers.copy(), unfished, [year.ssb] * memory, recruited=True)
+    return Population(year.numbers.copy(), Parents(unfished, [year.ssb] * memory), recruited=True)
 
 
 def unfished_state(conditions: ConditionsByYear, unfished: Unfished) -> Year:
@@ -68,67 +80,55 @@ def run_past(
     unfished: Unfished,
     fishery: Fishery,
     streams: Streams | None = None,
-    log_deviations: Floats | None = None,
+    multipliers: Floats | None = None,
     given: dict[int, Floats] | None = None,
 ) -> Past:
     """From `start` through the past.
 
-    Recruitment is on the curve, or off it by `log_deviations` [year, lane], or random if there are
-    `streams`. Numbers [cell, lane] that are `given` for a year replace the model's own.
+    Recruitment is on the curve, or that times `multipliers` [year, stock, lane], or random if there
+    are `streams`. Numbers [cell, lane] that are `given` for a year replace the model's own.
     """
-    past = conditions.past
+    past, lanes = conditions.past, start.numbers.shape[1]
     population = settled(start, unfished)
-    lanes = start.numbers.shape[1]
     curves = [own.stock.recruitment for own in conditions.future.curves]
-    multipliers, deviates = np.ones((len(past), len(curves), lanes)), np.zeros((len(curves), lanes))
-    if log_deviations is not None:
-        multipliers[:, 0] = np.exp(log_deviations)
-        deviates[0] = ratio(log_deviations[-1], curves[0].sigma)
-    elif streams and past:
-        for stock, (name, curve) in enumerate(
-            zip(conditions.model.all_stocks, curves, strict=True)
-        ):
-            series = streams.autocorrelated(
-                f"past recruitment/{name}", past, [curve.autocorrelation] * len(past)
-            )
-            multipliers[:, stock] = streams.lognormal(curve.sigma, series)
-            deviates[stock] = series[-1]
+    deviates, over_curve = [Deviate() for _ in curves], []
+    if multipliers is None:
+        multipliers = np.ones((len(past), len(curves), lanes))
+    for stock, name in enumerate(conditions.model.all_stocks):
+        if streams and past:
+            correlations = [curves[stock].autocorrelation] * len(past)
+            series = streams.autocorrelated(f"past recruitment/{name}", past, correlations)
+            multipliers[:, stock] = streams.lognormal(curves[stock].sigma, series)
+            deviates[stock] = Deviate.known(series[-1])
     walk, years = streams and SelectivityWalk(streams, {}), []
     for step, calendar_year in enumerate(range(past.start, past.stop + 1)):
         today = conditions[calendar_year]
         if given and calendar_year in given:
-            expected = population.expected_recruits(today, 0)
-            population.numbers = spread(
-                np.nan_to_num(given[calendar_year]), *population.numbers.shape
-            )
-            population.recruited = not np.isnan(given[calendar_year][0]).any()
-            if population.recruited:
-                residual = np.log(today.layout.at_age(population.numbers, 0)[0] + TINY) - np.log(
-                    expected + TINY
-                )
-                deviates[0] = np.clip(ratio(residual, curves[0].sigma) + curves[0].sigma / 2, -3, 3)
+            numbers = spread(given[calendar_year], *population.numbers.shape)
+            population.numbers, population.recruited = np.nan_to_num(numbers), False
+            if not np.isnan(numbers).any():
+                population.recruited = True
+                if step:  # the parents of the first year's recruits are not known
+                    recruits = today.layout.at_age(numbers, 0)[0]
+                    over_curve.append(ratio(recruits, population.expected_recruits(today, 0), 1.0))
+                    deviates[0] = standardised(np.log(over_curve[-1] + TINY), curves[0].sigma)
         if calendar_year in past:
+            if given and not population.recruited:
+                deviates[0] = deviates[0].later(1, curves[0].autocorrelation)
             population.recruit(today, multipliers[step])
             today = walk.vary(today, calendar_year) if walk else today
-            years.append(
-                population.step(
-                    today, fishery.targets[step], by_effort=fishery.by_effort, detail=True
-                )
-            )
-    achieved = np.array([year.effort if fishery.by_effort else year.catch for year in years])
-    shortfall = 1 - ratio(
-        achieved.reshape(len(past), len(start.effort), lanes), fishery.targets, 1.0
-    )
-    # A smooth past says nothing of the last deviation, so the future starts from a fresh draw.
-    known = bool(past) and bool(given or streams or log_deviations is not None)
-    last = (
-        walk.last if walk else {name: np.zeros(lanes) for name in conditions.model.fleets if past}
-    )
-    return Past(
-        years,
-        population,
-        years[-1] if years else start,
-        shortfall,
-        deviates if known else None,
-        last,
-    )
+            orders = Orders(fishery.targets[step], fishery.by_effort)
+            years.append(population.step(today, orders, detail=True))
+    achieved = np.array([np.where(fishery.by_effort, year.effort, year.catch) for year in years])
+    # Effort that can catch nothing, as in a closed area, is not short of anything.
+    idle = np.array([fishery.by_effort & (year.conditions.apex == 0) for year in years])
+    shortfall = np.zeros((len(past), len(start.effort), lanes))
+    if years:
+        shortfall = np.where(idle, 0.0, 1 - ratio(achieved, fishery.targets, 1.0))
+    last = walk.last if walk else {}
+    return Past(conditions, start, years, population, shortfall, deviates, last, over_curve)
+
+
+def standardised(log_error: Floats, sigma: float, mean_one: bool = True) -> Deviate:
+    """The z of an error exp(sigma z - sigma^2/2), held within 3 so that no outlier lingers."""
+    return Deviate.known(np.clip(ratio(log_error + mean_one * sigma**2 / 2, sigma), -3, 3))

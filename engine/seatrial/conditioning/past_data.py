@@ -1,102 +1,158 @@
 """Each source's past observations, real or simulated, beside what the model expects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats, ratio, stack
-from seatrial.conditioning.history import Past
+from seatrial.arrays import Floats, stack
+from seatrial.conditioning.history import Past, standardised
 from seatrial.errors import located
-from seatrial.numerics.streams import Streams
-from seatrial.observation.real_data import check_source, real_series
-from seatrial.observation.sampling import Calibration, Sampler, creep
-from seatrial.observation.truth import mean_length, source_ages, true_values
-from seatrial.population.conditions import ConditionsByYear
+from seatrial.numerics.streams import Deviate, Streams
+from seatrial.observation import residuals
+from seatrial.observation.real_data import check_ages, real_series
+from seatrial.observation.sampling import Calibration, Carried, Sampler
+from seatrial.observation.truth import first_capture, mean_length, source_ages, true_values
 from seatrial.procedures.observations import Series
-from seatrial.study.schema.monitoring import AgeComposition, MeanLength, Survey
+from seatrial.study.schema.monitoring import (
+    AgeComposition,
+    CatchAtAge,
+    Index,
+    MeanLength,
+    Source,
+    Survey,
+)
+from seatrial.study.schema.operating_model import ABOVE_LC
 
 
 @dataclass(frozen=True)
 class PastData:
     observed: Series
     expected: Floats  # the model's values in the same years
-    calibration: Calibration | None  # of a survey
-    catchability: Floats | None
-    residual_sd: float  # of logs; NaN without two observations
+    catchability: Floats | None  # of a survey, or the real mean length over the model's
+    residual_sd: float  # NaN without two observations
+    calibration: Calibration  # for the future
+    carried: Carried  # into the future
+    departure: Floats  # log of the recent real values over `expected`, where it is beyond noise
 
 
-def past_data(
-    key: str, conditions: ConditionsByYear, past: Past, streams: Streams, shared: PastData | None
-) -> PastData:
+def past_data(key: str, past: Past, streams: Streams, shared: PastData | None) -> PastData:
     """`shared` is another scenario's simulated data, to be used in place of this one's own."""
-    source, years = conditions.model.sources[key], conditions.past
-    check_source(key, source, conditions.future)
-    observed, target = None, None
-    if source.history:
-        observed = real_series(conditions.data, key, conditions.future, years)
-        target = observed.values
-    elif shared:
-        observed, target = shared.observed, shared.expected
-    simulated = (
-        range(max(source.first_year, years.start), years.stop)
-        if source.first_year is not None
-        else range(0)
-    )
-    sampler = Sampler(key, simulated, [source] * len(simulated), streams, None, years.stop)
-    seen = observed.years.tolist() if observed else list(filter(sampler.observes, simulated))
-
+    conditions, model = past.conditions, past.conditions.model
+    source, years = model.series[key], conditions.past
+    check_ages(key, source, conditions.future)
+    shared = None if source.history else shared
     with located(key):
         latest = true_values(key, source, past.latest)
-        expected = np.array(
-            [true_values(key, source, past.years[year - years.start]) for year in seen]
-        ).reshape(-1, *latest.shape)
+        calibration = Calibration(smallest=_smallest(key, source, past))
         if isinstance(source, MeanLength):
-            mean_length(past.latest.conditions, source, latest)
-            expected = np.array(
-                [
-                    mean_length(conditions[year], source, row)
-                    for year, row in zip(seen, expected, strict=True)
-                ]
-            ).reshape(-1, latest.shape[-1])
-    catchability = None
-    if isinstance(source, Survey):
+            latest = mean_length(past.latest.conditions, source, latest)
+    sampler = Sampler(key, years, [source] * len(years), streams, years.stop, calibration)
+    observed = shared.observed.between(years.start, years.stop) if shared else None
+    if source.history:
+        observed = real_series(conditions.data, key, conditions.future, years)
+    seen = observed.years.tolist() if observed else list(filter(sampler.observes, years))
+    expected = np.zeros((0, *latest.shape))
+    if seen:
+        expected = stack([sampler.expected(year, past.years[year - years.start]) for year in seen])
+
+    catchability, departure = None, np.zeros(1)
+    if isinstance(source, Survey | MeanLength):
+        catchability = _catchability(source, observed, expected, shared, past)
+        expected = expected * catchability
+        departure = _departure(source, observed, expected, past)
+        given = getattr(source, "catchability", None) is not None
+        level = catchability if given else catchability * np.exp(departure)
+        anchor = np.where(latest > 0, latest, 1.0) if isinstance(source, Survey) else np.ones(1)
         exponent = getattr(source, "hyperstability", 1.0)
-        drifted = creep(source, years, years.stop)[np.array(seen, dtype=int) - years.start]
-        expected = expected**exponent * (drifted[:, None] if latest.ndim == 2 else drifted)
-        catchability = np.ones_like(latest) * (
-            1.0 if source.catchability is None else source.catchability
-        )
-        if source.catchability is None and target is not None and seen:
-            catchability = np.exp(_mean(_log_ratio(target, expected), axis=0)[0])
-        expected, anchor = expected * catchability, np.where(latest > 0, latest, 1.0)
-        sampler.calibration = Calibration(catchability * anchor**exponent, anchor)
+        sampler.calibration = replace(calibration, level=level * anchor**exponent, anchor=anchor)
+
     if observed is None:
-        values = (
-            stack([sampler.observe(year, past.years[year - years.start]) for year in seen])
-            if seen
-            else expected
-        )
-        observed = Series(
-            np.array(seen, dtype=np.int64), values, source_ages(conditions.future, source)
-        )
-    residuals = _log_ratio(observed.values, expected)
-    freedom = np.isfinite(residuals).sum()
-    if isinstance(source, AgeComposition):
-        residuals, freedom = (
-            residuals - _mean(residuals, axis=1),
-            freedom - len(seen) * residuals.shape[-1],
-        )
-    spread = float(np.sqrt(np.nansum(residuals**2) / freedom)) if freedom > 1 else np.nan
-    return PastData(observed, expected, sampler.calibration, catchability, spread)
-
-
-def _log_ratio(observed: Floats, expected: Floats) -> Floats:
-    """NaN where either is missing or zero."""
-    usable = (observed > 0) & (expected > 0)
-    return np.where(usable, np.log(observed + TINY) - np.log(expected + TINY), np.nan)
-
-
-def _mean(values: Floats, axis: int) -> Floats:
-    return ratio(
-        np.nansum(values, axis, keepdims=True), np.isfinite(values).sum(axis, keepdims=True)
+        values = [sampler.observe(year, past.years[year - years.start]) for year in seen]
+        ages = source_ages(conditions.future, source)
+        observed = Series(np.array(seen, dtype=np.int64), stack(values) if seen else expected, ages)
+    carried = Carried(
+        seen[-1] if seen else None,
+        sampler.creep[-1] if years and isinstance(source, Survey) else None,
+        shared.carried.deviate if shared else _last_error(sampler, observed, expected, departure),
     )
+    kept = ~np.isnan(observed.values).all(axis=tuple(range(1, observed.values.ndim)))
+    if isinstance(source, CatchAtAge):  # zeros in a year with fishing mean that it is missing
+        kept &= observed.values.any(axis=(1, 2)) | ~expected.any(axis=(1, 2))
+    observed = Series(observed.years[kept], observed.values[kept], observed.ages)
+    spread = _residual_sd(source, observed.values, expected[kept])
+    return PastData(
+        observed, expected[kept], catchability, spread, sampler.calibration, carried, departure
+    )
+
+
+def _smallest(key: str, source: Source, past: Past) -> Floats | float:
+    if key != ABOVE_LC:
+        return 0.0
+    assert isinstance(source, MeanLength)
+    recent = past.years[-past.conditions.model.history.recent_years :] or [past.latest]
+    return first_capture(source, recent) if source.lc is None else source.lc
+
+
+def _as_published(past: Past) -> bool:
+    return not getattr(past.conditions.model.conditioning, "bias_correction", True)
+
+
+def _mean_one(source: Source, past: Past) -> bool:
+    return getattr(source, "bias_correction", False) and not _as_published(past)
+
+
+def _catchability(
+    source: Source, observed: Series | None, expected: Floats, shared: PastData | None, past: Past
+) -> Floats:
+    """As given; or what turns the model's values into the real or the shared ones; or one."""
+    ones, given = np.ones(expected.shape[1:]), getattr(source, "catchability", None)
+    if given is not None:
+        return np.asarray(ones * given)
+    if observed is None or not len(observed.years) or (shared and isinstance(source, MeanLength)):
+        return ones
+    if shared:
+        theirs = shared.expected[np.isin(shared.observed.years, observed.years)]
+        return np.exp(residuals.log_catchability(residuals.log_ratio(theirs, expected), False))
+    logs = residuals.log_ratio(observed.values, expected)
+    return np.exp(residuals.log_catchability(logs, _mean_one(source, past)))
+
+
+def _departure(source: Source, observed: Series | None, expected: Floats, past: Past) -> Floats:
+    """Where the model misses the recent real values, the future goes on from those."""
+    if not source.history or observed is None or _as_published(past):
+        return np.zeros(1)
+    logs = residuals.log_ratio(observed.values, expected)
+    centred = logs - residuals.centre(logs, _mean_one(source, past))
+    recent = past.conditions.model.history.recent_years
+    found = residuals.recent_departure(centred, recent, getattr(source, "autocorrelation", 0.0))
+    return np.where(
+        found == 0, 0.0, residuals.log_catchability(logs[-recent:], _mean_one(source, past))
+    )
+
+
+def _last_error(sampler: Sampler, observed: Series, expected: Floats, departure: Floats) -> Deviate:
+    """Of an index in the last past year. A smooth past says nothing of it."""
+    source = sampler.settings[-1] if sampler.years else None
+    if not isinstance(source, Index):
+        return Deviate()
+    if not source.history:
+        return Deviate.known(sampler.index_deviates[-1]) if sampler.streams.noisy else Deviate()
+    if not len(observed.years):
+        return Deviate()
+    error = residuals.log_ratio(observed.values[-1], expected[-1])
+    error = error - departure if source.catchability is None else error
+    last = standardised(np.nan_to_num(error), source.sigma, source.bias_correction)
+    last = Deviate(np.where(np.isnan(error), 0.0, last.mean), np.isnan(error) * 1.0)
+    return last.later(sampler.years[-1] - int(observed.years[-1]), source.autocorrelation)
+
+
+def _residual_sd(source: Source, observed: Floats, expected: Floats) -> float:
+    if isinstance(source, AgeComposition):
+        found = residuals.share_residuals(source, observed, expected)
+        freedom = np.isfinite(found).sum() - np.isfinite(found).any(axis=1).sum()
+    else:
+        found = residuals.log_ratio(observed, expected)
+        freedom = np.isfinite(found).sum()
+        if isinstance(source, Survey) and source.catchability is None:
+            found = found - residuals.mean_of(found)
+    return float(np.sqrt(np.nansum(found**2) / freedom)) if freedom > 1 else np.nan

@@ -1,5 +1,7 @@
 """Conditioning without a fit: for a depletion, at an equilibrium, or from given numbers."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from seatrial.arrays import Floats, ratio, spread, stack
@@ -7,74 +9,103 @@ from seatrial.conditioning.history import Fishery, Past, past_fishery, run_past,
 from seatrial.errors import InputError, located
 from seatrial.numerics.roots import find_root
 from seatrial.numerics.streams import Streams
-from seatrial.population.conditions import ConditionsByYear
+from seatrial.population.allocation import catch_shares
+from seatrial.population.conditions import Conditions, ConditionsByYear
 from seatrial.population.curves import by_lane
-from seatrial.population.equilibrium import Equilibria, Pattern, steady_state
+from seatrial.population.equilibrium import Equilibria, Pattern, per_recruit, steady_state
 from seatrial.population.fishing import fish
 from seatrial.population.recruitment import Unfished
-from seatrial.population.reference_points import given_unfished
+from seatrial.population.reference_points import given_unfished, unfished_ssb
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Numbers
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
 
 
-def catch_shares(model: OperatingModel, catches: Floats) -> Floats:
-    """[fleet, lane]: as the study gives them, or else as in `catches`, or else equal."""
-    given = [fleet.share for fleet in model.fleets.values()]
-    if any(share is not None for share in given):
-        if any(share is None for share in given):
-            raise InputError("fleets: some have a `share` and some do not. Give each one, or none.")
-        catches = stack([np.atleast_1d(share) for share in given if share is not None])
-        if not catches.sum(axis=0).all():
-            raise InputError("fleets: every `share` is zero. Give some fleet a share.")
-    return ratio(catches, catches.sum(axis=0), 1 / len(given))
+def depletion_of(past: Past) -> Floats:
+    ssb0 = unfished_ssb(past.conditions.model, past.population.unfished)
+    return np.asarray(past.latest.ssb[0] / ssb0[0])
 
 
 def solve_depletion(
     conditions: ConditionsByYear, method: Depletion, lanes: int, streams: Streams | None
 ) -> Past:
+    """For SSB0 if any fleet has catches; else for one multiple of every fleet's catchability."""
     fishery = past_fishery(conditions)
-    if len(conditions.past) < 2 or not fishery.targets[:-1].sum(axis=(0, 1)).all():
+    by_catch = bool(fishery.catches.any())
+    removals = fishery.catches if by_catch else (fishery.targets * conditions.future.apex).sum(1)
+    if len(conditions.past) < 2 or not removals[:-1].sum(axis=0).all():
         raise InputError(
             "a depletion needs past fishing. Give a fleet a `catch` or `effort` history."
         )
-    guess = None if fishery.by_effort else 1.0
-    unit = given_unfished(conditions, lanes, guess)
-    typical = fishery.targets.sum(axis=1).max(axis=0)
+    unit, typical = given_unfished(conditions, lanes, 1.0 if by_catch else None), removals.max(0)
 
     def past_at(pressure: Floats) -> Past:
         """`pressure` is about the highest yearly F."""
-        if fishery.by_effort:
-            apex = conditions.future.apex.max(axis=0)
-            unfished, fished = unit, Fishery(fishery.targets * pressure / (typical * apex), True)
-        else:
-            size = typical / pressure / unit.ssb
+        if by_catch:
+            size = typical / pressure / unfished_ssb(conditions.model, unit)
             unfished, fished = Unfished(unit.recruits * size, unit.ssb * size), fishery
+        else:  # the same F as from that multiple of catchability, without building it each time
+            unfished = unit
+            fished = Fishery(fishery.targets * pressure / typical, fishery.by_effort)
         return run_past(conditions, unfished_state(conditions, unfished), unfished, fished, streams)
 
-    def depletion(past: Past) -> Floats:
-        return np.asarray(past.latest.ssb[0] / past.population.unfished.ssb[0])
-
-    def excess(pressure: Floats) -> Floats:
-        # Where the catches cannot be taken, the stock counts as too small.
+    def reached(pressure: Floats) -> Floats:
+        """Below zero where the catches cannot be taken: the stock is then too small."""
         past = past_at(pressure)
-        short = (past.shortfall > 1e-6).any(axis=(0, 1)) & (not fishery.by_effort)
-        return np.where(short, -1.0, depletion(past) - method.depletion)
+        short = ((past.shortfall > 1e-6) & ~fishery.by_effort).any(axis=(0, 1))
+        return np.where(short, -1.0, depletion_of(past))
 
-    gentle, harsh = np.full(lanes, 1e-6), np.full(lanes, 30.0)
-    past = past_at(find_root(excess, gentle, harsh))
-    missed = np.abs(depletion(past) / method.depletion - 1) > 1e-4
-    if missed.any() and lanes == 1:
-        lowest = depletion(
-            past_at(
-                find_root(lambda at: np.sign(excess(at) + method.depletion - 1e-9), gentle, harsh)
-            )
-        )
+    gentle, harsh = np.full(lanes, 1e-6), np.full(lanes, 1e4)
+    pressure = _pressure_for(reached, method.depletion, gentle, harsh)
+    if (
+        lanes == 1
+        and not conditions.data.central
+        and abs(reached(pressure)[0] / method.depletion - 1) > 1e-4
+    ):
+        lowest = depletion_of(past_at(_pressure_for(reached, 0.0, gentle, harsh)))
         raise InputError(
             f"depletion: {method.depletion:g} cannot be reached with this history. "
-            f"Choose from {lowest[0]:.3g} to {depletion(past_at(gentle))[0]:.3g}."
+            f"Choose from {lowest[0]:.3g} to {reached(gentle)[0]:.3g}."
         )
-    return past
+    if by_catch:
+        return past_at(pressure)
+    solved = ConditionsByYear(
+        conditions.model, conditions.data, conditions.replicates, pressure / typical
+    )
+    return run_past(solved, unfished_state(solved, unit), unit, fishery, streams)
+
+
+def _pressure_for(
+    reached: Callable[[Floats], Floats], depletion: float, gentle: Floats, harsh: Floats
+) -> Floats:
+    """Sought on the log scale, which starts from one so that the tolerance stays relative."""
+    top = 1 + np.log(harsh / gentle)
+    found = find_root(
+        lambda at: reached(gentle * np.exp(at - 1)) - depletion, np.ones_like(top), top, 1e-12
+    )
+    return np.asarray(gentle * np.exp(found - 1))
+
+
+def _constant_efforts(model: OperatingModel) -> Floats:
+    """[fleet, lane]; zero for a fleet whose effort is a table."""
+    efforts = [fleet.effort for fleet in model.fleets.values()]
+    return stack(
+        [np.atleast_1d(0.0 if one is None or isinstance(one, File) else one) for one in efforts]
+    )
+
+
+def _opening_pattern(first: Conditions, fishery: Fishery) -> Pattern:
+    """The fleets' efforts, or their shares of the catch, in the first year with fishing."""
+    opening = _constant_efforts(first.model)
+    if len(fishery.targets):
+        steering = fishery.catches if fishery.catches.any() else fishery.targets.sum(axis=1)
+        rows = (steering > 0).argmax(axis=0)[None, None]
+        opening = np.take_along_axis(fishery.targets, rows, axis=0)[0]
+    efforts = np.where(fishery.by_effort, opening, 0.0)
+    if efforts.any() and not fishery.catches.any():
+        return Pattern(efforts, of_effort=True)
+    shares = catch_shares(first, opening - efforts) * ~(fishery.by_effort & efforts.any())
+    return Pattern(shares, of_effort=False, fixed=efforts)
 
 
 def start_at_equilibrium(
@@ -84,38 +115,33 @@ def start_at_equilibrium(
     if conditions.past and (method.at_rule_target or method.variability):
         raise InputError("at_rule_target and variability are for a study without past years.")
     unfished, fishery = given_unfished(conditions, lanes), past_fishery(conditions)
-    efforts = [fleet.effort for fleet in model.fleets.values()]
-    constant = stack(
-        [np.atleast_1d(0.0 if one is None or isinstance(one, File) else one) for one in efforts]
-    )
-    opening = fishery.targets[0] if conditions.past else constant
-    of_effort = fishery.by_effort and bool(opening.any())
-    equilibria = Equilibria(
-        first,
-        unfished,
-        Pattern(opening if of_effort else catch_shares(model, opening), of_effort),
-        lanes,
-    )
+    ssb0 = unfished_ssb(model, unfished).sum(axis=0)
     if method.depletion is not None:
-        quantity, wanted = "ssb", method.depletion * unfished.ssb.sum(axis=0)
+        quantity, wanted = "ssb", method.depletion * ssb0
     elif method.ssb is not None:
         quantity, wanted = "ssb", spread(method.ssb, lanes)
     elif method.f is not None:
         quantity, wanted = "f", spread(method.f, lanes) * len(unfished.ssb)
     else:
-        start = steady_state(first, unfished, spread(constant, len(constant), lanes))
+        constant = spread(_constant_efforts(model), len(model.fleets), lanes)
+        start = steady_state(first, unfished, constant)
         return run_past(conditions, start, unfished, fishery, streams)
+    equilibria = Equilibria(first, unfished, _opening_pattern(first, fishery), lanes)
     start = equilibria.where(quantity, wanted)
     if not np.allclose(getattr(start, quantity).sum(axis=0), wanted, rtol=1e-6, atol=0):
         ends = [
             getattr(equilibria.at_level(np.full(lanes, level)), quantity).sum(axis=0)
+            / (len(unfished.ssb) if quantity == "f" else 1)
             for level in (0.0, equilibria.highest_level)
         ]
         raise InputError(
             f"no equilibrium has that {quantity.upper()}. "
             f"It can be from {min(ends, key=np.mean).max():.4g} "
-            f"to {max(ends, key=np.mean).min():.4g}; SSB0 is {unfished.ssb.sum(axis=0).mean():.4g}."
+            f"to {max(ends, key=np.mean).min():.4g}; SSB0 is {ssb0.mean():.4g}."
         )
+    if all(fleet.catch is None and fleet.effort is None for fleet in model.fleets.values()):
+        kept_up = np.repeat(start.effort[None], len(conditions.past), axis=0)
+        fishery = Fishery(kept_up, np.ones_like(fishery.by_effort))
     return run_past(conditions, start, unfished, fishery, streams)
 
 
@@ -130,19 +156,26 @@ def start_from_numbers(conditions: ConditionsByYear, method: Numbers, lanes: int
                 np.isnan(panel.values)
                 & np.isin(panel.years, range(past.start, past.stop + 1))[:, None, None]
             )
-            missing[:, 0] = False  # recruits that are left out come from the curve
+            missing[:, 0] &= ~missing[:, 0].all(axis=-1, keepdims=True)  # then from the curve
             panel.refuse(missing, "the value is missing. Give it.")
             rows = dict(
                 zip(panel.years, by_lane(panel, conditions.replicates) * table.scale, strict=True)
             )
         else:
             rows = {past.start: first.curves[0].amounts(table)}
-    given = {
-        year: first.layout.fold([first.recruit_shares[0][:, None] * row])
-        for year, row in rows.items()
-    }
+    by_area = _unfished_areas(first, lanes)
+    given = {year: first.layout.fold([by_area * row]) for year, row in rows.items()}
     fishery = past_fishery(conditions)
     numbers = spread(given[past.start], first.layout.cells, lanes)
-    opening = fishery.targets[0] if past else np.zeros((len(first.killed), 1))
+    opening = fishery.targets[0] if past else _constant_efforts(conditions.model)
     start = fish(first, numbers, opening, by_effort=fishery.by_effort)
     return run_past(conditions, start, given_unfished(conditions, lanes), fishery, given=given)
+
+
+def _unfished_areas(conditions: Conditions, lanes: int) -> Floats:
+    """[area, age, lane]: the share of each age that lives in each area when nobody fishes."""
+    if not conditions.movement:
+        return np.ones((1, 1, 1))
+    steady = per_recruit(conditions, np.zeros((len(conditions.killed), lanes)))
+    numbers = conditions.layout.unfold(steady.numbers)[0]
+    return ratio(numbers, numbers.sum(axis=0))

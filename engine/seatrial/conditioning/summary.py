@@ -1,12 +1,14 @@
 """A conditioned scenario in the few numbers and series that are shown and stored."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from seatrial.arrays import Floats
 from seatrial.conditioning.scenario import Conditioned, condition
-from seatrial.study.scenarios import Scenario, overlaps
+from seatrial.conditioning.warnings import warnings_of
+from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
 
 _REPLICATES_SUMMARISED = 100
@@ -61,7 +63,7 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
             )
             for stock, row in zip(stocks, by_stock, strict=True) if len(stocks) > 1 else []:
                 history.setdefault(f"{name}:{stock}", []).append(_median(row))
-    data = conditioned.data
+    data = {key: conditioned.data[key] for key in conditioned.model.sources}
     return Summary(
         ssb0=_median(points.ssb0.sum(axis=0)),
         depletion=_median(past.latest.ssb.sum(axis=0) / points.ssb0.sum(axis=0)),
@@ -77,17 +79,31 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
         catchabilities={
             key: _median(one.catchability)
             for key, one in data.items()
-            if one.catchability is not None and not one.observed.ages
+            if one.catchability is not None and key.startswith("indices.")
         },
         residual_sds={
             key: one.residual_sd
             for key, one in data.items()
             if conditioned.model.sources[key].history and np.isfinite(one.residual_sd)
         },
-        warnings=conditioned.warnings,
+        warnings=list(dict.fromkeys(warnings_of(conditioned, study.file.management))),
         years=list(conditioned.conditions.past),
         history=history,
     )
+
+
+def grouped_warnings(summaries: Mapping[str, Summary | None]) -> list[str]:
+    """Each once, after the names of the scenarios that have it; without them if all do."""
+    names: dict[str, list[str]] = {}
+    for name, summary in summaries.items():
+        for warning in summary.warnings if summary else []:
+            names.setdefault(warning, []).append(name)
+    return [
+        warning
+        if len(own) == len(summaries) > 1
+        else f"{', '.join(own[:3])}{f' and {len(own) - 3} more' * (len(own) > 3)}: {warning}"
+        for warning, own in names.items()
+    ]
 
 
 def span_warnings(study: Study) -> list[str]:
@@ -100,7 +116,6 @@ def span_warnings(study: Study) -> list[str]:
                 amount.sum(axis=0) / conditioned.reference.ssb0.sum(axis=0), (0.1, 0.9)
             ).tolist()
     narrow = [name for name, values in spans.items() if max(values) < 1.2 * min(values)]
-    warnings = [
+    return [
         f"The reference set hardly varies in {' or '.join(narrow)}. Add a factor for it."
     ] * bool(narrow)
-    return warnings + overlaps(study.reference_set)

@@ -12,13 +12,16 @@ from seatrial.evaluation.sheet import Sheet
 from seatrial.evaluation.summaries import pooled_quantiles
 from seatrial.observation.real_data import real_series, yearly_values
 from seatrial.observation.records import Record
-from seatrial.procedures.candidates import Candidate, sources
+from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.observations import Series
 from seatrial.procedures.procedure import Procedure
 from seatrial.simulation.closed_loop import simulate
-from seatrial.simulation.knowledge import central_case, knowledge_of
-from seatrial.simulation.management import Manager, units_of
+from seatrial.simulation.knowledge import as_written, central_case, central_study
+from seatrial.simulation.management import Management, Unit, read_sources
 from seatrial.simulation.trajectories import observed_keys
+from seatrial.simulation.world import World
+from seatrial.study.scenarios import Scenario
+from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.study import Study
 
 _LANES = 2  # as in the loop, which never runs one alone
@@ -39,124 +42,108 @@ class Working:
 
 def _real_catches(study: Study) -> Floats:
     """[year, fleet, 1] of the past and of any years added since."""
-    fleets, past = study.base.fleets.values(), study.past_years
-    tables = [fleet.catch for fleet in fleets if fleet.catch]
-    if not tables:
-        return central_case(study).reported_catch[..., :1]
+    data, fleets, past = as_written(study).data, study.base.fleets, study.past_years
+    tables = [fleet.catch for fleet in fleets.values() if fleet.catch]
     last = past.stop - 1
     for table in tables:
-        panel = study.data.series(table)
+        panel = data.series(table)
         last = max(last, *np.array(panel.years)[~np.isnan(panel.values[:, 0, 0])].tolist())
-    years = range(past.start, last + 1)
-    rows = [
-        yearly_values(study.data, fleet.catch, years, _FIRST)
-        if fleet.catch
-        else np.zeros((len(years), 1))
-        for fleet in fleets
-    ]
-    return stack(rows).transpose(1, 0, 2)
+    added, known = range(past.stop, last + 1), central_case(study)
+    rows = []
+    for (name, fleet), recent in zip(fleets.items(), known.recent.catch, strict=True):
+        if added and not fleet.catch and recent.any():
+            raise InputError(
+                f"fleets.{name}: its catch of {added[0]} is not known. Give it a `catch`."
+            )
+        none = np.zeros((len(added), 1))
+        rows.append(yearly_values(data, fleet.catch, added, _FIRST) if fleet.catch else none)
+    return np.concatenate([known.reported_catch, stack(rows).transpose(1, 0, 2)])
 
 
 def _series(study: Study, key: str) -> Series:
     """A source without real data has the simulated past, free of noise."""
-    if study.base.sources[key].history:
-        return real_series(
-            study.data,
-            key,
-            knowledge_of(study, ()).conditions,
-            range(study.past_years.start, 10**6),
-        )
-    simulated = central_case(study).data[key].observed
-    return Series(simulated.years, simulated.values[..., :1], simulated.ages)
+    if study.base.series[key].history:
+        written = as_written(study)
+        return real_series(written.data, key, written.future, range(study.past_years.start, 10**6))
+    return central_case(study).data[key].observed
 
 
 def advise(study: Study, candidate: Candidate, last_tac: float | None = None) -> list[Working]:
     """The procedure is replayed from the first projected year, so its memory is as it would be."""
     with located(study.label), located(candidate.name):
         procedure, cycle = Procedure([candidate], _LANES), study.file.management
-        if procedure.estimator and procedure.estimator.assessment(cycle.delay):
+        if procedure.estimator and procedure.estimator.assessment(cycle.delay, 1):
             raise InputError(
                 "its estimator stands in for an assessment, and has no real data. "
                 "Choose one that fits a model."
             )
-        catches, past = _real_catches(study), study.past_years
-        units = units_of(study, procedure)
-        keys = {
-            key
-            for unit in units.values()
-            for key in sources(study, candidate, unit.indices)
-            if key in study.base.sources
-        }
-        series = {key: _series(study, key) for key in keys}
-        added = catches[len(past) :]
+        if last_tac is not None and (candidate.sets_effort or len(candidate.entry.units) > 1):
+            raise InputError("a last TAC applies only to a procedure that sets one TAC.")
+        past, keys = study.past_years, read_sources(study, procedure)
+        added = _real_catches(study)[len(past) :]
         final = past.stop + len(added) + cycle.delay
-        last = spread(
-            catches[len(past) - 1] if past else central_case(study).last_catch[:, :1],
-            catches.shape[1],
-            _LANES,
+        world = World(
+            central_study(study), Scenario("as written"), candidate.measures, range(_LANES), 1
         )
-        records, workings = {key: Record(one, 0, _LANES) for key, one in series.items()}, []
-        for name, unit in units.items():
-            manager = Manager(
-                study, procedure, unit, records, catches[: len(past)], last, final - past.stop + 1
-            )
-            manager.context.explaining = True
-            for step, year in enumerate(range(past.stop, final + 1)):
-                if year == final and last_tac is not None:
-                    if candidate.sets_effort or len(units) > 1:
-                        raise InputError(
-                            "a last TAC applies only to a procedure that sets one TAC."
-                        )
-                    manager.replace_last_tac(spread(last_tac, _LANES))
-                manager.advise(year)
-                if step < len(added):
-                    catch = spread(added[step], *last.shape)
-                    manager.report(year, catch, catch.sum(axis=0))
-            warnings = [
-                f"{key} has no real data; its simulated past was used."
-                for key in sorted(keys)
-                if not study.base.sources[key].history
-            ]
-            if len(added) and last_tac is None and not candidate.sets_effort:
-                warnings.append(
-                    "The last TAC is taken to be the procedure's own advice for that year."
-                )
-            workings.append(_working(manager, final, name, warnings))
-    return workings
+        handover = world.start(None, candidate.forecasts_effort).handover
+        allocation = world.allocation(world.unchanged_future, handover.recent)
+        records = {key: Record(_series(study, key), 0, _LANES) for key in keys}
+        management = Management(study, procedure, handover, records, final - past.stop + 1)
+        for unit in management.units:
+            unit.context.explaining = True
+        for step, year in enumerate(range(past.stop, final + 1)):
+            if year == final and last_tac is not None:
+                management.replace_last_tac(spread(last_tac, _LANES))
+            management.advise(year, allocation)
+            if step < len(added):
+                catch = spread(added[step], *handover.last_catch.shape)
+                management.report(year, catch, catch.sum(axis=0))
+    warnings = [
+        f"{'mean_length' if key == ABOVE_LC else key} has no real data; "
+        "its simulated past was used."
+        for key in sorted(keys)
+        if not study.base.series[key].history
+    ]
+    if len(added) and last_tac is None and not candidate.sets_effort:
+        warnings.append("The last TAC is taken to be the procedure's own advice for that year.")
+    by_effort = management.limits_effort(final)
+    return [
+        _working(unit, final, by_effort, candidate, list(warnings)) for unit in management.units
+    ]
 
 
-def _working(manager: Manager, year: int, unit: str, warnings: list[str]) -> Working:
-    decision, steps = manager.decision, {}
+def _working(
+    unit: Unit, year: int, by_effort: bool, candidate: Candidate, warnings: list[str]
+) -> Working:
+    decision, steps = unit.decision, {}
     if decision is None:
         warnings.append(
             "No decision is due: this TAC was already agreed, or set in an earlier year."
         )
     else:
         steps = {
-            "Last TAC, catch or effort": manager.context.previous,
+            "Last TAC, catch or effort": unit.context.previous,
             **decision.estimate.steps(),
             **decision.advice.steps,
-        }
-        steps |= {
             "Advice before the limits": decision.advice.value,
-            "Advice after the limits": decision.value,
+            "Advice after the limits": decision.advised.limit,
         }
         if decision.failed[0]:
             warnings.append(
                 "The fit FAILED or data are lacking, so the fallback applies: "
-                f"{manager.procedure.first.entry.on_failure}."
+                f"{candidate.entry.on_failure}."
+            )
+        if np.any(decision.locked):
+            warnings.append(
+                "The fishery is shut, and this procedure cannot open it. Give --last-tac."
             )
 
     def first_lane(values: Floats | float) -> list[float]:
         return [float(value) for value in np.atleast_2d(values)[:, 0]]
 
-    return Working(
-        year,
-        unit,
-        first_lane(manager.limit),
-        {label: first_lane(values) for label, values in steps.items()},
-        warnings,
-    )
+    value = first_lane(unit.last.limit if by_effort else unit.last.catch)
+    shown = {label: first_lane(values) for label, values in steps.items()}
+    return Working(year, unit.name, value, shown, warnings)
 
 
 def exceptional_circumstances(study: Study, candidate: Candidate) -> list[str]:
@@ -192,6 +179,13 @@ def exceptional_circumstances(study: Study, candidate: Candidate) -> list[str]:
             warnings.append(f"{label} is beyond the years that were simulated.")
             continue
         simulated = np.stack([part[quantity][year - past.stop] for part in parts])
+        if quantity == "catch":  # the real one is as reported
+            hidden = [
+                trial.model(one.changes).implementation.unreported
+                for one in trial.scenarios
+                if one.name in weights
+            ]
+            simulated = simulated / (1 + np.array(hidden))[:, None]
         low, high = pooled_quantiles(simulated, np.array(list(weights.values())), (0.025, 0.975))
         slack = 0.05 if quantity == "catch" else 0.0  # a simulated catch may have no spread at all
         if value < low * (1 - slack) or value > high * (1 + slack):

@@ -12,6 +12,7 @@ from seatrial.evaluation.results import Results
 from seatrial.evaluation.sheet import Sheet
 from seatrial.evaluation.summaries import worst_year
 from seatrial.statistics.measures import Measure
+from seatrial.study.document import free_name
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def factor_analysis(results: Results, measure: Measure, names: Sequence[str]) ->
         name: levels * len(names)
         for name, levels in (factors or {"scenario": [one.name for one in scenarios]}).items()
     }
-    factors["candidate"] = [name for name in names for _ in scenarios]
+    factors[free_name("candidate", list(factors))] = [name for name in names for _ in scenarios]
     return analyse(values.reshape(-1, results.replicates).astype(float), factors)
 
 

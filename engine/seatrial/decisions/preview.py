@@ -11,13 +11,15 @@ from seatrial.errors import InputError
 from seatrial.evaluation.charts import Chart, Curve
 from seatrial.observation.records import Record
 from seatrial.observation.truth import mean_length, true_values
-from seatrial.procedures.candidates import Candidate, sources
+from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.components import Component, Estimate, Rule, Scale
 from seatrial.procedures.estimators import ESTIMATORS
-from seatrial.procedures.observations import Abundance, Series
+from seatrial.procedures.observations import Series
 from seatrial.procedures.procedure import Procedure
-from seatrial.simulation.management import Manager, units_of
+from seatrial.simulation.assessment import assessor_for
+from seatrial.simulation.management import Management, read_sources
 from seatrial.simulation.world import World
+from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.study import Study
 
 _POINTS = 41
@@ -28,37 +30,44 @@ def stock_scale(study: Study) -> Scale:
     scenario, model = study.scenarios[0], study.base
     conditioned, summary = conditioned_sample(study, scenario), summarise(study, scenario)
     latest = conditioned.past.latest
-    index = 1.0
-    length = 1.0
-    catchability = 1.0
+    index = length = catchability = reference_length = 1.0
     if names := [name for name, one in model.indices.items() if one.available] or list(
         model.indices
     ):
         data = conditioned.data[f"indices.{names[0]}"]
-        assert data.calibration
         index = float(np.median(data.calibration.level))
         catchability = index / float(np.median(data.calibration.anchor))
     if model.mean_length:
-        length = float(
-            np.median(
-                mean_length(
-                    latest.conditions,
-                    model.mean_length,
-                    true_values("mean_length", model.mean_length, latest),
-                )
-            )
-        )
+        sampled = conditioned.data["mean_length"].calibration.level
+        shares = true_values("mean_length", model.mean_length, latest)
+        lengths = mean_length(latest.conditions, model.mean_length, shares) * sampled
+        length = float(np.median(lengths))
+        curves = latest.conditions.curves[latest.conditions.sampled_stock(model.mean_length)]
+        largest = getattr(curves.stock.length, "l_inf", curves.length.max())
+        lc = conditioned.data[ABOVE_LC].calibration.smallest
+        reference_length = float(np.median((0.75 * lc + 0.25 * largest) * sampled))
     catch = float(np.median(conditioned.last_catch.sum(axis=0))) or summary.msy / 2
     if not summary.depletion > 0:
         raise InputError(f"scenario {scenario.name} ends without spawners. Check its last years.")
     points = (summary.ssb0, summary.msy, summary.ssb_msy, summary.f_msy, summary.harvest_msy)
-    return Scale(catch, index, length, summary.depletion * summary.ssb0, *points, catchability)
+    return Scale(
+        catch,
+        index,
+        length,
+        summary.depletion * summary.ssb0,
+        *points,
+        catchability,
+        reference_length,
+    )
 
 
 def suggested(component: type[Component], scale: Scale) -> dict[str, Any]:
     return {
         "type": component.name,
-        **{key: float(f"{value:.3g}") for key, value in component.suggest(scale).items()},
+        **{
+            key: value if isinstance(value, int) else float(f"{value:.3g}")
+            for key, value in component.suggest(scale).items()
+        },
     }
 
 
@@ -89,29 +98,28 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
     if candidate.code:
         return "Your own code runs only when you start a run.", None
     world = World(study, study.scenarios[0], candidate.measures, range(2), 1)
-    procedure, population = Procedure([candidate], 2), world.start(None)
-    unit = next(iter(units_of(study, procedure).values()))
-    keys = [key for key in sources(study, candidate, unit.indices) if key in study.base.sources]
-    records = {key: Record(world.past_series(key), 0, 2) for key in keys}
-    manager = Manager(
-        study,
-        procedure,
-        unit,
-        records,
-        world.by_lane(world.conditioned.reported_catch),
-        population[1],
-        1,
+    procedure = Procedure([candidate], 2)
+    start, conditions = world.start(None, candidate.forecasts_effort), world.conditions(0)
+    records = {key: Record(world.past_series(key), 0, 2) for key in read_sources(study, procedure)}
+    management = Management(study, procedure, start.handover, records, 1)
+    management.cycle = management.cycle.model_copy(update={"agreed_catches": []})
+    start.population.recruit(conditions, np.ones_like(world.recruitment[0]))
+    year, unit, assessor = (
+        world.years.start,
+        management.units[0],
+        assessor_for(world, procedure, exact=True),
     )
-    population[0].recruit(world.conditions(0), np.ones_like(world.recruitment[0]))
-    year, context = world.years.start, manager.context
-    data = manager.archive.observations(year, manager.limit)
-    data._abundance = Abundance(year, population[0].numbers, world.conditions(0), world.reference)
-    decision = procedure.decide(data, context)
+    abundance = assessor.assess(year, start.population, conditions) if assessor else None
+    data, context = management.observations(year, unit), unit.context
+    management.advise(year, world.allocation(conditions, start.handover.recent), abundance)
+    decision = unit.decision
+    assert decision
+    value = decision.advised.limit
     what = "effort multiple" if candidate.sets_effort else "TAC"
     amount = (
-        f"{np.mean(decision.value[..., 0]):,.4g}"
+        f"{np.mean(value[..., 0]):,.4g}"
         if candidate.sets_effort
-        else f"{decision.value[0]:,.5g} {study.file.unit}"
+        else f"{value[0]:,.5g} {study.file.unit}"
     )
     sentence = f"{candidate.name}: {what} for {year} would be {amount}" + (
         ", as the fit fails or data are lacking." if decision.failed[0] else "."
@@ -134,16 +142,16 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
     field = {"series": "index", "numbers": "biomass", "gompertz": "biomass"}.get(reads, reads)
     series = decision.estimate.series
     now = float(
-        series.values[-1, 0]
+        series.recent(1).mean()[0]
         if series and reads == "series"
         else getattr(decision.estimate, field)[0]
     )
     x = np.linspace(-0.3, 0.3, _POINTS) if reads == "slope" else now * multiples
     advised = []
     with np.errstate(all="ignore"):
-        for multiple, value in zip(multiples, x, strict=True):
+        for multiple, slope in zip(multiples, x, strict=True):
             estimate = (
-                replace(decision.estimate, slope=spread(value, 2))
+                replace(decision.estimate, slope=spread(slope, 2))
                 if reads == "slope"
                 else _scaled(decision.estimate, multiple)
             )
@@ -153,7 +161,7 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
                 memory={
                     key: one
                     for key, one in context.memory.items()
-                    if key not in ("decisions", "next buffer", "past catch")
+                    if key not in ("decisions", "next buffer", "started")
                 },
             )
             advised.append(np.maximum(procedure.rule.advise(estimate, data, trial).value, 0))
@@ -163,7 +171,7 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
         curves += [Curve("within limits", x, np.array(limited), "past")] * (
             not np.allclose(limited, curves[0].y, equal_nan=True)
         )
-        curves.append(Curve("next year", np.array([now]), decision.value[:1], "points"))
+        curves.append(Curve("next year", np.array([now]), value[:1], "points"))
     label = {
         "slope": "index slope",
         "length": "mean length",

@@ -10,7 +10,7 @@ from seatrial.evaluation.objectives import view_weights
 from seatrial.evaluation.results import Results
 from seatrial.evaluation.sheet import Sheet
 from seatrial.observation.real_data import real_series
-from seatrial.simulation.knowledge import knowledge_of
+from seatrial.simulation.knowledge import as_written
 from seatrial.simulation.trajectories import observed_keys
 
 
@@ -49,9 +49,8 @@ def compare_scatter(results: Results, name: str) -> list[Scatter]:
         seen = np.flatnonzero(~np.isnan(simulated).all(axis=1))
         if not study.base.sources[key].history or len(seen) < 5:
             continue
-        real = real_series(
-            study.data, key, knowledge_of(study, ()).conditions, study.past_years
-        ).latest(len(seen))
+        written = as_written(study)
+        real = real_series(written.data, key, written.future, study.past_years).latest(len(seen))
         if len(real.years) < 5:
             continue
         seen = seen[: len(real.years)]

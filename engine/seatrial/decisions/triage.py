@@ -15,6 +15,7 @@ from seatrial.evaluation.sheet import Sheet
 from seatrial.evaluation.summaries import pooled_mean
 from seatrial.procedures.candidates import Candidate, expand_entry
 from seatrial.procedures.rules.python import ProcedureError
+from seatrial.runs.review import review
 from seatrial.statistics.measures import Measure
 from seatrial.study import keys
 from seatrial.study.schema.management import ProcedureEntry
@@ -126,6 +127,7 @@ class Suspicion:
 
 
 def suspects(study: Study, candidates: Sequence[Candidate]) -> list[Suspicion]:
+    review(study)
     objectives = judging.objectives_of(study)
     calm = study.changed({"simulation.noise": False, "simulation.replicates": 2})
     measures = [

@@ -15,11 +15,11 @@ from seatrial.evaluation.ranking import OUT, RANKED, YARDSTICK, Ranking, rank
 from seatrial.evaluation.results import Results
 from seatrial.evaluation.robustness import TickTest, robust_count, tick_tests
 from seatrial.evaluation.sheet import Sheet, csv_text, write_csv
-from seatrial.runs.manifest import engine_digest
 from seatrial.study.scenarios import REFERENCE, Scenario
 
 MOST_REPLAYED = 20
 _SUMMARY = ["ssb0", "depletion", "msy", "ssb_msy", "harvest_msy", "f_msy", "converged", "objective"]
+_FIRST_TROUBLES = ["failed_fits", "shortfall", "collapse"]
 PERFORMANCE = [
     "procedure",
     "scenario",
@@ -76,11 +76,12 @@ def ranking_sheet(
         "pareto",
     ]
     header += [
-        *ranking.troubles,
+        *_FIRST_TROUBLES,
         "tests_passed",
         "tests_run",
         *(f"{name} {what}" for what in ("mc_se", "chance") for name in names),
         "note",
+        "locked_in",
     ]
     for row in order:
         status, fell = ranking.statuses[row], ranking.failed_at[row]
@@ -95,11 +96,12 @@ def ranking_sheet(
                 status,
                 float(certainty.first[row]),
                 bool(front[row]),
-                *(float(values[row]) for values in ranking.troubles.values()),
+                *(float(ranking.troubles[name][row]) for name in _FIRST_TROUBLES),
                 *map(int, (robust_count(tests, row) or "0/0").split("/")),
                 *certainty.errors[:, row].tolist(),
                 *certainty.passing[:, row].tolist(),
                 ranking.verdict(row),
+                float(ranking.troubles["locked_in"][row]),
             ]
         )
     return Sheet(header, rows)
@@ -123,7 +125,7 @@ def trajectory_rows(results: Results, ranking: Ranking) -> Iterator[list[Any]]:
     """Of every candidate; for a run too large for trajectories, of the best, by replay."""
     rows = [row for row in ranking.order.tolist() if ranking.is_judged(row)]
     if not results.has_trajectories:
-        rows = rows[: MOST_REPLAYED if results.manifest.engine == engine_digest() else 0]
+        rows = rows[: 0 if results.manifest.is_foreign else MOST_REPLAYED]
     first = results.study.past_years.stop
     for name in (results.names[row] for row in sorted(rows)):
         loaded = {

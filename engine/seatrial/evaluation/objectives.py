@@ -8,7 +8,8 @@ from seatrial.arrays import Flags, Floats
 from seatrial.evaluation.summaries import pooled_mean, pooled_quantiles
 from seatrial.simulation.trajectories import Values
 from seatrial.statistics.catalogue import STATISTICS
-from seatrial.study.scenarios import BASE, REFERENCE
+from seatrial.study.scenario_names import named_scenarios
+from seatrial.study.scenarios import REFERENCE
 from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study
 
@@ -28,24 +29,24 @@ def view_weights(study: Study, view: str = REFERENCE) -> dict[str, float]:
     """Of the reference set, of a robustness test's scenarios, or of one scenario."""
     if any(one.name == view for one in study.scenarios):
         return {view: 1.0}
-    return normalised(
-        {one.name: one.weight for one in study.scenarios if (one.test or REFERENCE) == view}
-    )
+    test = None if view == REFERENCE else view
+    return normalised({one.name: one.weight for one in study.scenarios if one.test == test})
 
 
 def own_weights(
     study: Study, objective: Objective, reference: Mapping[str, float] | None = None
 ) -> dict[str, float]:
     """Empty if every scenario that the objective names is switched off."""
+    every = study.reference_set
     named = [
         one
-        for one in study.scenarios
-        if not one.test and one.answers_to(objective.scenarios or [BASE])
+        for one in (named_scenarios(objective.scenarios, every) if objective.scenarios else every)
+        if one.enabled
     ]
     chosen = {one.name: reference.get(one.name, 0.0) if reference else one.weight for one in named}
     if objective.weights:
         groups = {
-            name: [one.name for one in named if one.answers_to([name])]
+            name: [one.name for one in named_scenarios([name], every) if one.name in chosen]
             for name in objective.weights
         }
         usual, chosen = chosen, {}

@@ -46,11 +46,9 @@ def performance(samples: Samples, measure: Measure, view: str = REFERENCE) -> Sp
 
 def reported_statistics(results: Results) -> list[Statistic]:
     """All that apply; for a run too large for trajectories, those that it keeps."""
-    return (
-        available(results.study)
-        if results.has_trajectories
-        else [STATISTICS[name] for name in STANDARD]
-    )
+    if not results.has_trajectories:
+        return [STATISTICS[name] for name in STANDARD]
+    return [one for one in available(results.study) if results.counts(one.name)]
 
 
 def reported_measures(results: Results) -> list[Measure]:
@@ -61,7 +59,8 @@ def reported_measures(results: Results) -> list[Measure]:
         for part in (parts_of(study, statistic) if whole else [None])
         for period in study.file.periods
     ]
-    return list(dict.fromkeys([*measures, *objective_measures(study), *trouble_measures(study)]))
+    troubles = [one for one in trouble_measures(study) if results.counts(one.name)]
+    return list(dict.fromkeys([*measures, *objective_measures(study), *troubles]))
 
 
 def yearly(trajectories: Trajectories, quantity: str) -> Values:

@@ -102,25 +102,30 @@ class Ranking:
 
     @cached_property
     def troubles(self) -> dict[str, Floats]:
-        """Over the reference set: failed fits in all, and the shares of shortfall and collapse."""
+        """Over the reference set: failed fits in all, and the shares of the other troubles."""
         weights, found = judging.view_weights(self.samples.study), {}
         for measure in trouble_measures(self.samples.study):
-            found[measure.name] = _trouble(self.samples, measure, weights)
+            counted = self.samples.counts(measure.name)
+            found[measure.name] = (
+                _trouble(self.samples, measure, weights)
+                if counted
+                else np.full(len(self.names), np.nan)
+            )
         return found
 
     def trouble_note(self, row: int) -> str:
-        failed, short, collapsed = (values[row] for values in self.troubles.values())
+        failed, short, collapsed, locked = (values[row] for values in self.troubles.values())
         parts = [f"{failed:,.0f} failed fits"] if failed > 0 else []
         parts += [
             f"{label} {wording.number(share, 'fraction')}"
-            for label, share in (("short", short), ("collapse", collapsed))
+            for label, share in (("short", short), ("collapse", collapsed), ("locked shut", locked))
             if share > 0
         ]
         return ", ".join(parts)
 
     @cached_property
     def notes(self) -> list[str]:
-        notes = [
+        notes = self.samples.warnings() + [
             f"{objective.name} names only scenarios that are switched off, so it is judged on the "
             "whole reference set."
             for objective in self.objectives

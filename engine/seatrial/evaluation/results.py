@@ -7,15 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from seatrial.arrays import Flags, Integers, Singles
-from seatrial.conditioning.summary import Summary
+from seatrial.conditioning.summary import Summary, grouped_warnings
 from seatrial.errors import InputError
 from seatrial.evaluation.samples import Samples, Trial, by_candidate
 from seatrial.runs.chunks import Chunk, DamagedChunkError, chunk_files
 from seatrial.runs.folder import ERRORS, SCENARIOS
-from seatrial.runs.manifest import Manifest, engine_digest, load_manifest
+from seatrial.runs.manifest import Manifest, load_manifest
 from seatrial.runs.tasks import candidates_by_name
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.trajectories import Trajectories, join
+from seatrial.statistics.catalogue import TROUBLES
 from seatrial.statistics.measures import Measure, quantities
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
@@ -84,6 +85,21 @@ class Results(Samples):
                 reached[joined] = np.maximum(reached[joined], chunk.replicates.stop)
             self._complete[key] = reached >= self.replicates
         return self._complete[key]
+
+    def counts(self, statistic: str) -> bool:
+        return statistic not in TROUBLES or statistic in self.manifest.troubles
+
+    def warnings(self) -> list[str]:
+        if not self.manifest.is_foreign:
+            return self.manifest.warnings
+        foreign = (
+            f"This run was made by another engine, that of Seatrial {self.manifest.version}, and "
+            "is shown as it was stored. Run the study again before you rely on it."
+        )
+        return [foreign, *self.manifest.warnings]
+
+    def scenario_warnings(self) -> list[str]:
+        return grouped_warnings({one.name: self.summary(one.name) for one in self.scenarios})
 
     def absences(self) -> dict[str, tuple[str, str]]:
         found = {name: ("dropped", drop["reason"]) for name, drop in self.manifest.dropped.items()}
@@ -187,7 +203,7 @@ class Results(Samples):
         return kept
 
     def _replayable(self) -> Study:
-        if self.manifest.engine != engine_digest():
+        if self.manifest.is_foreign:
             raise InputError(
                 f"{self.folder}: "
                 f"this was not stored, and Seatrial {self.manifest.version}, which made the "

@@ -25,6 +25,13 @@ class Samples:
     def complete(self, scenario: str) -> Flags:
         return np.ones(len(self.names), dtype=bool)
 
+    def counts(self, statistic: str) -> bool:
+        """An earlier engine's run lacks the troubles that it did not count."""
+        return True
+
+    def warnings(self) -> list[str]:
+        return []
+
     def absences(self) -> dict[str, tuple[str, str]]:
         """Candidates that will not be complete: "error" or "dropped", and why."""
         return {}

@@ -30,7 +30,8 @@ def scenario_charts(study: Study, scenario: Scenario) -> list[Chart]:
                     curves,
                 )
             )
-    for key, data in conditioned.data.items():
+    for key in conditioned.model.sources:
+        data = conditioned.data[key]
         if len(data.observed.years) and not data.observed.ages:
             seen = data.observed.years.astype(float)
             curves = [

@@ -5,7 +5,7 @@ Each draw is a hash of its address, so it is the same whatever else is drawn, an
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,23 @@ def _mix(state: NDArray[np.uint64], counter: ArrayLike) -> NDArray[np.uint64]:
 
 def _to_uniform(bits: NDArray[np.uint64]) -> Floats:
     return ((bits >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@dataclass(frozen=True)
+class Deviate:
+    """What is known of a standardised deviate in one year: by default, nothing."""
+
+    mean: Floats = field(default_factory=lambda: np.zeros(1))  # [lane]
+    sd: Floats = field(default_factory=lambda: np.ones(1))
+
+    @classmethod
+    def known(cls, value: Floats) -> "Deviate":
+        return cls(value, np.zeros(1))
+
+    def later(self, years: Integers | int, correlation: float) -> "Deviate":
+        """After some `years` of an AR(1) series that nobody saw."""
+        kept = correlation**years
+        return Deviate(self.mean * kept, np.sqrt(1 - kept**2 * (1 - self.sd**2)))
 
 
 @dataclass(frozen=True)
@@ -59,12 +76,12 @@ class Streams:
         return np.asarray(np.take(draws, self._distinct[1], axis=-1))
 
     def autocorrelated(
-        self, name: str, years: range, correlations: list[float], start: Floats | None = None
+        self, name: str, years: range, correlations: list[float], start: Deviate | None = None
     ) -> Floats:
-        """An AR(1) series of unit variance [year, lane], stationary unless given a `start`."""
+        """An AR(1) series of unit variance [year, lane], on from `start` in the year before."""
         draws = self.normal(name, range(years.start - 1, years.stop))[:, 0]
         if start is not None:
-            draws[0] = start * self.noisy
+            draws[0] = start.mean * self.noisy + start.sd * draws[0]
         for step, correlation in enumerate(correlations):
             innovation = np.sqrt(1 - correlation**2) * draws[step + 1]
             draws[step + 1] = correlation * draws[step] + innovation

@@ -16,8 +16,9 @@ TACS = "_tacs"
 class Record:
     """A series with room for `more` years, in every lane."""
 
-    def __init__(self, past: Series, more: int, lanes: int) -> None:
+    def __init__(self, past: Series, more: int, lanes: int, may_be_missing: bool = False) -> None:
         self._ages = past.ages
+        self._gappy = may_be_missing or bool(np.isnan(past.values).any())
         self._listed = past.years.tolist()
         count = len(past.years)
         self._years = np.empty(count + more, dtype=np.int64)
@@ -32,12 +33,14 @@ class Record:
         self._years[row], self._values[row] = year, values
         self._listed.append(year)
 
-    def correct_last(self, values: Floats) -> None:
+    def correct_last(self, values: Floats) -> int:
+        """Returns its year."""
         self._values[len(self._listed) - 1] = values
+        return int(self._listed[-1])
 
     def until(self, year: int) -> Series:
         count = bisect_right(self._listed, year)
-        return Series(self._shown[0][:count], self._shown[1][:count], self._ages)
+        return Series(self._shown[0][:count], self._shown[1][:count], self._ages, year, self._gappy)
 
 
 class Archive:
@@ -50,7 +53,7 @@ class Archive:
         self._shelves = []
         for key, record in records.items():
             table, _, name = key.partition(".")
-            source = model.sources.get(key, model.catch_reports)
+            source = model.series.get(key, model.catch_reports)
             self._shelves.append((table, name, record, 1 if key == TACS else delay + source.lag))
 
     def observations(self, year: int, last_tac: Floats) -> Observations:

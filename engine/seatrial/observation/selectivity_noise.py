@@ -1,5 +1,7 @@
 """Selectivity that varies by year and age (Butterworth et al. 2010, equations A.9-A.11)."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from seatrial.arrays import Floats
@@ -8,9 +10,12 @@ from seatrial.population.conditions import Conditions
 
 
 class SelectivityWalk:
-    """The youngest age's deviate is AR(1) over years; older ages follow it by AR(1) over ages."""
+    """The youngest age's deviate is AR(1) over years; older ages follow it by AR(1) over ages.
 
-    def __init__(self, streams: Streams, last: dict[str, Floats]) -> None:
+    `last` has each fleet's deviate of the year before; without one, the first is a fresh draw.
+    """
+
+    def __init__(self, streams: Streams, last: Mapping[str, Floats]) -> None:
         self.streams, self.last = streams, dict(last)
 
     def vary(self, conditions: Conditions, year: int) -> Conditions:

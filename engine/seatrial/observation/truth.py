@@ -13,7 +13,7 @@ def source_ages(conditions: Conditions, source: Source) -> range:
     if isinstance(source, Index | MeanLength):
         return range(0)
     span = getattr(source, "ages", None)
-    own = conditions.layout.ages[conditions.layout.stock_number(source.stock)]
+    own = conditions.layout.ages[conditions.sampled_stock(source)]
     return range(span[0], span[1] + 1) if span else own
 
 
@@ -31,7 +31,7 @@ def true_values(key: str, source: Source, year: Year) -> Floats:
             values = values * conditions.catch_weight
     else:
         values = weigh(conditions.killed.transpose(1, 0, 2), year.effort) * year.exposed
-    stock = layout.stock_number(source.stock)
+    stock = conditions.sampled_stock(source)
     values = layout.at_age(values, stock)
     if ages := source_ages(conditions, source):
         values = values[ages.start - layout.ages[stock].start :][: len(ages)]
@@ -42,10 +42,23 @@ def true_values(key: str, source: Source, year: Year) -> Floats:
     )
 
 
-def mean_length(conditions: Conditions, source: Source, shares: Floats) -> Floats:
-    """NaN if there is nothing to measure."""
-    lengths = conditions.curves[conditions.layout.stock_number(source.stock)].mid_year_length
+def mean_length(
+    conditions: Conditions, source: Source, shares: Floats, smallest: Floats | float = 0.0
+) -> Floats:
+    """Of the ages whose length is `smallest` or more; NaN if there is nothing to measure."""
+    lengths = conditions.curves[conditions.sampled_stock(source)].mid_year_length
+    # The margin keeps the age whose own length is Lc, however the two were rounded.
+    shares = np.where(lengths >= smallest * (1 - 1e-9), shares, 0.0)
     return ratio((shares * lengths).sum(axis=0), shares.sum(axis=0), np.nan)
+
+
+def first_capture(source: MeanLength, years: list[Year]) -> Floats:
+    """Lc [lane]: the length of the first age with half as many landed as the commonest."""
+    shares = sum(true_values("mean_length", source, year) for year in years)
+    conditions = years[-1].conditions
+    lengths = conditions.curves[conditions.sampled_stock(source)].mid_year_length
+    common = shares >= np.max(shares, axis=0) / 2
+    return np.asarray(np.where(common, lengths, np.inf).min(axis=0))
 
 
 def _abundance(key: str, index: Index, year: Year) -> Floats:

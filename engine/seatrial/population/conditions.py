@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seatrial.arrays import Floats, Integers, ratio, spread, stack
+from seatrial.arrays import Flags, Floats, Integers, ratio, spread, stack
 from seatrial.errors import InputError, located
 from seatrial.population import areas
 from seatrial.population.curves import AgeCurves
 from seatrial.population.layout import Layout
 from seatrial.study.data import Data
 from seatrial.study.schema.fleets import Fleet
-from seatrial.study.schema.monitoring import Index, Survey
+from seatrial.study.schema.monitoring import Index, Source, Survey
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
 
@@ -45,16 +45,23 @@ class Conditions:
     catch_weight: Floats
     spawning_weight: Floats  # weight x maturity x natural survival to spawning
     fishing_before_spawning: Floats
-    selectivity: Floats  # apex one
+    selectivity: Floats  # apex one, before any shift or smallest length
     killed: Floats  # fishing mortality per unit of effort, dead discards included
     kept: Floats  # the part of it that is landed
     discarded: Floats  # thrown back, dead or alive
+    fleet_mix: Floats | None = None  # [fleet, lane] weights of the fleets in exploitable biomass
+    without_noise: "Conditions | None" = None  # None if there is no selectivity noise in these
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     def with_gear_multiplied(self, factors: Floats) -> "Conditions":
         """With each fleet's pattern multiplied by `factors` [fleet, cell, lane]."""
         names = ("selectivity", "killed", "kept", "discarded")
-        return replace(self, memo={}, **{name: getattr(self, name) * factors for name in names})
+        varied = {name: getattr(self, name) * factors for name in names}
+        return replace(self, memo={}, without_noise=self, **varied)
+
+    def sampled_stock(self, source: Source) -> int:
+        """The stock whose ages or lengths a source shows."""
+        return self.layout.stocks.index(self.model.stocks_met(source)[0])
 
     def surveyed(self, survey: Survey) -> Floats:
         """A survey's selectivity, in the stocks and areas that it covers."""
@@ -100,12 +107,27 @@ class Conditions:
 
     @cached_property
     def exploitable(self) -> Floats:
-        """[stock, cell, lane]: the same for the biomass selected by the first fleet to catch it."""
-        by_stock = []
+        """[stock, cell, lane]: the same for the mean of the biomasses that its fleets select."""
+        if self.without_noise:
+            return self.without_noise.exploitable
+        named, by_stock = self.model.fishing.exploitable_fleet, []
+        mix = np.ones((len(self.killed), 1)) if self.fleet_mix is None else self.fleet_mix
+        if named:
+            mix = np.array([[float(name == named)] for name in self.layout.fleets])
         for member in self.layout.membership:
-            patterns = [pattern * member for pattern in self.selectivity]
-            by_stock.append(next((pattern for pattern in patterns if pattern.any()), member))
+            patterns = self.selectivity * member
+            catching = patterns.any(axis=1)
+            weights = np.where((mix * catching).any(axis=0), mix, 1.0) * catching
+            mean = (patterns * ratio(weights, weights.sum(axis=0))[:, None]).sum(axis=0)
+            by_stock.append(np.where(catching.any(axis=0), mean, member))
         return stack(by_stock) * self.catch_weight
+
+    @cached_property
+    def bycatch(self) -> Flags:
+        """[fleet, lane]: fleets that catch fish, yet land none that count against a TAC."""
+        if self.without_noise:
+            return self.without_noise.bycatch
+        return np.asarray((self.kept + self.discarded).any(axis=1) & ~self.counted.any(axis=1))
 
     @cached_property
     def spawns_after_fishing(self) -> bool:
@@ -122,17 +144,25 @@ class Conditions:
         return np.asarray(self.killed.max(axis=1))
 
     @cached_property
+    def f_ages(self) -> list[slice | None]:
+        """For each stock, the positions of the ages whose mean F is reported; None for apical F."""
+        return [
+            slice(stock.f_ages[0] - stock.ages[0], stock.f_ages[1] - stock.ages[0] + 1)
+            if stock.f_ages
+            else None
+            for stock in self.model.all_stocks.values()
+        ]
+
+    @cached_property
     def f_per_effort(self) -> Floats:
-        """[stock, area, fleet, lane]: mean F over the stock's `f_ages`, or else apical F."""
-        layout, by_stock = self.layout, []
-        killed = self.killed.reshape(len(layout.fleets), *layout.shape, -1)
-        for number, stock in enumerate(self.model.all_stocks.values()):
-            if stock.f_ages:
-                first, last = (age - stock.ages[0] for age in stock.f_ages)
-                by_stock.append(killed[:, number, :, first : last + 1].mean(axis=2))
-            else:
-                by_stock.append(killed[:, number].max(axis=2))
-        return np.ascontiguousarray(np.stack(by_stock).transpose(0, 2, 1, 3))
+        """[stock, area, fleet, lane]. The apex ignores noise, whose highest draw is above one."""
+        shape = len(self.layout.fleets), *self.layout.shape, -1
+        killed, usual = (one.killed.reshape(shape) for one in (self, self.without_noise or self))
+        by_stock = [
+            killed[:, stock, :, ages].mean(axis=2) if ages else usual[:, stock].max(axis=2)
+            for stock, ages in enumerate(self.f_ages)
+        ]
+        return np.ascontiguousarray(stack(by_stock).transpose(0, 2, 1, 3))
 
     @cached_property
     def recruit_shares(self) -> list[Floats]:
@@ -192,9 +222,16 @@ class Conditions:
 
 
 def build_conditions(
-    model: OperatingModel, data: Data, years: range, replicates: Integers
+    model: OperatingModel,
+    data: Data,
+    years: range,
+    replicates: Integers,
+    catchability: Floats | float = 1.0,
 ) -> Conditions:
-    """For one past year, or for the future as the mean over some `years`."""
+    """For one past year, or for the future as the mean over some `years`.
+
+    `catchability` [lane] multiplies that of every fleet.
+    """
     if any(np.ndim(value) for value in dict(model.fishing).values()):
         raise InputError("fishing: these settings cannot vary between replicates. Give numbers.")
     layout = Layout.of(model)
@@ -219,13 +256,15 @@ def build_conditions(
     for name, fleet in model.fleets.items():
         with located(f"fleets.{name}"):
             by_stock = [
-                _gear(model, fleet, *pair) for pair in zip(layout.stocks, curves, strict=True)
+                _gear(model, fleet, *pair, catchability)
+                for pair in zip(layout.stocks, curves, strict=True)
             ]
         gears.append([layout.fold(list(parts)) for parts in zip(*by_stock, strict=True)])
     spawning_weight = weight * maturity * np.exp(-before * mortality)
+    selectivity, killed, kept, discarded = (stack(list(one)) for one in zip(*gears, strict=True))
     return Conditions(
         *(model, layout, curves, mortality, weight, catch_weight, spawning_weight, fished_before),
-        *(stack(list(parts)) for parts in zip(*gears, strict=True)),  # type: ignore[arg-type]
+        *(selectivity, killed, kept, discarded),
     )
 
 
@@ -243,7 +282,9 @@ def _fishing_before_spawning(curves: AgeCurves, given: Any) -> Floats:
     return shares
 
 
-def _gear(model: OperatingModel, fleet: Fleet, stock: str, curves: AgeCurves) -> list[Floats]:
+def _gear(
+    model: OperatingModel, fleet: Fleet, stock: str, curves: AgeCurves, multiple: Floats | float
+) -> list[Floats]:
     """Selectivity [age, lane], then killed, kept and discarded [area, age, lane]."""
     gear = fleet.stocks.get(stock, fleet)
     selectivity = curves.selectivity(gear.selectivity, gear.selectivity_shift, gear.smallest_caught)
@@ -253,7 +294,9 @@ def _gear(model: OperatingModel, fleet: Fleet, stock: str, curves: AgeCurves) ->
     retention = curves.ogive(gear.retention) * (1 - curves.ogive(gear.highgrading))
     if np.any(gear.size_limit):
         retention = retention * (curves.length >= gear.size_limit)
-    caught = areas.effort_density(model, fleet)[:, None] * selectivity * gear.catchability
+    caught = (
+        areas.effort_density(model, fleet)[:, None] * selectivity * gear.catchability * multiple
+    )
     kept, discarded = caught * retention, caught * (1 - retention)
     return [selectivity, kept + discarded * (1 - gear.discard_survival), kept, discarded]
 
@@ -273,19 +316,27 @@ def _refuse_weightless_catch(curves: AgeCurves, selectivity: Floats) -> None:
 
 
 class ConditionsByYear:
-    """The conditions of each past year and of the future, built once."""
+    """The conditions of each past year and of the future, built once.
 
-    def __init__(self, model: OperatingModel, data: Data, replicates: Integers) -> None:
+    `catchability` and `fleet_mix` are what conditioning found, and hold in every year alike.
+    """
+
+    def __init__(
+        self,
+        model: OperatingModel,
+        data: Data,
+        replicates: Integers,
+        catchability: Floats | float = 1.0,
+        fleet_mix: Floats | None = None,
+    ) -> None:
         self.model = model
         self.data = data
         self.replicates = replicates
+        self.catchability = catchability
+        self.fleet_mix = fleet_mix
         self.past = data.past_years(model)
         self._built: dict[int, Conditions] = {}
-        parts = [*model.all_stocks.values(), *model.fleets.values()]
-        parts += [gear for fleet in model.fleets.values() for gear in fleet.stocks.values()]
-        given = [value for part in parts for key, value in part if key not in ("catch", "effort")]
-        given += [getattr(source, "selectivity", None) for source in model.sources.values()]
-        self.varies = any(isinstance(value, File) and data.panel(value).years for value in given)
+        self.varies = bool(data.yearly_biology(model))
 
     @property
     def future(self) -> Conditions:
@@ -296,5 +347,8 @@ class ConditionsByYear:
         if year not in self._built:
             recent = self.past[-self.model.history.recent_years :]
             years = recent if year == self.past.stop and recent else range(year, year + 1)
-            self._built[year] = build_conditions(self.model, self.data, years, self.replicates)
+            built = build_conditions(
+                self.model, self.data, years, self.replicates, self.catchability
+            )
+            self._built[year] = replace(built, fleet_mix=self.fleet_mix)
         return self._built[year]

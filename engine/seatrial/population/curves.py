@@ -120,8 +120,10 @@ class AgeCurves:
         return np.where(x <= given.peak, rising, np.maximum(given.final, 1e-4) ** (distance**2))
 
     def selectivity(self, given: Any, shift: float = 0.0, smallest: float = 0.0) -> Floats:
-        """Scaled to a maximum of one. A shift interpolates between ages."""
-        curve = self.ogive(given, np.inf)
+        """Scaled to a maximum of one; then shifted and cut, so that sparing fish never adds F."""
+        by_year = isinstance(given, values.File) and self.data.panel(given).years
+        curve = self._mean_pattern(given) if by_year else self.ogive(given, np.inf)
+        curve = ratio(curve, curve.max(axis=0))
         if np.any(shift):
             curve, position = np.broadcast_arrays(curve, np.arange(len(curve))[:, None] - shift)
             padded = np.concatenate([np.zeros_like(curve[:1]), curve, curve[-1:]])
@@ -130,7 +132,21 @@ class AgeCurves:
             curve = (1 - part) * ends[0] + part * ends[1]
         if np.any(smallest):
             curve = curve * (self.length >= smallest)
-        return ratio(curve, curve.max(axis=0))
+        return curve
+
+    def _mean_pattern(self, given: values.File) -> Floats:
+        """A year of zeros, as in a closure, has the pattern of the last year before it with one."""
+        rows = by_lane(self.rows(given), self.replicates)
+        if not rows.any(axis=1).all():
+            panel = self.data.panel(given)
+            panel = panel.at_ages(self.stock.age_range) if panel.ages else panel
+            table = by_lane(panel, self.replicates)
+            fished = table.sum(axis=1) > 0  # [year, lane]
+            latest = np.maximum.accumulate(fished * np.arange(len(table))[:, None], axis=0)
+            taken = np.maximum(latest, fished.argmax(axis=0))
+            filled = np.take_along_axis(table, taken[:, None], axis=0)
+            rows = filled[np.isin(panel.years, self.years)]
+        return np.asarray(rows.mean(axis=0) * given.scale * np.ones_like(self.ages))
 
 
 def refuse_unit_slips(weights: Panel) -> None:

@@ -52,29 +52,33 @@ def steady_state(conditions: Conditions, unfished: Unfished, effort: Floats) -> 
 
 @dataclass(frozen=True)
 class Pattern:
-    """How fishing is divided among fleets: by `shares` [fleet, lane] of catch or of effort."""
+    """How fishing is divided among fleets: by `shares` [fleet, lane] of catch or of effort.
+
+    `fixed` [fleet, lane] is the effort of fleets that go on whatever the others do.
+    """
 
     shares: Floats
     of_effort: bool
+    fixed: Floats | float = 0.0
 
     def effort(self, conditions: Conditions, level: Floats) -> Floats:
-        """The steady efforts whose apical F sum to `level` [lane]."""
+        """The steady efforts: those that are not fixed have apical F that sum to `level` [lane]."""
 
         def scaled(relative: Floats) -> Floats:
-            return relative * ratio(level, (relative * conditions.apex).sum(axis=0))
+            return relative * ratio(level, (relative * conditions.apex).sum(axis=0)) + self.fixed
 
         effort = scaled(self.shares)
-        if self.of_effort or np.count_nonzero(self.shares.any(axis=1)) < 2:
+        if self.of_effort:
             return effort
         # The effort that takes a share of the catch depends on the age structure that it leaves.
-        moving = np.ones(len(level), dtype=bool)
-        for _ in range(60):
+        moving = np.ones(len(level), dtype=bool) & (np.count_nonzero(self.shares, axis=0) > 1)
+        for _ in range(200):
+            if not moving.any():
+                break
             catch_rates = weigh(conditions.counted, per_recruit(conditions, effort).exposed)
             better = np.where(moving, scaled(ratio(self.shares, catch_rates)), effort)
             moving &= (np.abs(better - effort) > 1e-11 * effort).any(axis=0)
             effort = better
-            if not moving.any():
-                break
         return effort
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats, Integers, once, ratio, spread
+from seatrial.arrays import TINY, Flags, Floats, Integers, once, ratio, spread
 from seatrial.numerics.vector import scratch
 from seatrial.population import areas, step_kernel
 from seatrial.population.conditions import Conditions, StepInputs
@@ -74,16 +74,12 @@ class Year:
         if not np.any(time) and not np.any(duration):
             return self.numbers
         if conditions.pulse_cap:
-            middle = time + duration / 2
-            after = middle > conditions.model.fishing.timing
-            return np.asarray(
-                self.numbers * np.exp(-middle * conditions.mortality) * (1 - after * self.pressure)
-            )
-        total = conditions.mortality + self.pressure
-        mean = (
-            ratio(-np.expm1(-duration * total), duration * total, 1.0) if np.any(duration) else 1.0
-        )
-        return np.asarray(self.numbers * np.exp(-time * total) * mean)
+            pulse, natural = conditions.model.fishing.timing, conditions.mortality
+            after = np.clip(time + duration - pulse, 0, duration)  # the time spent after the pulse
+            share_after = np.where(duration > 0, ratio(after, duration), time > pulse)
+            lost = share_after * _mean_survival(natural, time + duration - after, after)
+            return self.numbers * (_mean_survival(natural, time, duration) - lost * self.pressure)
+        return self.numbers * _mean_survival(conditions.mortality + self.pressure, time, duration)
 
     @once
     def spawners(self) -> Floats:
@@ -134,8 +130,7 @@ class Year:
     @once
     def f(self) -> Floats:
         """[stock, lane]"""
-        exerted = fishing_mortality(self.conditions, self.numbers, self.effort)
-        return np.minimum(exerted, self.conditions.pulse_cap or np.inf)
+        return fishing_mortality(self.conditions, self.numbers, self.effort)
 
     @property
     def recruits(self) -> Floats:
@@ -143,12 +138,30 @@ class Year:
         return np.asarray(self.conditions.layout.unfold(self.numbers)[:, :, 0].sum(axis=1))
 
 
-def fishing_mortality(conditions: Conditions, numbers: Floats, effort: Floats) -> Floats:
-    """[stock, lane]. Areas count by their share of the stock's biomass."""
+def _mean_survival(rate: Floats, time: Floats | float, duration: Floats | float) -> Floats:
+    """The mean of exp(-rate t) for t from `time` to `time + duration`."""
+    mean = ratio(-np.expm1(-duration * rate), duration * rate, 1.0) if np.any(duration) else 1.0
+    return np.asarray(np.exp(-time * rate) * mean)
+
+
+def fishing_mortality(
+    conditions: Conditions, numbers: Floats, effort: Floats, capped: bool = True
+) -> Floats:
+    """[stock, lane]. Areas count by their share of the stock's biomass.
+
+    Unless it is `capped` as a pulse is, it is in proportion to the effort.
+    """
+    layout, cap = conditions.layout, conditions.pulse_cap
     by_area = np.stack([weigh(rows, effort) for rows in conditions.f_per_effort])
+    if cap and capped:
+        by_area = np.minimum(by_area, cap)
+        for stock, ages in enumerate(conditions.f_ages):
+            if ages:
+                taken = layout.unfold(weigh(conditions.killed.transpose(1, 0, 2), effort))
+                by_area[stock] = np.minimum(taken[stock, :, ages], cap).mean(axis=1)
     if by_area.shape[1] == 1:
         return np.asarray(by_area[:, 0])
-    biomass = conditions.layout.unfold(numbers * conditions.weight).sum(axis=2) + TINY
+    biomass = layout.unfold(numbers * conditions.weight).sum(axis=2) + TINY
     return np.asarray((by_area * biomass).sum(axis=1) / biomass.sum(axis=1))
 
 
@@ -157,7 +170,6 @@ def _step(
     inputs: StepInputs,
     older: Integers,
     target: Floats,
-    by_effort: bool,
     defer: bool,
     exposed: Floats,
     survivors: Floats,
@@ -166,13 +178,11 @@ def _step(
     fleets, gauges = len(inputs.killed), len(inputs.gauges)
     taken = np.empty((fleets + gauges + 2, numbers.shape[1]))
     room = step_scratch(len(numbers), fleets, gauges)
-    if step_kernel.step(
-        numbers, *inputs, older, target, by_effort, defer, taken, survivors, exposed, *room
-    ):
+    if step_kernel.step(numbers, *inputs, older, target, defer, taken, survivors, exposed, *room):
         # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
         hard = np.flatnonzero(taken[-1] < 0)
         numbers, target = survivors.take(hard, axis=1), target.take(hard, axis=1)
-        taken[:, hard] = _step(numbers, inputs, older, target, by_effort, False, exposed, numbers)
+        taken[:, hard] = _step(numbers, inputs, older, target, False, exposed, numbers)
         survivors[:, hard] = numbers
     return taken
 
@@ -182,12 +192,12 @@ def fish(
     numbers: Floats,
     target: Floats,
     *,
-    by_effort: bool = False,
+    by_effort: Flags | bool = False,
     detail: bool = False,
     grow_older: bool = True,
     in_place: bool = False,
 ) -> Year:
-    """Take each fleet's `target` [fleet, lane] catch, or exert that effort.
+    """Take each fleet's `target` [fleet, lane] catch; or exert that effort, where `by_effort`.
 
     `detail` says that `exposed` will be wanted. Without `grow_older`, survivors keep their cells.
     `in_place` overwrites `numbers`, which spares the cache; the year then has none to show.
@@ -196,6 +206,8 @@ def fish(
     inputs = conditions.step_inputs
     (cells, lanes) = numbers.shape
     fleets = len(inputs.killed)
+    if by_effort is not False:
+        target = np.where(by_effort, -target, target)
     if target.shape != (fleets, lanes):
         target = spread(target, fleets, lanes)
     # The kernel checks no bounds.
@@ -206,7 +218,7 @@ def fish(
     defer = inputs.pulse_cap > 0 and not detail and inputs.killed.ndim == 2 and lanes > _MANY_LANES
     numbers, target = np.ascontiguousarray(numbers), np.ascontiguousarray(target)
     survivors = numbers if in_place else np.empty(numbers.shape)
-    taken = _step(numbers, inputs, older, target, by_effort, defer, exposed, survivors)
+    taken = _step(numbers, inputs, older, target, defer, exposed, survivors)
     for stock, matrix in enumerate(conditions.movement if grow_older else []):
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
     effort = taken[:fleets]

@@ -64,6 +64,3 @@ class Layout:
         """[stock, cell, 1]: one where the cell is the stock's."""
         count = len(self.stocks)
         return np.repeat(np.eye(count), self.cells // count, axis=1)[:, :, None]
-
-    def stock_number(self, name: str | None) -> int:
-        return self.stocks.index(name) if name else 0

@@ -10,7 +10,8 @@ from seatrial.numerics.roots import find_maximum
 from seatrial.population.conditions import ConditionsByYear
 from seatrial.population.equilibrium import Equilibria, per_recruit
 from seatrial.population.fishing import weigh
-from seatrial.population.recruitment import Unfished
+from seatrial.population.recruitment import Unfished, equilibrium_recruits
+from seatrial.study.schema.operating_model import OperatingModel
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,22 @@ def given_unfished(
     return Unfished(np.stack(recruits), np.stack(recruits) * per_recruit_ssb)
 
 
+def unfished_ssb(model: OperatingModel, unfished: Unfished) -> Floats:
+    """SSB0 [stock, lane]: the curve's own, moved by any lasting `capacity` or `multiplier`."""
+    rows = []
+    for number, (name, stock) in enumerate(model.all_stocks.items()):
+        curve, own = stock.recruitment, unfished.ssb[number]
+        each = own / unfished.recruits[number]
+        moved = each * equilibrium_recruits(curve, unfished, number, each)
+        rows.append(np.where(curve.multiplier == 1, curve.capacity * own, moved))
+        if np.any(rows[-1] <= 1e-50 * own):
+            raise InputError(
+                f"{model.stock_key(name)}.recruitment.multiplier: the stock dies out unfished. "
+                "Raise it, or change it from a future year only."
+            )
+    return np.stack(rows)
+
+
 def reference_points(equilibria: Equilibria) -> ReferencePoints:
     """Each stock's MSY is found on its own, with all fleets scaled together."""
     levels = np.append(0.0, np.geomspace(1e-3, equilibria.highest_level, 16))
@@ -72,4 +89,5 @@ def reference_points(equilibria: Equilibria) -> ReferencePoints:
         return [msy, year.ssb[stock], year.f[stock], ratio(msy, biomass[stock])]
 
     found = np.array([at_msy(stock) for stock in range(len(equilibria.unfished.ssb))])
-    return ReferencePoints(equilibria.unfished.ssb, *np.ascontiguousarray(found.transpose(1, 0, 2)))
+    ssb0 = unfished_ssb(equilibria.conditions.model, equilibria.unfished)
+    return ReferencePoints(ssb0, *np.ascontiguousarray(found.transpose(1, 0, 2)))

@@ -5,8 +5,9 @@ A cell is one age of one population. With effort E and fishing pressure P = sum(
     Baranov  survivors = N exp(-M - P)               exposed = N (1 - exp(-M - P))/(M + P)
     pulse    survivors = N exp(-M) (1 - min(P, cap)) exposed = N exp(-M t) min(1, cap/P)
 
-and a fleet lands E * sum(landed * exposed). Inputs other than `numbers` and `target` may lack
-the lane axis. Sums run over four rows at a time, which keeps them in registers.
+and a fleet lands E * sum(landed * exposed). A target above zero is a catch; one below zero is minus
+an effort, so that each fleet in each lane may have either. Inputs other than `numbers` and `target`
+may lack the lane axis. Sums run over four rows at a time, which keeps them in registers.
 """
 
 from seatrial.arrays import Floats, Integers
@@ -30,7 +31,7 @@ MOST_ITERATIONS = 60
 # Rows of `natural`, and planes of the scratch arrays for cells and for fleets.
 MORTALITY, SURVIVAL, EXPOSED_UNFISHED = range(3)
 NUMBERS, PRESSURE, EXPOSED, SLOPE, SURVIVORS, OVERLAP = range(CELL_PLANES := 6)
-EFFORT, AVAILABLE, MISSING = range(FLEET_PLANES := 3)
+EFFORT, AVAILABLE, MISSING, MOST_EFFORT = range(FLEET_PLANES := 4)
 
 
 @kernel
@@ -103,6 +104,26 @@ def _highest_pressure(cells: Floats) -> Vector:
 
 
 @helper
+def _share_the_cap(
+    killed: Floats, effort_limits: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: int
+) -> bool:
+    """Fleets on the same fish share the cap, as their first guesses do. True if that cut one."""
+    cut = False
+    for fleet in rows:
+        effort, apex = load(fleets, EFFORT, fleet), load(effort_limits, 1, fleet, lane)
+        most = load(effort_limits, 0, fleet, lane)
+        if len(killed) > 1:
+            met = splat(0.0)
+            for cell in range(cells.shape[1]):
+                met = maximum(met, load(cells, PRESSURE, cell) * load(killed, fleet, cell, lane))
+            most = where(met > 0, most * effort * apex * apex / met, 0.0)
+            cut |= any_lane(most < effort)
+            store(minimum(effort, most), fleets, EFFORT, fleet)
+        store(most, fleets, MOST_EFFORT, fleet)
+    return cut
+
+
+@helper
 def _expose(natural: Floats, pulse_cap: float, cells: Floats, lane: int) -> None:
     """The numbers exposed at the present pressure, and their slope with it."""
     for cell in range(cells.shape[1]):
@@ -134,18 +155,14 @@ def _fill_jacobian(
 
 @helper
 def _newton_step(
-    rows: Integers,
-    most_effort: Floats,
-    unsettled: Mask,
-    fleets: Floats,
-    jacobian: Floats,
-    lane: int,
+    rows: Integers, target: Floats, unsettled: Mask, fleets: Floats, jacobian: Floats, lane: int
 ) -> None:
     """Move all fleets' efforts toward their catches; a fleet that can do no more stays put."""
     for fleet in rows:
         effort, available = load(fleets, EFFORT, fleet), load(fleets, AVAILABLE, fleet)
         missing = load(fleets, MISSING, fleet)
-        free = (available > 0) & ((effort < load(most_effort, fleet, lane)) | (missing < 0))
+        free = (effort < load(fleets, MOST_EFFORT, fleet)) | (missing < 0)
+        free = free & (available > 0) & (load(target, fleet, lane) > 0)
         store(where(free, missing, 0.0), fleets, MISSING, fleet)
         for other in rows:
             entry = effort * load(jacobian, fleet, other)
@@ -165,7 +182,7 @@ def _newton_step(
     for fleet in rows:
         effort = load(fleets, EFFORT, fleet)
         moved = effort + load(fleets, MISSING, fleet) / load(jacobian, fleet, fleet)
-        moved = minimum(maximum(moved, effort / 2), load(most_effort, fleet, lane))
+        moved = minimum(maximum(moved, effort / 2), load(fleets, MOST_EFFORT, fleet))
         store(where(unsettled, moved, effort), fleets, EFFORT, fleet)
 
 
@@ -176,7 +193,7 @@ def _rows_in_use(target: Floats, rows: Integers) -> int:
     for row in range(len(rows)):
         busy, lane = row >= len(target), 0
         while not busy and lane < target.shape[1]:
-            busy, lane = any_lane(load(target, row, lane) > 0), lane + WIDTH
+            busy, lane = any_lane(abs(load(target, row, lane)) > 0), lane + WIDTH
         if busy:
             rows[used], used = row, used + 1
     return used
@@ -184,10 +201,10 @@ def _rows_in_use(target: Floats, rows: Integers) -> int:
 
 @helper
 def _write_totals(
-    rows: Integers, target: Floats, by_effort: bool, fleets: Floats, taken: Floats, lane: int
+    rows: Integers, target: Floats, effort_limits: Floats, fleets: Floats, taken: Floats, lane: int
 ) -> None:
     count, at = len(target), 0
-    catches = intended = achieved = splat(0.0)
+    catches = catch_wanted = catch_missed = f_wanted = f_missed = splat(0.0)
     for row in range(fleets.shape[1]):
         total = effort = splat(0.0)
         if at < len(rows) and rows[at] == row:
@@ -196,13 +213,22 @@ def _write_totals(
             at = at + 1
         if row < count:
             total *= effort
-            catches, intended = catches + total, intended + load(target, row, lane)
-            achieved += effort if by_effort else total
+            catches += total
+            wanted = load(target, row, lane)
+            if any_lane(wanted < 0):
+                apex = where(wanted < 0, load(effort_limits, 1, row, lane), 0.0)
+                f_wanted, f_missed = f_wanted - wanted * apex, f_missed - (wanted + effort) * apex
+            catch_wanted += maximum(wanted, 0.0)
+            catch_missed += where(wanted > 0, wanted - total, 0.0)
             store(effort, taken, row, lane)
         store(total, taken, count + row, lane)
     store(catches, taken, len(taken) - 2, lane)
-    short = achieved < intended * (1 - 100 * TOLERANCE)
-    store(where(short, 1 - achieved / intended, 0.0), taken, len(taken) - 1, lane)
+    short = where(catch_missed > 100 * TOLERANCE * catch_wanted, catch_missed / catch_wanted, 0.0)
+    if any_lane(f_missed > 0):
+        short = maximum(
+            short, where(f_missed > 100 * TOLERANCE * f_wanted, f_missed / f_wanted, 0.0)
+        )
+    store(short, taken, len(taken) - 1, lane)
 
 
 @kernel
@@ -215,8 +241,7 @@ def step(
     effort_limits: Floats,  # [2, fleet, (lane)]: the most effort, and the apical F of one unit
     pulse_cap: float,  # 0 for Baranov's equation
     older: Integers,  # [cell]: where the survivors go; -1 past the last age
-    target: Floats,  # [fleet, lane]: catches, or efforts
-    by_effort: bool,
+    target: Floats,  # [fleet, lane]: catches, or minus efforts
     defer: bool,  # leave lanes at the pulse's cap as they were, with a shortfall of -1
     taken: Floats,  # out [row, lane]: efforts, catches, further gauges, total catch, shortfall
     next_numbers: Floats,  # out [cell, lane], and may be `numbers`; the youngest age is zero
@@ -239,7 +264,7 @@ def step(
         highest = splat(0.0)
         for fleet in fishing:
             wanted, available = load(target, fleet, lane), load(fleets, AVAILABLE, fleet)
-            effort = wanted if by_effort else where(wanted > 0, wanted / available, 0.0)
+            effort = where(wanted > 0, wanted / available, abs(wanted))
             store(minimum(effort, load(most_effort, fleet, lane)), fleets, EFFORT, fleet)
             highest += load(fleets, EFFORT, fleet) * load(effort_limits, 1, fleet, lane)
         exact = highest < pulse_cap
@@ -251,6 +276,10 @@ def step(
                     exact = _highest_pressure(cells) < pulse_cap
                 if not len(exposed) and (defer or not any_lane(~exact)):
                     break
+            if iteration == 0 and _share_the_cap(
+                killed, effort_limits, fishing, fleets, cells, lane
+            ):
+                _press(killed, fishing, fleets, cells, lane)
             _expose(natural, pulse_cap, cells, lane)
             _sums(landed, fishing, cells, EXPOSED, fleets, MISSING, lane)
             unsettled = splat(0.0) > 0
@@ -259,17 +288,18 @@ def step(
                 available = where(
                     exact, load(fleets, AVAILABLE, fleet), load(fleets, MISSING, fleet)
                 )
-                missing = wanted - effort * available
+                missing = where(wanted > 0, wanted - effort * available, 0.0)
                 store(available, fleets, AVAILABLE, fleet)
                 store(missing, fleets, MISSING, fleet)
-                short = (missing > TOLERANCE * wanted) & (effort < load(most_effort, fleet, lane))
-                unsettled = unsettled | short | (missing < -TOLERANCE * wanted)
-            if by_effort or not any_lane(unsettled) or iteration == MOST_ITERATIONS - 1:
+                slack = TOLERANCE * abs(wanted)
+                short = (missing > slack) & (effort < load(fleets, MOST_EFFORT, fleet))
+                unsettled = unsettled | short | (missing < -slack)
+            if not any_lane(unsettled) or iteration == MOST_ITERATIONS - 1:
                 break
             _fill_jacobian(killed, landed, fishing, cells, jacobian, lane)
-            _newton_step(fishing, most_effort, unsettled, fleets, jacobian, lane)
+            _newton_step(fishing, target, unsettled, fleets, jacobian, lane)
 
-        _write_totals(rows, target, by_effort, fleets, taken, lane)
+        _write_totals(rows, target, effort_limits, fleets, taken, lane)
         arriving = splat(0.0)
         for cell in range(len(numbers)):
             if pulse_cap > 0:

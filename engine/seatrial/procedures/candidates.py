@@ -16,7 +16,7 @@ from seatrial.procedures.limits import Limits
 from seatrial.procedures.rules import RULES
 from seatrial.procedures.rules.python import Python
 from seatrial.study import grids, keys
-from seatrial.study.changes import Change, read_changes
+from seatrial.study.changes import MEASURES, Change, read_changes
 from seatrial.study.schema.fleets import Gear
 from seatrial.study.schema.management import ProcedureEntry
 from seatrial.study.study import Study, digest
@@ -48,6 +48,15 @@ class Candidate:
     @property
     def sets_effort(self) -> bool:
         return self.entry.control == "effort" or self.rule.sets_effort
+
+    @property
+    def forecasts(self) -> bool:
+        """Whether its estimator gives numbers at age, and so a forecast."""
+        return self.estimator is not None and "numbers" in self.estimator.provides
+
+    @property
+    def forecasts_effort(self) -> bool:
+        return self.sets_effort and not self.rule.sets_effort
 
     @property
     def shares_blocks(self) -> bool:
@@ -127,8 +136,13 @@ def takes_list(model: type[Parameters], name: str) -> bool:
 def expand_entry(study: Study, name: str, entry: ProcedureEntry) -> list[Candidate]:
     place = f"procedures.{name}"
     rule_type = component_type(RULES, entry.rule, f"{place}.rule")
-    if entry.estimator is None and rule_type.usual_estimator:
-        entry = entry.model_copy(update={"estimator": rule_type.usual_estimator})
+    usual = rule_type.usual_estimator
+    if usual and entry.estimator is None:
+        entry = entry.model_copy(update={"estimator": usual})
+    elif usual and entry.estimator and entry.estimator.get("type") == usual["type"]:
+        # Naming the estimator, as to choose an index, keeps the rule's own span of years.
+        span = {"years": usual["years"]} if "years" in usual else {}
+        entry = entry.model_copy(update={"estimator": entry.estimator | span | entry.estimator})
     models: dict[str, Any] = {"rule": rule_type, "limits": Limits}
     if entry.estimator is not None:
         models["estimator"] = component_type(ESTIMATORS, entry.estimator, f"{place}.estimator")
@@ -171,7 +185,7 @@ def expand_entry(study: Study, name: str, entry: ProcedureEntry) -> list[Candida
 
 
 def _measures(study: Study, place: str, table: dict[str, Any]) -> tuple[Change, ...]:
-    changes = tuple(read_changes(f"{place}.measures", table, from_year=1))
+    changes = tuple(read_changes(f"{place}.measures", table, from_year=1, stage=MEASURES))
     for change in changes:
         if not any(fnmatchcase(change.key, pattern) for pattern in _MEASURES):
             raise InputError(
@@ -183,8 +197,8 @@ def _measures(study: Study, place: str, table: dict[str, Any]) -> tuple[Change, 
 
 
 def _check(study: Study, candidate: Candidate) -> None:
-    needed = candidate.rule.needed()
-    if candidate.sets_effort and not candidate.rule.sets_effort:
+    needed = candidate.rule.needed() | candidate.limits.needed()
+    if candidate.forecasts_effort:
         needed = needed | {"numbers"}
     if lacking := needed - (candidate.estimator.provides if candidate.estimator else set()):
         able = [name for name, estimator in ESTIMATORS.items() if needed <= estimator.provides]
@@ -193,6 +207,11 @@ def _check(study: Study, candidate: Candidate) -> None:
         )
     if isinstance(candidate.rule, Python) and (candidate.estimator or not candidate.code):
         raise InputError("a Python procedure takes one file, which is not empty, and no estimator.")
+    limits = candidate.limits
+    if candidate.rule.sets_effort and (limits.floor is not None or limits.ceiling is not None):
+        raise InputError(
+            "limits: a floor or a ceiling is in tonnes, but this rule sets effort. Remove it."
+        )
     sources(study, candidate)
     units, fleets = study.file.management.units, []
     for name in candidate.entry.units:
@@ -204,13 +223,10 @@ def _check(study: Study, candidate: Candidate) -> None:
                 require_known(index, study.base.indices, "index")
             if stock := units[name].stock:
                 require_known(stock, study.base.all_stocks, "stock")
+            sources(study, candidate, units[name].indices)
         fleets += units[name].fleets
     if candidate.entry.units and sorted(fleets) != sorted(study.base.fleets):
         raise InputError("units: every fleet must be in exactly one of these units.")
-    if candidate.entry.units and (candidate.entry.control == "effort" or "numbers" in needed):
-        raise InputError(
-            "units: a forecast from numbers at age manages all fleets as one. Remove the units."
-        )
 
 
 def sources(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> list[str]:

@@ -5,7 +5,7 @@ value for each lane, so the candidates of a grid share a block: write NumPy, not
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -14,7 +14,9 @@ import numpy as np
 from seatrial.arrays import Flags, Floats
 from seatrial.errors import InputError, require_known
 from seatrial.parameters import Parameters
+from seatrial.population.allocation import Allocation, RecentFishery
 from seatrial.population.conditions import Conditions, ConditionsByYear
+from seatrial.population.parents import Parents
 from seatrial.population.recruitment import Unfished
 from seatrial.population.reference_points import ReferencePoints
 from seatrial.procedures.observations import Observations, Series
@@ -48,9 +50,10 @@ def _absent() -> Floats:
 class Baseline:
     """The study's own assessment when the procedure was adopted. The lane axis has length one."""
 
-    effort: Floats  # [fleet, 1] in the last past year
+    past: ConditionsByYear
+    conditions: Conditions  # of the future, under the procedure's own measures
+    effort: Floats  # [fleet, 1] in the last past year with fishing
     shares: Floats  # [fleet, 1] of the TAC
-    recruits: Floats  # [stock, 1] expected in the first projected year
     unfished: Unfished
     reference: ReferencePoints
 
@@ -59,21 +62,19 @@ class Baseline:
 class Knowledge:
     """What a procedure assumes: the study as written, without any scenario's changes."""
 
-    past: ConditionsByYear
-    conditions: Conditions  # of the future, under the procedure's own measures
     assess: Callable[[], Baseline]
 
     @cached_property
     def baseline(self) -> Baseline:
         return self.assess()
 
-    def outlook(
-        self, numbers: Floats, conditions: Conditions | None = None, stock: int | None = None
-    ) -> Outlook:
-        base = self.baseline
-        return Outlook(
-            conditions or self.conditions, numbers, base.recruits, base.effort, base.shares, stock
-        )
+    @property
+    def conditions(self) -> Conditions:
+        return self.baseline.conditions
+
+    def during(self, year: int) -> Conditions:
+        past = self.baseline.past
+        return past[year] if year < past.past.stop else self.conditions
 
 
 @dataclass
@@ -87,6 +88,23 @@ class Context:
     previous: Floats = field(default_factory=_absent)  # the last TAC, or catch
     last_advice: Floats = field(default_factory=_absent)
     memory: dict[str, Any] = field(default_factory=dict)  # kept from year to year
+    recent: RecentFishery | None = None  # the fleets' catches and efforts, which are on record
+    part: Floats | float = 1.0  # the unit's share of the stock's TAC
+
+    @property
+    def last_effort(self) -> Floats | None:
+        """[lane], of all fleets: what an effort limit is a multiple of."""
+        return self.recent.effort.sum(axis=0) if self.recent else None
+
+    def outlook(
+        self, numbers: Floats, recruits: Parents | Floats, truth: Conditions | None = None
+    ) -> Outlook:
+        """In the assumed conditions, or in the true ones."""
+        assert self.recent
+        conditions = truth or self.knowledge.conditions
+        status_quo = self.recent.effort if truth else self.knowledge.baseline.effort
+        allocation = Allocation.of(conditions, self.recent)
+        return Outlook(conditions, numbers, recruits, allocation, status_quo, self.stock)
 
 
 @dataclass(slots=True)
@@ -105,6 +123,7 @@ class Estimate:
     depletion: Floats = field(default_factory=_absent)
     f_msy: Floats = field(default_factory=_absent)
     size_at_msy: Floats = field(default_factory=_absent)  # in the terms of `size`
+    ssb0: Floats = field(default_factory=_absent)  # where the depletion is `ssb` over it
     series: Series | None = None  # of the index, or of mean length
     outlook: Outlook | None = None
     details: dict[str, Any] = field(default_factory=dict)
@@ -113,6 +132,11 @@ class Estimate:
     def size(self) -> Floats:
         """SSB if the model has it, or else its one biomass."""
         return self.ssb if self.ssb.size else self.biomass
+
+    def with_ssb(self, ssb: Floats) -> "Estimate":
+        return replace(
+            self, ssb=ssb, depletion=ssb / self.ssb0 if self.ssb0.size else self.depletion
+        )
 
     def catch_at(self, f: Floats | float) -> Floats:
         """Without ages, F is the share of the biomass that is taken."""
@@ -134,10 +158,9 @@ class Estimate:
 
 @dataclass(slots=True)
 class Advice:
-    value: (
-        Floats  # a TAC [lane]; or effort over that of the last past year, [lane] or [fleet, lane]
-    )
+    value: Floats  # a TAC [lane]; or a multiple of the last effort, [lane] or [fleet, lane]
     steps: dict[str, Any] = field(default_factory=dict)  # the working, for `seatrial advise`
+    base: Floats | None = None  # the earlier amount that it scales: at zero, it is locked in
 
 
 @dataclass(frozen=True)
@@ -154,6 +177,7 @@ class Scale:
     f_msy: float
     harvest_msy: float
     catchability: float
+    reference_length: float  # 0.75 Lc + 0.25 Linf
 
 
 @dataclass(frozen=True)
@@ -174,6 +198,10 @@ class Component(Parameters):
         """The keys of the data that it reads, besides the catch. Raises if the stock lacks them."""
         return []
 
+    def idle(self) -> dict[str, str]:
+        """The parameters that cannot act, given the others, and why."""
+        return {}
+
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, Any]:
         """Values for the parameters that depend on the stock."""
@@ -184,7 +212,7 @@ class Estimator(Component):
     provides: ClassVar[set[str]]
     cost: ClassVar[float] = 0.02  # microseconds for each estimate; orders the work and sizes blocks
 
-    def assessment(self, delay: int) -> Assessment | None:
+    def assessment(self, delay: int, catch_lag: int) -> Assessment | None:
         return None
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
@@ -214,7 +242,7 @@ class Rule(Component):
 
 def require_source(model: OperatingModel, key: str, what: str) -> list[str]:
     """The keys under `key`, such as `mean_length` or `surveys_at_age`."""
-    found = [known for known in model.sources if known.partition(".")[0] == key]
+    found = [known for known in model.series if known.partition(".")[0] == key]
     if not found:
         raise InputError(f"needs {what}, which this stock lacks. Add [{key}] to the study.")
     return found

@@ -1,38 +1,18 @@
 """All that a procedure may know when it gives advice."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, Integers
+from seatrial.arrays import Floats
+from seatrial.population.allocation import Orders
 from seatrial.population.conditions import Conditions
+from seatrial.population.parents import Parents
 from seatrial.population.reference_points import ReferencePoints
+from seatrial.procedures.series import Series
 
-
-@dataclass(slots=True)
-class Series:
-    """Read-only data. Years without an observation are left out; a missing age is NaN."""
-
-    years: Integers
-    values: Floats  # [year, lane], or [year, age, lane]
-    ages: range = range(0)
-
-    def between(self, first: int, last: int) -> "Series":
-        start, stop = np.searchsorted(self.years, (first, last + 1))
-        return Series(self.years[start:stop], self.values[start:stop], self.ages)
-
-    def latest(self, count: int) -> "Series":
-        return Series(self.years[-count:], self.values[-count:], self.ages)
-
-    def mean(self) -> Floats:
-        """Over the years; NaN if there are none."""
-        if not len(self.years):
-            return np.full(self.values.shape[1:], np.nan)
-        return np.asarray(sum(self.values[1:], self.values[0]) * (1 / len(self.years)))
-
-    def lane(self, lane: int) -> "Series":
-        return Series(self.years, self.values[..., lane], self.ages)
+__all__ = ["Abundance", "Observations", "Series"]
 
 
 @dataclass(slots=True)
@@ -41,7 +21,8 @@ class Abundance:
 
     year: int
     numbers: Floats  # [cell, lane] on 1 January
-    conditions: Conditions
+    parents: Parents  # with the same error
+    conditions: Callable[[int], Conditions]  # the true ones by year, as far as `year` shows them
     reference: ReferencePoints
 
 
@@ -52,15 +33,17 @@ class Observations:
     year: int  # that the advice is for
     first_year: int  # of the projection
     catch: Series  # reported landings
-    last_tac: Floats  # of the year before; for a rule that sets effort, the last effort limit
+    last_tac: Floats  # of the year before; under an effort limit, the catch forecast for it
     indices: Mapping[str, Series] = field(default_factory=dict)
     surveys_at_age: Mapping[str, Series] = field(default_factory=dict)
     age_compositions: Mapping[str, Series] = field(default_factory=dict)
     fleet_catches: Mapping[str, Series] = field(default_factory=dict)
     mean_length: Series | None = None
     catch_at_age: Series | None = None
-    _tacs: Series | None = None  # of the projection's earlier years
+    _mean_length_above_lc: Series | None = None
+    _tacs: Series | None = None  # of earlier years; in the past, their catches stand in
     _abundance: Abundance | None = None
+    _fishing: Callable[[int], Orders] | None = None  # a year's reports, or else its limits
 
     @property
     def lanes(self) -> int:
@@ -79,14 +62,25 @@ class Observations:
         single = {name: series and series.lane(lane) for name, series in single.items()}
         return replace(self, last_tac=self.last_tac[lane], **named, **single)  # type: ignore[arg-type]
 
+    @property
+    def first_catch_year(self) -> int:
+        """Of the history, whether or not its catch is reported yet."""
+        known = self._tacs or self.catch
+        return int(known.years[0]) if len(known.years) else self.year - 1
+
     def catches(self, first: int) -> Floats:
         """[year, lane] from `first` to the year before the advice; the TAC until reported."""
         known = self.catch.between(first, self.year - 1)
-        waiting = range(known.years[-1] + 1 if len(known.years) else first, self.year)
-        if not waiting:
+        waiting = int(known.years[-1]) + 1 if len(known.years) else first
+        if waiting >= self.year and (not len(known.years) or known.years[0] == first):
             return known.values
         assert self._tacs is not None
-        tacs = dict(zip(self._tacs.years.tolist(), self._tacs.values, strict=True))
-        return np.concatenate(
-            [known.values, [tacs.get(year, self._tacs.values[0]) for year in waiting]]
-        )
+        years = np.arange(first, self.year)
+        values: Floats = self._tacs.values[np.maximum(years - self._tacs.years[0], 0)]
+        values[known.years - first] = known.values
+        return values
+
+    def fishing(self, first: int) -> list[Orders]:
+        """What each fleet did, or may do, in each year from `first` up to that of the advice."""
+        assert self._fishing
+        return [self._fishing(year) for year in range(first, self.year)]

@@ -15,7 +15,8 @@ _DIFFERENCE = 1e-5
 
 def _solve(outlook: Outlook, excess: Callable[[Floats], Floats]) -> Floats:
     highest = min(HIGHEST_F, 0.9 * outlook.conditions.pulse_cap or np.inf)
-    return find_root(excess, np.zeros(outlook.lanes), np.full(outlook.lanes, highest), 1e-7)
+    found = find_root(excess, np.zeros(outlook.lanes), np.full(outlook.lanes, highest), 1e-8)
+    return np.where(np.isnan(excess(found)), np.nan, found)
 
 
 def ssb_per_recruit(outlook: Outlook, f: Floats | float) -> Floats:

@@ -1,13 +1,14 @@
 """A procedure at work: estimator, rule, fallback and limits, for a block of lanes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, ratio
+from seatrial.arrays import Flags, Floats, ratio, spread
 from seatrial.lanes import merge, select
+from seatrial.numerics.roots import find_root
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.components import Advice, Context, Estimate
 from seatrial.procedures.limits import Limiter
@@ -17,11 +18,21 @@ Part = TypeVar("Part")
 
 
 @dataclass(slots=True)
+class Setting:
+    """A year's limit, [lane] or [fleet, lane], beside the tonnes [lane] that it stands for."""
+
+    limit: Floats  # a TAC, or a multiple of effort
+    catch: Floats
+
+
+@dataclass(slots=True)
 class Decision:
-    value: Floats  # after the limits
+    advised: Setting  # after the limits
     failed: Flags  # the fit did not converge, or the data were not there
+    locked: Flags | bool  # the fishery is shut, and the procedure has no way to open it
     estimate: Estimate
     advice: Advice  # the rule's own
+    level: Floats  # of the forecast, that the limit amounts to
 
 
 class Procedure:
@@ -41,32 +52,112 @@ class Procedure:
 
         self.estimator = by_lane([one.estimator for one in candidates])
         self.rule = by_lane([one.rule for one in candidates])
-        self.limiter = Limiter(by_lane([one.limits for one in candidates]), len(lanes))
+        self.limits = by_lane([one.limits for one in candidates])
+        self.limiter = Limiter(self.limits, len(lanes))
         self.period = first.limits.period or first.rule.lasts()
         self._all_converged = np.ones(len(lanes), dtype=bool)
+        self._converts = first.sets_effort and not first.rule.sets_effort
+        # Such a rule speaks of the whole stock's landings, of which a unit has its part.
+        self._stock_wide = first.forecasts and bool(first.rule.needed() - {"series"})
 
-    def decide(self, data: Observations, context: Context) -> Decision:
-        by_catch = self.first.limits.relative_to == "catch" and not self.first.sets_effort
-        context.previous = data.catches(data.year - 1)[-1] if by_catch else data.last_tac
-        with np.errstate(all="ignore"):  # a lane that goes wrong is counted as failed, below
-            estimate = (
-                self.estimator.estimate(data, context)
-                if self.estimator
-                else Estimate(self._all_converged)
-            )
+    def estimate(self, data: Observations, context: Context) -> Estimate:
+        if not self.estimator:
+            return Estimate(self._all_converged)
+        with np.errstate(all="ignore"):  # a lane that goes wrong is counted as failed
+            return self.estimator.estimate(data, context)
+
+    def decide(
+        self,
+        estimate: Estimate,
+        data: Observations,
+        context: Context,
+        last: Setting,
+        advised: Setting,
+    ) -> Decision:
+        """`last` was in force the year before; `advised` is what the procedure last decided."""
+        year = data.year - data.first_year + 1
+        by_catch = self.first.limits.relative_to == "catch"
+        before = data.catches(data.year - 1)[-1] if by_catch else last.catch
+        context.previous, context.last_advice = before, advised.catch
+        if self._stock_wide:
+            context.previous = ratio(before, context.part)
+            context.last_advice = ratio(advised.catch, context.part)
+        previous = last.limit if self.first.sets_effort else before
+        with np.errstate(all="ignore"):
+            estimate = self._at_spawning(estimate, data, context)
             advice = self.rule.advise(estimate, data, context)
-            value = advice.value
-            if self.first.sets_effort and not self.rule.sets_effort:
+            value = self._limit_for(advice.value, estimate, context)
+            usable = np.isfinite(value) if value.ndim == 1 else np.isfinite(value).all(axis=0)
+            failed = ~(usable & estimate.converged)
+            policy, any_failed = self.first.entry.on_failure, bool(np.count_nonzero(failed))
+            if any_failed:
+                value = np.where(
+                    ~usable if policy == "use-estimate" else failed, advised.limit, value
+                )
+            free = self.limits.is_suspended(estimate)
+            value = self.limiter.apply(
+                value,
+                previous if free is None else np.where(free & ~failed, 0.0, previous),
+                year,
+                (lambda tonnes: self._effort_for(tonnes, estimate, context))
+                if self._converts
+                else None,
+            )
+            if any_failed and policy == "close":
+                value = np.where(failed, 0.0, value)
+            level = (
+                value
+                if self.first.sets_effort or not estimate.outlook
+                else ratio(value, context.part)
+            )
+            catch = last.catch if self.rule.sets_effort else value
+            if self._converts:
                 assert estimate.outlook
-                needed = estimate.outlook.taking(np.maximum(value, 0)).effort.sum(axis=0)
-                value = ratio(needed, estimate.outlook.effort.sum(axis=0), np.nan) + 0 * value
-        usable = np.isfinite(value) if value.ndim == 1 else np.isfinite(value).all(axis=0)
-        failed = ~(usable & estimate.converged)
-        if np.count_nonzero(failed):
-            policy = self.first.entry.on_failure
-            fallback = 0.0 if policy == "close" else context.last_advice
-            value = np.where(~usable if policy == "use-estimate" else failed, fallback, value)
-        context.last_advice = self.limiter.apply(
-            value, context.previous, data.year - data.first_year + 1
-        )
-        return Decision(context.last_advice, failed, estimate, advice)
+                catch = estimate.outlook.counted_at(value) * context.part
+                catch = np.where(np.isfinite(catch), catch, advised.catch * (value > 0))
+        locked: Flags | bool = False
+        if advice.base is not None and not np.all(advice.base):
+            locked = (advice.base == 0) & (self.rule.sets_effort or value == 0)
+        if any_failed and value.ndim == 1:
+            locked = locked | (failed & (last.limit == 0) & (value == 0))
+        return Decision(Setting(value, catch), failed, locked, estimate, advice, level)
+
+    def _effort_for(self, tonnes: Floats, estimate: Estimate, context: Context) -> Floats:
+        """The multiple at which the unit's own fleets land so much."""
+        assert estimate.outlook
+        return estimate.outlook.level_for(ratio(tonnes, context.part), counted=True)
+
+    def _level_for(self, advice: Floats, estimate: Estimate, context: Context) -> Floats:
+        assert estimate.outlook
+        if self.rule.sets_effort:
+            return advice
+        if self._stock_wide:
+            return estimate.outlook.level_for(advice)
+        return self._effort_for(advice, estimate, context)
+
+    def _limit_for(self, advice: Floats, estimate: Estimate, context: Context) -> Floats:
+        """From the rule's advice to the unit's TAC, or multiple of effort."""
+        if self._converts:
+            return self._level_for(advice, estimate, context)
+        if self._stock_wide:
+            return self._level_for(advice, estimate, context) * context.part
+        return advice
+
+    def _at_spawning(self, estimate: Estimate, data: Observations, context: Context) -> Estimate:
+        """Where fish spawn after some fishing: with the SSB that the rule's own advice leaves."""
+        outlook = estimate.outlook
+        if not outlook or not outlook.conditions.spawns_after_fishing:
+            return estimate
+
+        def advised_at(level: Floats) -> Floats:
+            seen = estimate.with_ssb(outlook.ssb(level))
+            advice = self.rule.advise(seen, data, replace(context, memory=dict(context.memory)))
+            return np.maximum(self._level_for(advice.value, seen, context), 0)
+
+        none = np.zeros(outlook.lanes)
+        most = advised_at(none)
+        if most.ndim > 1:
+            return estimate.with_ssb(outlook.ssb(most))
+        level = find_root(lambda at: advised_at(at) - at, none, spread(most, len(none)), 1e-10)
+        # Where the rule has a step, as at Blim, this lands on its cautious side.
+        return estimate.with_ssb(outlook.ssb(level * (1 + 1e-8)))

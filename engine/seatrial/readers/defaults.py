@@ -86,7 +86,7 @@ def _procedures(draft: Draft) -> dict[str, Any]:
     ices = suggested(RULES["ices-msy"], scale)
 
     if limit := study.file.statistics.limit.ssb:
-        ices |= {"trigger": rounded(1.4 * limit), "limit": limit}
+        ices |= {"trigger": rounded(1.4 * limit)}
         # Where SSBMSY lies far beyond what was seen, the rule's ramp goes by the limit instead.
         scaled |= {
             key: min(scaled[key], rounded(scale.index * times * limit / scale.ssb))
@@ -123,9 +123,17 @@ def _procedures(draft: Draft) -> dict[str, Any]:
             "about": f"The ICES MSY rule on {'XSA' if by_xsa else 'a shortcut assessment'}.",
             "estimator": {"type": "xsa", "surveys": surveys, "shrinkage_se": 1.0, "iterations": 40}
             if by_xsa
-            else {"type": "shortcut"},
+            else {"type": "shortcut", "lag": 1},
             "rule": ices | {"f_msy": grid(ices["f_msy"], 0.6, 0.9)},
         }
+    collected = [name for name, index in model.indices.items() if index.available]
+    for name, estimator in (
+        ("index", "index-mean"),
+        ("slope", "index-slope"),
+        ("production", "schaefer"),
+    ):
+        if len(collected) > 1 and name in found:
+            found[name]["estimator"] = {"type": estimator, "index": collected[0]}
     if model.mean_length:
         found["length"] = {
             "about": "The TAC follows mean length.",

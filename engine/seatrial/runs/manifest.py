@@ -14,6 +14,8 @@ from seatrial.errors import InputError, located
 from seatrial.files import write_text
 from seatrial.procedures.candidates import matching, study_candidates
 from seatrial.runs.folder import FORMAT, MANIFEST, read_manifest
+from seatrial.runs.review import review, starts_too_late
+from seatrial.statistics.catalogue import TROUBLES
 from seatrial.statistics.measures import objective_measures
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study, digest, restore
@@ -70,9 +72,14 @@ class Manifest:
     source: str = ""  # the study file
     engine: str = field(default_factory=engine_digest)
     version: str = VERSION
-    dropped: dict[str, dict[str, Any]] = field(
-        default_factory=dict
-    )  # by screening: replicates, reason
+    dropped: dict[str, dict[str, Any]] = field(default_factory=dict)  # by screening: when and why
+    warnings: list[str] = field(default_factory=list)  # of the study's settings
+    troubles: list[str] = field(default_factory=lambda: list(TROUBLES))  # those that it counts
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether another engine made the run."""
+        return self.engine != engine_digest()
 
     @property
     def replicates(self) -> int:
@@ -99,19 +106,26 @@ def plan_manifest(
         candidates = matching(candidates, only)
         if not candidates:
             raise InputError("procedures: there is no candidate to run. Add one, or switch one on.")
-        scenarios = [one for one in study.scenarios if not (reference_only and one.test)]
+        warnings = review(study)
+        scenarios = [
+            one
+            for one in study.scenarios
+            if not (one.test and (reference_only or starts_too_late(study, one.test)))
+        ]
         size = len(candidates) * len(scenarios) * study.file.simulation.replicates
         ceilings.require_within(size, ceilings.SIMULATIONS, "candidates x scenarios x replicates")
         keys = {one.name: scenario_key(study, one) for one in scenarios}
     yardsticks = [one.name for one in candidates if one.yardstick]
-    return Manifest(study, keys, {one.name: one.key for one in candidates}, yardsticks, source)
+    named = {one.name: one.key for one in candidates}
+    return Manifest(study, keys, named, yardsticks, source, warnings=warnings)
 
 
 def load_manifest(folder: Path) -> Manifest:
     content = read_manifest(folder)
     del content["format"]
     try:
-        return Manifest(**{**content, "study": restore(content["study"])})
+        study = restore(content["study"], content["scenarios"])
+        return Manifest(**{"troubles": TROUBLES[:3], **content, "study": study})
     except (KeyError, TypeError):
         raise InputError(
             f"{folder / MANIFEST}: is damaged. Run the study again; finished work is kept."

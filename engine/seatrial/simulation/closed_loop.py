@@ -7,14 +7,15 @@ import numpy as np
 
 from seatrial.arrays import spread
 from seatrial.observation.selectivity_noise import SelectivityWalk
-from seatrial.procedures.candidates import Candidate, sources
+from seatrial.population.allocation import Orders
+from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.procedure import Procedure
-from seatrial.simulation.assessment import Assessor
+from seatrial.simulation.assessment import assessor_for
 from seatrial.simulation.blocks import reuse_freed_memory
-from seatrial.simulation.implementation import fleet_targets
-from seatrial.simulation.management import Manager, units_of
+from seatrial.simulation.management import Management, read_sources
 from seatrial.simulation.monitoring import Monitoring
-from seatrial.simulation.trajectories import Moment, Recorder, Trajectories, observed_keys
+from seatrial.simulation.recorder import Moment, Recorder
+from seatrial.simulation.trajectories import Trajectories, observed_keys
 from seatrial.simulation.world import World
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
@@ -39,30 +40,22 @@ def simulate(
     world = _world(study, scenario, candidates, replicates)
     procedure = Procedure(candidates, len(replicates))
     target_ssb = procedure.rule.target_ssb()
-    population, last_catch, last_effort = world.start(
-        None if target_ssb is None else spread(target_ssb, world.lanes)
+    start = world.start(
+        None if target_ssb is None else spread(target_ssb, world.lanes),
+        candidates[0].forecasts_effort,
     )
+    population, recent = start.population, start.handover.recent
 
-    units = units_of(study, procedure).values()
-    keys = [key for unit in units for key in sources(study, candidates[0], unit.indices)]
-    keys += [
+    shown = [
         key for name, key in observed_keys(study.base).items() if wanted is None or name in wanted
     ]
-    monitoring = Monitoring(world, keys)
-    past_catch = world.by_lane(world.conditioned.reported_catch)
-    managers = [
-        Manager(
-            study, procedure, unit, monitoring.records, past_catch, last_catch, len(world.years)
-        )
-        for unit in units
-    ]
-    request = procedure.estimator and procedure.estimator.assessment(study.file.management.delay)
-    assessor = Assessor(world, request) if request else None
-    deviates = world.conditioned.past.selectivity_deviates
+    monitoring = Monitoring(world, [*read_sources(study, procedure), *shown])
+    management = Management(study, procedure, start.handover, monitoring.records, len(world.years))
+    assessor = assessor_for(world, procedure)
     walk = SelectivityWalk(
-        world.streams, {name: world.by_lane(last) for name, last in deviates.items()}
+        world.streams, world.by_lane(world.conditioned.past.selectivity_deviates)
     )
-    recorder = Recorder(world, managers, monitoring, wanted, precision)
+    recorder = Recorder(world, management, monitoring, wanted, precision)
     detail = monitoring.needs_detail or len(study.base.all_stocks) > 1
     reads_ages = detail or assessor is not None or recorder.reads_ages
 
@@ -72,27 +65,26 @@ def simulate(
         population.recruit(conditions, world.recruitment[step])
 
         monitoring.before_advice(year, conditions, population.numbers)
-        abundance = assessor.assess(year, population.numbers, usual) if assessor else None
-        for manager in managers:
-            manager.advise(year, abundance, conditions.model.implementation.bargaining)
+        abundance = assessor.assess(year, population, usual) if assessor else None
+        bargaining = usual.model.implementation.bargaining
+        allowed = management.advise(year, world.allocation(usual, recent), abundance, bargaining)
 
-        target, by_effort = fleet_targets(world, step, managers, last_effort)
+        orders = world.implemented(step, allowed, management.limits_effort(year))
         in_place = not (reads_ages or monitoring.reads_ages(conditions))
-        fished = population.step(
-            conditions, target, by_effort=by_effort, detail=detail, in_place=in_place
-        )
+        fished = population.step(conditions, orders, detail, in_place)
 
         monitoring.after_fishing(year, fished)
-        reporting = world.reporting[step]
-        for manager in managers:
-            if reporting is None:
-                manager.report(year, fished.catch, fished.total_catch)
-            else:
-                manager.report(year, fished.catch * reporting, fished.total_catch * reporting)
-        recorder.record(Moment(step, fished, by_effort))
+        if (reporting := world.reporting[step]) is None:
+            management.report(year, fished.catch, fished.total_catch, fished)
+        else:
+            management.report(
+                year, fished.catch * reporting, fished.total_catch * reporting, fished
+            )
+        recorder.record(Moment(step, fished, management.limits_effort(year)))
 
     population.recruit(usual, np.ones_like(world.recruitment[-1]))
-    return recorder.finish(last_catch, population.step(usual, fished.effort, by_effort=True).ssb)
+    after = population.step(usual, Orders(fished.effort, True))
+    return recorder.finish(start.last_landings, after.ssb)
 
 
 def _world(

@@ -1,49 +1,52 @@
 """What procedures may assume of the stock."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seatrial.conditioning.scenario import Conditioned, condition
-from seatrial.lanes import select
 from seatrial.population.conditions import ConditionsByYear
-from seatrial.population.recruitment import Unfished
-from seatrial.population.reference_points import ReferencePoints
 from seatrial.procedures.components import Baseline, Knowledge
-from seatrial.study.changes import Change
+from seatrial.study.changes import Change, estimated_changes
+from seatrial.study.data import Data
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
 
-_FIRST = np.zeros(1, dtype=np.int64)
+
+def central_study(study: Study) -> Study:
+    """Without noise, and with distributions and tables by replicate at their medians."""
+    if "central" not in study.memo:
+        calm = study.changed({"simulation.noise": False, "simulation.seed": 0})
+        study.memo["central"] = replace(calm, data=Data(calm.data.tables, central=True), memo={})
+    central: Study = study.memo["central"]
+    return central
 
 
 def central_case(study: Study) -> Conditioned:
-    """The study as written: no scenario's changes, no noise, and distributions at their medians."""
-    if "central" not in study.memo:
-        study.memo["central"] = study.changed({"simulation.noise": False, "simulation.seed": 0})
-    return condition(study.memo["central"], Scenario("as written"))
+    """The study as written, without any scenario's changes. It has one lane."""
+    return condition(central_study(study), Scenario("as written"))
+
+
+def as_written(study: Study) -> ConditionsByYear:
+    """The central study's biology and gear, before any conditioning."""
+    return ConditionsByYear(study.base, Data(study.data.tables, True), np.zeros(1, dtype=np.int64))
 
 
 def knowledge_of(study: Study, measures: tuple[Change, ...]) -> Knowledge:
     def assess() -> Baseline:
         central = central_case(study)
-        population, future = central.past.population, central.conditions.future
-        recruits = np.array(
-            [population.expected_recruits(future, stock) for stock in range(len(future.curves))]
+        own, estimates = central.conditions, estimated_changes(central.estimates, 0)
+        past, future = (
+            ConditionsByYear(
+                study.model(changes, 1), own.data, own.replicates, own.catchability, own.fleet_mix
+            )
+            for changes in (estimates, estimates + measures)
         )
-        effort, shares, recruits = select(
-            [central.past.latest.effort, central.shares, recruits], _FIRST
-        )
-        unfished, reference = (
-            select(vars(one), _FIRST) for one in (population.unfished, central.reference)
-        )
+        unfished = central.past.population.unfished
         return Baseline(
-            effort, shares, recruits, Unfished(**unfished), ReferencePoints(**reference)
+            past, future.future, central.recent.effort, central.shares, unfished, central.reference
         )
 
     key = "knowledge", repr([change.identity() for change in measures])
-    if key not in study.memo:
-        future = ConditionsByYear(study.model(measures, 1), study.data, _FIRST).future
-        study.memo[key] = Knowledge(
-            ConditionsByYear(study.base, study.data, _FIRST), future, assess
-        )
-    knowledge: Knowledge = study.memo[key]
+    knowledge: Knowledge = study.memo.setdefault(key, Knowledge(assess))
     return knowledge

@@ -1,4 +1,4 @@
-"""One management unit's cycle: when advice is given, and how it becomes the TAC."""
+"""The management cycle: when advice is given, and how it becomes each unit's limit."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,14 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from seatrial.arrays import Floats, ratio, spread
-from seatrial.observation.records import CATCH, FLEET_CATCHES, TACS, Archive, Record
+from seatrial.observation.records import Record
+from seatrial.population.allocation import Allocation, Orders
+from seatrial.population.fishing import Year
 from seatrial.procedures.candidates import sources
-from seatrial.procedures.components import Context
-from seatrial.procedures.observations import Abundance, Series
-from seatrial.procedures.procedure import Decision, Procedure
+from seatrial.procedures.components import Context, Estimate
+from seatrial.procedures.observations import Abundance, Observations
+from seatrial.procedures.outlook import Control
+from seatrial.procedures.procedure import Decision, Procedure, Setting
 from seatrial.simulation.knowledge import knowledge_of
+from seatrial.simulation.ledger import Handover, Ledger, Logbook
 from seatrial.study.schema.management import ManagementUnit
 from seatrial.study.study import Study
+
+_MOST_ROUNDS = 200
 
 
 def units_of(study: Study, procedure: Procedure) -> dict[str, ManagementUnit]:
@@ -21,89 +27,202 @@ def units_of(study: Study, procedure: Procedure) -> dict[str, ManagementUnit]:
     return named or {"": ManagementUnit(fleets=list(study.base.fleets))}
 
 
-class Manager:
+def read_sources(study: Study, procedure: Procedure) -> list[str]:
+    """The keys of the observations that some unit reads, catches aside."""
+    units = units_of(study, procedure).values()
+    keys = (key for unit in units for key in sources(study, procedure.first, unit.indices))
+    return [key for key in dict.fromkeys(keys) if key in study.base.series]
+
+
+class Unit:
+    """Some fleets under one limit."""
+
+    def __init__(self, name: str, ledger: Ledger, whole: Ledger, context: Context, last: Setting):
+        self.name, self.context = name, context
+        self.ledger = ledger  # of its own fleets
+        self.whole = whole  # what its estimator reads: of all fleets, if it models all the stock
+        self.fleets = ledger.fleets
+        self.last = self.advised = last  # in force, and as the procedure decided it
+        self.decision: Decision | None = None
+
+
+class Management:
     """The same object serves the closed loop and `seatrial advise`."""
 
     def __init__(
         self,
         study: Study,
         procedure: Procedure,
-        unit: ManagementUnit,
+        handover: Handover,
         records: Mapping[str, Record],
-        past_catch: Floats,  # [year, fleet, lane or 1]
-        last_catch: Floats,  # [fleet, lane]
         years: int,
     ) -> None:
-        self.procedure = procedure
-        self.cycle = study.file.management
-        candidate = procedure.first
-        names = list(study.base.fleets)
-        lanes = last_catch.shape[1]
-        self.first_year = study.past_years.stop
-        self.fleets = [number for number, name in enumerate(names) if name in unit.fleets]
-        self._whole = len(self.fleets) == len(names)
-        self.last_catch = last_catch[self.fleets].sum(axis=0)
-        self._part = ratio(self.last_catch, last_catch.sum(axis=0), len(self.fleets) / len(names))
-        self.tac = (
-            self.last_catch if self.cycle.last_tac is None else self.cycle.last_tac * self._part
+        self.procedure, self.cycle, self._handover = procedure, study.file.management, handover
+        self.first_year, candidate = handover.years.stop, procedure.first
+        allocation, everyone = handover.allocation, list(range(len(handover.last_catch)))
+        tacs = handover.last_catch
+        if self.cycle.last_tac is not None:
+            total = tacs.sum(axis=0)
+            tacs = self.cycle.last_tac * np.where(total > 0, ratio(tacs, total), allocation.shares)
+        self._logbook = Logbook(handover, tacs) if candidate.forecasts else None
+        knowledge, stocks = knowledge_of(study, candidate.measures), list(study.base.all_stocks)
+        self.units: list[Unit] = []
+        for name, unit in units_of(study, procedure).items():
+            fleets = [at for at, fleet in enumerate(study.base.fleets) if fleet in unit.fleets]
+            keys = sources(study, candidate, unit.indices)
+            ledger = whole = Ledger(handover, fleets, tacs, keys, records, self.cycle.delay, years)
+            if candidate.forecasts and fleets != everyone:
+                whole = Ledger(handover, everyone, tacs, keys, records, self.cycle.delay, years)
+            stock = stocks.index(unit.stock) if unit.stock and len(stocks) > 1 else None
+            context = Context(knowledge, stock, code=candidate.code, recent=handover.recent)
+            tac = tacs[fleets].sum(axis=0)
+            limit = self._multiple(handover.last_effort, fleets) if candidate.sets_effort else tac
+            self.units.append(Unit(name, ledger, whole, context, Setting(limit, tac)))
+        self._apart = candidate.forecasts and len({one.context.stock for one in self.units}) > 1
+
+    def _multiple(self, effort: Floats, fleets: list[int]) -> Floats:
+        """Of the recent effort; fleets count by their F, since each has its own unit of effort."""
+        now, base = (
+            (one * self._handover.apex)[fleets].sum(axis=0)
+            for one in (effort, self._handover.recent.effort)
         )
-        self.limit = (
-            np.ones(lanes) if candidate.sets_effort else self.tac
-        )  # the TAC, or effort limit
-        self.decision: Decision | None = None
-
-        def record(values: Floats, years_of: range = study.past_years) -> Record:
-            return Record(Series(np.array(years_of, dtype=np.int64), values), years, lanes)
-
-        own = {CATCH: record(past_catch[:, self.fleets].sum(axis=1))}
-        own[TACS] = record(self.tac[None], range(self.first_year - 1, self.first_year))
-        self._by_fleet = {}
-        for key in sources(study, candidate, unit.indices):
-            table, _, name = key.partition(".")
-            if table != FLEET_CATCHES:
-                own[key] = records[key]
-            elif name in unit.fleets:
-                own[key] = self._by_fleet[names.index(name)] = record(
-                    past_catch[:, names.index(name)]
-                )
-        self.archive = Archive(own, study.base, self.first_year, self.cycle.delay)
-        stock = list(study.base.all_stocks).index(unit.stock) if unit.stock else None
-        knowledge = knowledge_of(study, candidate.measures)
-        self.context = Context(knowledge, stock, code=candidate.code, last_advice=self.limit)
+        return spread(ratio(now, base), self._handover.lanes)
 
     def is_agreed(self, year: int) -> bool:
         return year - self.first_year < len(self.cycle.agreed_catches)
 
+    def limits_effort(self, year: int) -> bool:
+        return self.procedure.first.sets_effort and not self.is_agreed(year)
+
     def advise(
-        self, year: int, abundance: Abundance | None = None, bargaining: float = 0.0
-    ) -> None:
-        """Set the year's `limit`, and `decision` if one is due."""
-        step, self.decision = year - self.first_year - len(self.cycle.agreed_catches), None
-        sets_effort = self.procedure.first.sets_effort
+        self,
+        year: int,
+        allocation: Allocation,
+        abundance: Abundance | None = None,
+        bargaining: float = 0.0,
+    ) -> Orders:
+        """Set each unit's limit for the year, deciding if a decision is due; and divide them."""
+        step = year - self.first_year - len(self.cycle.agreed_catches)
+        by_effort = self.limits_effort(year)
+        for unit in self.units:
+            unit.decision = None
         if step < 0:
-            self.tac = spread(self.cycle.agreed_catches[step] * self._part, len(self.tac))
-            if not sets_effort:
-                self.limit = self.context.last_advice = self.tac
+            for unit in self.units:
+                part = self._part(allocation, unit, self.units)
+                tac = spread(self.cycle.agreed_catches[step] * part, self._handover.lanes)
+                limit = unit.last.limit if self.procedure.first.sets_effort else tac
+                unit.last = unit.advised = Setting(limit, tac)
         elif step % self.procedure.period == 0:
-            data = self.archive.observations(year, self.limit)
-            self.decision = self.procedure.decide(
-                replace(data, _abundance=abundance) if abundance else data, self.context
-            )
-            advice, last = self.decision.value, self.limit if sets_effort else self.last_catch
-            unmoved = isinstance(bargaining, float) and bargaining == 0
-            self.limit = advice if unmoved else advice + bargaining * (last - advice)
-        if step >= 0:
-            self.tac = self.last_catch if sets_effort else self.limit
-        self.archive.records[TACS].add(year, self.tac)
+            self._decide(year, allocation, abundance)
+            for unit in self.units:
+                assert unit.decision
+                unit.advised = unit.decision.advised
+                unit.last = self._bargained(unit, bargaining)
+        limits = [
+            (one.fleets, one.last.limit if by_effort else one.last.catch) for one in self.units
+        ]
+        orders = allocation.orders(limits, by_effort)
+        for unit in self.units:
+            unit.ledger.set_tac(year, unit.last.catch)
+            if unit.whole is not unit.ledger:
+                unit.whole.set_tac(year, np.sum([one.last.catch for one in self.units], axis=0))
+        if self._logbook:
+            self._logbook.plan(year, orders)
+        return orders
+
+    def _bargained(self, unit: Unit, bargaining: float) -> Setting:
+        """The limit is moved back toward the last catch, or the last effort limit."""
+        advised = unit.advised
+        if isinstance(bargaining, float) and bargaining == 0:
+            return advised
+        catch = advised.catch + bargaining * (unit.ledger.last_catch - advised.catch)
+        if not self.procedure.first.sets_effort:
+            return Setting(catch, catch)
+        return Setting(advised.limit + bargaining * (unit.last.limit - advised.limit), catch)
+
+    def _part(self, allocation: Allocation, unit: Unit, among: list[Unit]) -> Floats | float:
+        """The unit's share of a TAC that is for all of those it is `among`."""
+        if len(among) == 1:
+            return 1.0
+        shares = allocation.shares_among([fleet for one in among for fleet in one.fleets])
+        return np.asarray(shares[unit.fleets].sum(axis=0))
+
+    def _fellows(self, unit: Unit) -> list[Unit]:
+        """The units that manage the same stock."""
+        return [one for one in self.units if one.context.stock == unit.context.stock]
+
+    def observations(
+        self, year: int, unit: Unit, abundance: Abundance | None = None
+    ) -> Observations:
+        """What the unit's estimator reads."""
+        data = unit.whole.observations(year, unit.last.catch)
+        if self._logbook:
+            data._abundance = abundance
+            data._fishing = self._logbook.known(data.catch.horizon)
+        return data
+
+    def _decide(self, year: int, allocation: Allocation, abundance: Abundance | None) -> None:
+        views = []
+        for unit in self.units:
+            data = self.observations(year, unit, abundance)
+            estimate = self.procedure.estimate(data, unit.context)
+            if unit.whole is not unit.ledger:
+                data = unit.ledger.observations(year, unit.last.catch)
+            if estimate.outlook:
+                unit.context.part = self._part(allocation, unit, self._fellows(unit))
+            views.append((unit, estimate, data))
+        limits = {unit: unit.last.limit for unit in self.units}
+        # Units that manage different stocks may catch each other's fish, so each forecast needs
+        # the others' limits. They take turns until none of them would change its own.
+        for _ in range(_MOST_ROUNDS if self._apart else 0):
+            settled = True
+            for unit, estimate, data in views:
+                context = replace(unit.context, memory=dict(unit.context.memory))
+                new = self._decision(unit, estimate, data, context, limits).advised.limit
+                moved = np.abs(new - limits[unit]) > 1e-8 * new
+                limits[unit], settled = (
+                    np.where(moved, new, limits[unit]),
+                    settled and not moved.any(),
+                )
+            if settled:
+                break
+        for unit, estimate, data in views:
+            unit.decision = self._decision(unit, estimate, data, unit.context, limits)
+
+    def _decision(
+        self,
+        unit: Unit,
+        estimate: Estimate,
+        data: Observations,
+        context: Context,
+        limits: dict[Unit, Floats],
+    ) -> Decision:
+        if estimate.outlook:
+            fellows = self._fellows(unit)
+            others = [(one.fleets, limits[one]) for one in self.units if one not in fellows]
+            fleets = sorted(fleet for one in fellows for fleet in one.fleets) if others else None
+            control = Control(self.procedure.first.sets_effort, fleets, others)
+            estimate = replace(estimate, outlook=replace(estimate.outlook, control=control))
+        return self.procedure.decide(estimate, data, context, unit.last, unit.advised)
 
     def replace_last_tac(self, tac: Floats) -> None:
         """For real advice, when the TAC that was set is not the one that was advised."""
-        self.limit = self.tac = self.context.last_advice = tac
-        self.archive.records[TACS].correct_last(tac)
+        (unit,) = self.units
+        unit.last = unit.advised = Setting(tac, tac)
+        year = unit.ledger.correct_last_tac(tac)
+        if self._logbook:
+            self._logbook.plan(year, self._handover.allocation.orders([(unit.fleets, tac)], False))
 
-    def report(self, year: int, catch: Floats, total: Floats) -> None:
+    def report(self, year: int, catch: Floats, total: Floats, fished: Year | None = None) -> None:
         """File the year's reported `catch` [fleet, lane], whose sum over all fleets is `total`."""
-        self.last_catch = total if self._whole else catch[self.fleets].sum(axis=0)
-        self.archive.records[CATCH].add(year, self.last_catch)
-        for fleet, record in self._by_fleet.items():
-            record.add(year, catch[fleet])
+        for unit in self.units:
+            unit.ledger.report(year, catch, total)
+            if unit.whole is not unit.ledger:
+                unit.whole.report(year, catch, total)
+            if self.procedure.rule.sets_effort:
+                unit.last = Setting(unit.last.limit, unit.ledger.last_catch)
+            if fished and self.procedure.first.sets_effort and self.is_agreed(year):
+                limit = self._multiple(fished.effort, unit.fleets)
+                unit.last = unit.advised = Setting(limit, unit.last.catch)
+        if self._logbook:
+            self._logbook.report(year, catch, fished)

@@ -6,7 +6,7 @@ import numpy as np
 
 from seatrial.arrays import Floats
 from seatrial.observation.records import Record
-from seatrial.observation.sampling import Sampler
+from seatrial.observation.sampling import Sampler, may_be_missing
 from seatrial.population.conditions import Conditions
 from seatrial.population.fishing import Year, fish
 from seatrial.simulation.world import World
@@ -14,15 +14,20 @@ from seatrial.simulation.world import World
 
 class Monitoring:
     def __init__(self, world: World, keys: Iterable[str]) -> None:
-        sources = world.models[0].sources
+        sources, delay = world.models[0].series, world.study.file.management.delay
         self.records = {
-            key: Record(world.past_series(key), len(world.years), world.lanes)
+            key: Record(
+                world.past_series(key),
+                len(world.years),
+                world.lanes,
+                any(may_be_missing(source) for source in world.sampler(key).settings),
+            )
             for key in keys
-            if key in sources
         }
         self.latest: dict[str, Floats] = {}  # the present year's observations
-        self._early = [world.sampler(key) for key in self.records if sources[key].lag == 0]
-        self._late = [world.sampler(key) for key in self.records if sources[key].lag > 0]
+        early = {key for key in self.records if sources[key].lag + delay == 0}
+        self._early = [world.sampler(key) for key in self.records if key in early]
+        self._late = [world.sampler(key) for key in self.records if key not in early]
         self.needs_detail = any(
             not key.startswith(("indices.", "surveys_at_age.")) for key in self.records
         )
@@ -33,7 +38,7 @@ class Monitoring:
         return bool(ungauged or conditions.spawns_after_fishing)
 
     def before_advice(self, year: int, conditions: Conditions, numbers: Floats) -> None:
-        """Surveys without a lag are made on 1 January."""
+        """Surveys with neither a lag nor a delay are made on 1 January."""
         self.latest = {}
         if self._early:
             self._observe(self._early, year, fish(conditions, numbers, np.zeros((1, 1))))

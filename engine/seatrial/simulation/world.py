@@ -1,26 +1,41 @@
 """All of a scenario's future that does not depend on what a procedure does."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from seatrial import lanes as lane_values
-from seatrial.arrays import Floats, spread, stack
+from seatrial.arrays import Floats, ratio, spread, stack
 from seatrial.conditioning.history import settled
+from seatrial.conditioning.recent import reported
 from seatrial.conditioning.scenario import condition, drawn_models, is_sampled, past_changes
-from seatrial.conditioning.starts import catch_shares
+from seatrial.errors import located
 from seatrial.numerics.streams import Streams
-from seatrial.observation.sampling import Calibration, Sampler
+from seatrial.observation.real_data import check_lag
+from seatrial.observation.sampling import Sampler
+from seatrial.population.allocation import Allocation, Orders, RecentFishery
 from seatrial.population.conditions import Conditions, ConditionsByYear
 from seatrial.population.equilibrium import Equilibria
 from seatrial.population.reference_points import ReferencePoints
 from seatrial.population.state import Population
 from seatrial.procedures.observations import Series
-from seatrial.study.changes import Change
+from seatrial.simulation.ledger import Handover
+from seatrial.study.changes import Change, estimated_changes
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.conditioning import Equilibrium
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.study import Study
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Start:
+    population: Population  # on the first day
+    handover: Handover
+    last_landings: Floats  # [stock, fleet, lane], the true ones
 
 
 class World:
@@ -39,41 +54,58 @@ class World:
         run = study.file.simulation
         self.conditioned = condition(study, scenario, replicates)
         self.years = range(study.past_years.stop, study.past_years.stop + run.years)
-        self.draws = np.tile(
-            np.arange(len(replicates)), copies
-        )  # each lane's place in `replicates`
+        self.draws = np.tile(np.arange(len(replicates)), copies)  # each lane's place in them
         self.lanes = len(self.draws)
         self.streams = Streams(run.seed, self.draws + replicates.start, run.noise)
-        self._before = past_changes(scenario)
+        self._place = f"{study.label}: scenario {scenario.name}"
+        self._before, self._measures = past_changes(scenario), measures
         self._after = measures + tuple(change for change in scenario.changes if change.from_year)
         self._conditions: dict[int, Conditions] = {}
         self._samplers: dict[str, Sampler] = {}
 
-    def by_lane(self, values: Floats) -> Floats:
+    def by_lane(self, values: Value) -> Value:
         """From the conditioned scenario's lanes to this world's; one lane stays shared."""
         return lane_values.select(values, self.draws)
+
+    def _model(self, later: tuple[Change, ...], year: int) -> OperatingModel:
+        """The conditioned settings, with the `later` changes as they stand in a projection year."""
+        estimates = self.conditioned.estimates
+
+        def changes(draw: int) -> tuple[Change, ...]:
+            return (*self._before, *estimated_changes(estimates, draw), *later)
+
+        varied = is_sampled(self.study, changes(0)) or (estimates and self.conditioned.lanes > 1)
+        with located(self._place):
+            drawn = drawn_models(
+                self.study, changes, self.replicates if varied else self.replicates[:1], year
+            )
+        return self.by_lane(lane_values.merge(drawn))
+
+    def _by_year(self, model: OperatingModel) -> ConditionsByYear:
+        found = self.conditioned.conditions
+        solved = self.by_lane(found.catchability), self.by_lane(found.fleet_mix)
+        return ConditionsByYear(model, self.study.data, self.streams.replicates, *solved)
+
+    @cached_property
+    def past(self) -> ConditionsByYear:
+        """Of the past years, and of a future without changes or measures."""
+        return self._by_year(self.by_lane(self.conditioned.model))
+
+    @cached_property
+    def unchanged_future(self) -> Conditions:
+        """Under the procedure's measures, but before any test has begun."""
+        return (
+            self._by_year(self._model(self._measures, 1)) if self._measures else self.past
+        ).future
 
     @cached_property
     def models(self) -> list[OperatingModel]:
         """The settings of each year; years alike share one object."""
-        estimates = self.conditioned.estimates
-
-        def changes(draw: int) -> tuple[Change, ...]:
-            found = [
-                Change("conditioning", key, float(values[draw % len(values)]))
-                for key, values in estimates.items()
-            ]
-            return (*self._before, *found, *self._after)
-
-        varied = is_sampled(self.study, changes(0)) or (estimates and self.conditioned.lanes > 1)
         built, models = {}, []
         for year in range(1, len(self.years) + 1):
             strengths = tuple(change.strength(year, len(self.years)) for change in self._after)
             if strengths not in built:
-                drawn = drawn_models(
-                    self.study, changes, self.replicates if varied else self.replicates[:1], year
-                )
-                built[strengths] = lane_values.select(lane_values.merge(drawn), self.draws)
+                built[strengths] = self._model(self._after, year)
             models.append(built[strengths])
         return models
 
@@ -82,22 +114,31 @@ class World:
         if id(model) not in self._conditions:
             if any(one.step_inputs.killed.ndim == 3 for one in self._conditions.values()):
                 self._conditions.clear()  # a trend in per-lane arrays would fill the memory
-            self._conditions[id(model)] = ConditionsByYear(
-                model, self.study.data, self.streams.replicates
-            ).future
+            with located(self._place):
+                conditions = self._by_year(model).future
+                for key, source in model.sources.items():
+                    check_lag(key, source, conditions, self.study.file.management.delay)
+            self._conditions[id(model)] = conditions
         return self._conditions[id(model)]
+
+    def allocation(self, conditions: Conditions, recent: RecentFishery) -> Allocation:
+        """For one of this world's own conditions."""
+        if "shares" not in conditions.memo:
+            with located(self._place):
+                conditions.memo["shares"] = Allocation.of(conditions, recent)
+        known: Allocation = conditions.memo["shares"]
+        return known if known.effort is recent.effort else replace(known, effort=recent.effort)
 
     @cached_property
     def recruitment(self) -> Floats:
         """[year, stock, lane] multipliers, which carry on from the last past deviation."""
-        known, by_stock = self.conditioned.past.recruitment_deviates, []
-        given = int(self.conditioned.past.population.recruited)  # the first year's recruits may be
-        for number, name in enumerate(self.models[0].all_stocks):
+        past, by_stock = self.conditioned.past, []
+        given = int(past.population.recruited)  # the first year's recruits may be
+        for name, last in zip(self.models[0].all_stocks, past.recruitment, strict=True):
             curves = [model.all_stocks[name].recruitment for model in self.models][given:]
-            start = None if known is None else self.by_lane(known[number])
             correlations = [curve.autocorrelation for curve in curves]
             deviates = self.streams.autocorrelated(
-                f"recruitment/{name}", self.years[given:], correlations, start
+                f"recruitment/{name}", self.years[given:], correlations, self.by_lane(last)
             )
             rows = [
                 self.streams.lognormal(curve.sigma, row)
@@ -107,23 +148,25 @@ class World:
         return np.ascontiguousarray(np.transpose(by_stock, (1, 0, 2)))
 
     @cached_property
-    def shares(self) -> list[Floats]:
-        """Each year's [fleet, lane] shares of the TAC."""
-        last = self.by_lane(self.conditioned.last_catch)
-        distinct = {id(model): model for model in self.models}
-        shares = {key: catch_shares(model, last) for key, model in distinct.items()}
-        return [shares[id(model)] for model in self.models]
-
-    @cached_property
-    def implementation(self) -> list[Floats]:
-        """Each year's [fleet, lane] catch, or effort, as a multiple of what was allowed."""
+    def _departures(self) -> list[tuple[Floats | None, Floats | None]]:
         deviates, rows = self.streams.normal("implementation", self.years)[:, 0], []
         for model, row in zip(self.models, deviates, strict=True):
             errors = model.implementation
             noise = self.streams.lognormal(errors.sigma, row) if np.any(errors.sigma) else 1.0
-            overruns = stack([np.atleast_1d(fleet.overrun) for fleet in model.fleets.values()])
-            rows.append(overruns * errors.bias * (1 + errors.unreported) * noise)
-        return rows
+            of_catch = _overruns(model) * errors.bias * (1 + errors.unreported) * noise
+            # The past effort already took the past's unreported catch.
+            of_effort = of_catch / (1 + errors.past_unreported)
+            rows.append(tuple(None if (one == 1).all() else one for one in (of_catch, of_effort)))
+        return rows  # type: ignore[return-value]
+
+    def implemented(self, step: int, orders: Orders, limits_effort: bool) -> Orders:
+        """From what the fleets are allowed to what they set out to do."""
+        multiple = self._departures[step][limits_effort]
+        if multiple is None:
+            return orders
+        if not limits_effort and orders.by_effort is not False:  # a fleet outside the TAC
+            multiple = np.where(orders.by_effort, _overruns(self.models[step]), multiple)
+        return Orders(orders.targets * multiple, orders.by_effort)
 
     @cached_property
     def reporting(self) -> list[Floats | None]:
@@ -140,7 +183,7 @@ class World:
 
     @cached_property
     def reference(self) -> ReferencePoints:
-        return ReferencePoints(**lane_values.select(vars(self.conditioned.reference), self.draws))
+        return self.by_lane(self.conditioned.reference)
 
     def past_series(self, key: str) -> Series:
         observed = self.conditioned.data[key].observed
@@ -148,37 +191,54 @@ class World:
 
     def sampler(self, key: str) -> Sampler:
         if key not in self._samplers:
-            data = self.conditioned.data[key]
-            calibration = data.calibration and Calibration(
-                self.by_lane(data.calibration.level), self.by_lane(data.calibration.anchor)
-            )
-            settings = [model.sources[key] for model in self.models]
-            last = data.observed.years[-1:].tolist()
+            data, settings = self.conditioned.data[key], [one.series[key] for one in self.models]
+            carried = self.by_lane(data.calibration), self.by_lane(data.carried)
             self._samplers[key] = Sampler(
-                key, self.years, settings, self.streams, calibration, self.years.start, *last
+                key, self.years, settings, self.streams, self.years.start, *carried
             )
         return self._samplers[key]
 
-    def start(self, target_ssb: Floats | None) -> tuple[Population, Floats, Floats]:
-        """The population on the first day, with the last past catch and effort [fleet, lane]."""
+    def start(self, target_ssb: Floats | None = None, forecasts_effort: bool = False) -> Start:
+        """`forecasts_effort`: the procedure needs a unit of effort even if nobody has fished."""
         conditioned, method = self.conditioned, self.conditioned.model.conditioning
-        population = conditioned.past.population.lanes(self.draws)
-        catch = self.by_lane(conditioned.last_catch)
-        effort = self.by_lane(conditioned.past.latest.effort)
+        population, latest = conditioned.past.population.lanes(self.draws), conditioned.past.latest
+        catch, recent = self.by_lane(conditioned.last_catch), self.by_lane(conditioned.recent)
+        effort, landings = self.by_lane(latest.effort), self.by_lane(latest.landings)
         if isinstance(method, Equilibrium) and method.at_rule_target and target_ssb is not None:
-            model = lane_values.select(conditioned.model, self.draws)
-            pattern = conditioned.equilibria.pattern
-            conditions = ConditionsByYear(model, self.study.data, self.streams.replicates).future
-            pattern = type(pattern)(self.by_lane(pattern.shares), pattern.of_effort)
-            year = Equilibria(conditions, population.unfished, pattern, self.lanes).where(
-                "ssb", target_ssb
-            )
+            pattern = self.by_lane(conditioned.equilibria.pattern)
+            states = Equilibria(self.past.future, population.unfished, pattern, self.lanes)
+            year = states.where("ssb", target_ssb)
             population = settled(year, population.unfished)
-            catch = year.catch
-            effort = year.effort
+            catch, effort, landings = reported(year), year.effort, year.landings
+            recent = replace(recent, effort=effort)
         if isinstance(method, Equilibrium) and method.variability:
-            cohorts = conditioned.conditions.future.layout.unfold(population.numbers)
-            for number, (name, stock) in enumerate(self.models[0].all_stocks.items()):
+            cohorts = latest.conditions.layout.unfold(population.numbers)
+            for number, (name, stock) in enumerate(conditioned.model.all_stocks.items()):
                 deviates = self.streams.normal(f"starting numbers/{name}", [0], cohorts.shape[2])[0]
-                cohorts[number] *= self.streams.lognormal(stock.recruitment.sigma, deviates)
-        return population, spread(catch, len(catch), self.lanes), effort
+                sigma = self.by_lane(stock.recruitment.sigma)
+                cohorts[number] *= self.streams.lognormal(sigma, deviates)
+        apex = self.by_lane(conditioned.conditions.future.apex)
+        shares = self.by_lane(conditioned.shares)
+        bycatch = self.by_lane(conditioned.conditions.future.bycatch)
+        if forecasts_effort:
+            fished = (recent.effort * ~bycatch).any(axis=0)
+            recent = replace(
+                recent, effort=np.where(fished | bycatch, recent.effort, ratio(shares, apex))
+            )
+        efforts = np.array([year.effort for year in conditioned.past.years])
+        handover = Handover(
+            conditioned.model,
+            conditioned.conditions.past,
+            self.by_lane(conditioned.reported_catch),
+            self.by_lane(efforts.reshape(-1, *latest.effort.shape)),
+            spread(catch, len(catch), self.lanes),
+            effort,
+            recent,
+            Allocation(shares, recent.effort, bycatch),
+            apex,
+        )
+        return Start(population, handover, landings)
+
+
+def _overruns(model: OperatingModel) -> Floats:
+    return stack([np.atleast_1d(fleet.overrun) for fleet in model.fleets.values()])

@@ -350,7 +350,18 @@ _ALL = [
         "Risk of SSB below 1% of unfished at least once.",
         formulas.collapsed,
     ),
+    Statistic(
+        "locked_in",
+        "Locked in",
+        FRACTION,
+        -1,
+        "locked",
+        "",
+        "Risk of a closure that the procedure cannot end, since it scales a TAC of zero or has "
+        "no data.",
+        lambda p: p["locked"].any(axis=0) * 1.0,
+    ),
 ]
 STATISTICS = {statistic.name: statistic for statistic in _ALL}
 STANDARD = ["catch", "ssb", "depletion", "final_depletion", "aav", "catch_p05", "p_above_limit"]
-TROUBLES = ["failed_fits", "shortfall", "collapse"]
+TROUBLES = ["failed_fits", "shortfall", "collapse", "locked_in"]

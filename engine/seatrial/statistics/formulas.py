@@ -14,18 +14,18 @@ def final_depletion(period: Period) -> Floats:
 
 
 def average_annual_variation(period: Period) -> Floats:
-    catch, form = period["catch"], period.settings.aav
+    """No catch is not a steady one: it counts as a change of 100%."""
+    catch, form, stored = period["catch"], period.settings.aav, period.trajectories
+    closed, last = (0.0, "last_catch") if stored.is_of_first_release else (1.0, "last_landings")
     total, changes = sums(catch, with_changes=True)
     if form == "within-period":
-        return ratio(changes * (len(catch) / max(len(catch) - 1, 1)), total)
-    before = (
-        period.whole("catch")[period.first - 2] if period.first > 1 else period.whole("last_catch")
-    )
+        return ratio(changes * (len(catch) / max(len(catch) - 1, 1)), total, closed)
+    before = period.whole("catch")[period.first - 2] if period.first > 1 else period.whole(last)
     if form == "sum":
-        return ratio(changes + np.abs(catch[0] - before), total)
+        return ratio(changes + np.abs(catch[0] - before), total, closed)
     previous = np.concatenate([before[None], catch[:-1]])
-    # A reopening counts as a change of 100%.
-    return mean(np.where(previous > 0, ratio(np.abs(catch - previous), previous), catch > 0))
+    from_nothing = np.where(catch > 0, 1.0, closed)
+    return mean(np.where(previous > 0, ratio(np.abs(catch - previous), previous), from_nothing))
 
 
 def low_catch(period: Period) -> Floats:
@@ -55,7 +55,9 @@ def over_assessed_years(period: Period, values: np.ndarray) -> Floats:
 
 
 def calls(period: Period, truly_below: bool, seen_below: bool) -> Floats:
-    seen = period["estimated_ssb"] < period.limit
+    """With several stocks, below the limit means that any of them is below its own."""
+    stocks = [period] if period.trajectories.is_of_first_release else period.stocks
+    seen = np.any([one.is_below_limit(one["estimated_ssb"]) for one in stocks], axis=0)
     return over_assessed_years(period, (period.below_limit == truly_below) & (seen == seen_below))
 
 

@@ -1,6 +1,6 @@
 """A measure is a statistic over some years, for one stock or fleet or for all."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from seatrial.errors import InputError, located, require_known
 from seatrial.simulation.trajectories import Trajectories, has_prices
 from seatrial.statistics.catalogue import STANDARD, STATISTICS, TROUBLES, Statistic
 from seatrial.statistics.period import Period
-from seatrial.study.scenarios import require_scenarios
+from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.schema.evaluation import Objective, Statistics
 from seatrial.study.study import Study, digest
 
@@ -90,7 +90,7 @@ def objective_measures(study: Study) -> list[Measure]:
             with located(f"objective '{objective.name}'"):
                 if names.count(objective.name) > 1:
                     raise InputError("two objectives have this name. Rename one.")
-                require_scenarios([*objective.scenarios, *objective.weights], study.reference_set)
+                named_scenarios([*objective.scenarios, *objective.weights], study.reference_set)
                 measures.append(measure_of(study, objective))
     return measures
 
@@ -124,10 +124,12 @@ def essential_measures(study: Study) -> list[Measure]:
     )
 
 
-def quantities(measures: Iterable[Measure], stocks: Iterable[str]) -> set[str]:
+def quantities(measures: Iterable[Measure], stocks: Collection[str]) -> set[str]:
     """The trajectories that the measures read."""
     names = {"ssb", *(f"{name}:{stock}" for stock in stocks for name in ("ssb", "f"))}
     for measure in measures:
+        if measure.statistic.reads == "estimated_ssb":
+            names |= {f"estimated_ssb:{stock}" for stock in stocks}
         names |= {
             f"{name}:{measure.part}" if measure.part else name
             for name in measure.statistic.reads.split()

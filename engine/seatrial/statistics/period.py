@@ -45,7 +45,14 @@ class Period:
 
     @property
     def limit(self) -> Values:
-        limit = self.settings.stock_limits.get(self.part or "", self.settings.limit)
+        limits = self.settings.stock_limits
+        # A study's only stock has no name in its trajectories.
+        alone = len(limits) == 1 and not self.part and len(self.stocks) == 1
+        limit = (
+            next(iter(limits.values()))
+            if alone
+            else limits.get(self.part or "", self.settings.limit)
+        )
         if limit.ssb is not None:
             return np.full_like(self.whole("ssb0"), limit.ssb)
         return (
@@ -54,10 +61,13 @@ class Period:
             else self.whole("ssb_msy") * (limit.ssb_msy or 0)
         )
 
+    def is_below_limit(self, ssb: Values) -> Flags:
+        return np.asarray(ssb < self.limit * (1 - _ROUNDING))
+
     @property
     def below_limit(self) -> Flags:
         """With several stocks: any of them."""
-        return reduce(or_, (one["ssb"] < one.limit * (1 - _ROUNDING) for one in self.stocks))
+        return reduce(or_, (one.is_below_limit(one["ssb"]) for one in self.stocks))
 
     @property
     def rebuilt(self) -> Flags:

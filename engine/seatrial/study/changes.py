@@ -1,13 +1,16 @@
 """Changes to an operating model's settings: for good, or over some projection years."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
+from seatrial.arrays import Floats
 from seatrial.errors import InputError, located
 from seatrial.parameters import validate
 from seatrial.study import distributions, keys
+from seatrial.study.schema.fleets import Gear
 from seatrial.study.schema.operating_model import OperatingModel
 
 # Settings that shape the arrays or the past, which a future year cannot alter.
@@ -19,6 +22,9 @@ _FIXED = [
 ]
 _NAMED = ("stocks", "areas", "fleets", "indices", "surveys_at_age", "age_compositions")
 
+# Changes are made in this order. Within a stage, every `set` comes before any `scale`.
+LEVELS, SCENARIO, TEST, ESTIMATES, MEASURES, FUTURE = range(6)
+
 
 @dataclass(frozen=True)
 class Change:
@@ -29,6 +35,7 @@ class Change:
     from_year: int | None = None  # None: the past too
     to_year: int | None = None
     shape: str = "step"
+    stage: int = TEST
 
     def strength(self, year: int | None, horizon: int) -> float:
         """How much of the change holds in a projection year, or in the past (None)."""
@@ -45,7 +52,16 @@ class Change:
         return 1.0
 
     def identity(self) -> list[Any]:
-        return [self.key, self.value, self.multiply, self.from_year, self.to_year, self.shape]
+        timing = self.from_year, self.to_year, self.shape, self.stage
+        return [self.key, self.value, self.multiply, *timing]
+
+
+def estimated_changes(estimates: Mapping[str, Floats], lane: int) -> tuple[Change, ...]:
+    """That put a fit's values, [lane] or shared, in place of the starting ones."""
+    return tuple(
+        Change("conditioning", key, float(values[lane % len(values)]), stage=ESTIMATES)
+        for key, values in estimates.items()
+    )
 
 
 def read_changes(origin: str, table: dict[str, Any], **timing: Any) -> list[Change]:
@@ -72,25 +88,68 @@ def apply_changes(
     """The operating model with `changes` made, and distributions drawn at `probability`."""
     values = distributions.draw(values, probability)
     model = validate(OperatingModel, values)
-    groups: dict[str, list[tuple[Change, float]]] = {}
+    phases: dict[tuple[int, bool], list[tuple[Change, float]]] = {}
     for change, strength in zip(changes, strengths, strict=True):
         if strength > 0:
-            groups.setdefault(change.origin, []).append((change, strength))
-    for origin, group in groups.items():
-        with located(origin):
-            current = model.model_dump()
-            for change, strength in group:
-                with located(change.key):
-                    for path in keys.expand(current, keys.split(change.key)):
-                        _check_target(current, path, change)
-                        value = distributions.draw(change.value, probability, path)
-                        if change.multiply or change.shape == "trend":
-                            value = _blend(
-                                keys.look_up(current, path), value, change.multiply, strength
-                            )
-                        values = keys.with_value(values, path, value)
-            model = validate(OperatingModel, values)
+            phases.setdefault((change.stage, change.multiply), []).append((change, strength))
+    for _, phase in sorted(phases.items()):
+        # The general before the particular, so that the order in the file means nothing.
+        phase.sort(key=lambda pair: (len(keys.split(pair[0].key)), -pair[0].key.count("*")))
+        current, steps = model.model_dump(), []
+        for change, strength in phase:
+            with located(change.origin), located(change.key):
+                for path in targets(values, current, change):
+                    _check_target(current, path, change)
+                    values = _changed(values, current, path, change, strength, probability)
+            steps.append((change.origin, values))
+        model = _validated(steps)
     return model
+
+
+def targets(values: dict[str, Any], current: dict[str, Any], change: Change) -> list[keys.Path]:
+    """Scaling a fleet's gear also scales what the fleet has for single stocks."""
+    paths = keys.expand(current, keys.split(change.key))
+    for path in list(paths) if change.multiply else []:
+        if path[0] == "fleets" and len(path) > 2 and path[2] in Gear.model_fields:
+            gears = values["fleets"].get(path[1], {}).get("stocks", {})
+            own = [
+                (*path[:2], "stocks", name, *path[2:]) for name in gears if path[2] in gears[name]
+            ]
+            paths += [one for one in own if keys.has(current, one)]
+    return paths
+
+
+def _changed(
+    values: dict[str, Any],
+    current: dict[str, Any],
+    path: keys.Path,
+    change: Change,
+    strength: float,
+    probability: Callable[[str], float],
+) -> dict[str, Any]:
+    """`values` are as a study would write them; `current` also has the defaults."""
+    # A multiplier is drawn apart from the value that it multiplies, and from other multipliers.
+    stream = (f"scaled by {change.origin}", *path) if change.multiply else path
+    value = distributions.draw(change.value, probability, stream)
+    if change.multiply or change.shape == "trend":
+        old = keys.look_up(values if keys.has(values, path) else current, path)
+        value = _blend(old, value, change.multiply, strength)
+    changed: dict[str, Any] = keys.with_value(values, path, value)
+    return changed
+
+
+def _validated(steps: list[tuple[str, dict[str, Any]]]) -> OperatingModel:
+    """The last of the `steps`. Its error names the origin from which on they are all invalid."""
+    try:
+        return validate(OperatingModel, steps[-1][1])
+    except InputError as error:
+        blamed = steps[-1][0]
+        for origin, values in reversed(steps[:-1]):
+            with suppress(InputError):
+                validate(OperatingModel, values)
+                break
+            blamed = origin
+        raise InputError(f"{blamed}: {error}") from None
 
 
 def _check_target(current: dict[str, Any], path: keys.Path, change: Change) -> None:
@@ -109,7 +168,7 @@ def _blend(old: Any, value: Any, multiply: bool, strength: float) -> Any:
         values = value if isinstance(value, list) and len(value) == len(old) else [value] * len(old)
         return [_blend(*pair, multiply, strength) for pair in zip(old, values, strict=True)]
     if multiply and isinstance(old, dict) and "file" in old:
-        return {**old, "scale": _blend(old["scale"], value, multiply, strength)}
+        return {**old, "scale": _blend(old.get("scale", 1.0), value, multiply, strength)}
     if type(old) not in (int, float) or type(value) not in (int, float):
         raise InputError("only a number can be scaled or follow a trend. Use set, as a step.")
     return old + strength * ((old * value if multiply else value) - old)

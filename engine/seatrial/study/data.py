@@ -1,9 +1,13 @@
 """A study's tables, and the past years that they cover."""
 
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from seatrial import ceilings
 from seatrial.errors import InputError
+from seatrial.parameters import Parameters
 from seatrial.study.schema.conditioning import Numbers
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
@@ -18,6 +22,7 @@ def table_key(file: str, sheet: str | None) -> str:
 @dataclass(frozen=True)
 class Data:
     tables: dict[str, Table]
+    central: bool = False  # a table by replicate then gives the median of its replicates
 
     def panel(self, source: File) -> Panel:
         """The values as the file has them, before `source.scale`, which may vary by lane."""
@@ -28,7 +33,30 @@ class Data:
                 table = table.where(column, wanted)
             whole.memo[key] = read_panel(table, source.column, source.decimal)
         panel: Panel = whole.memo[key]
+        if self.central and panel.values.shape[-1] > 1:
+            medians = np.median(panel.values, axis=-1, keepdims=True)
+            return replace(panel, values=medians, rows=panel.rows[..., :1])
         return panel
+
+    def panels(self, model: OperatingModel) -> list[Panel]:
+        """Of every table that the model names."""
+
+        def files(value: Any) -> list[File]:
+            if isinstance(value, File):
+                return [value]
+            inner = dict(value).values() if isinstance(value, Parameters | dict) else []
+            return [file for one in inner for file in files(one)]
+
+        return [self.panel(file) for file in files(model)]
+
+    def yearly_biology(self, model: OperatingModel) -> list[Panel]:
+        """The tables of biology and gear that have a value for each year."""
+        parts = [*model.all_stocks.values(), *model.fleets.values()]
+        parts += [gear for fleet in model.fleets.values() for gear in fleet.stocks.values()]
+        given = [value for part in parts for key, value in part if key not in ("catch", "effort")]
+        given += [getattr(source, "selectivity", None) for source in model.sources.values()]
+        panels = [self.panel(value) for value in given if isinstance(value, File)]
+        return [panel for panel in panels if panel.years]
 
     def yearly(self, source: File) -> Panel:
         panel = self.panel(source)

@@ -60,6 +60,26 @@ def look_up(values: Any, path: Sequence[str]) -> Any:
     return values
 
 
+def has(values: Any, path: Sequence[str]) -> bool:
+    for part in path:
+        if isinstance(values, list) and part.isdecimal() and 1 <= int(part) <= len(values):
+            values = values[int(part) - 1]
+        elif isinstance(values, Mapping) and part in values:
+            values = values[part]
+        else:
+            return False
+    return True
+
+
+def texts(values: Any) -> Iterator[str]:
+    """Every text among the values, at any depth."""
+    if isinstance(values, str):
+        yield values
+    elif isinstance(values, dict | list | tuple):
+        for value in values.values() if isinstance(values, dict) else values:
+            yield from texts(value)
+
+
 def with_value(values: Any, path: Sequence[str], value: Any) -> Any:
     """A copy with `value` at `path`; tables on the way are made if need be."""
     if not path:

@@ -2,17 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from seatrial import ceilings
 from seatrial.errors import InputError, located, require_known
-from seatrial.study.changes import Change, read_changes
+from seatrial.study.changes import FUTURE, LEVELS, SCENARIO, TEST, Change, read_changes
+from seatrial.study.scenario_names import BASE, named_scenarios
 from seatrial.study.schema.study_file import StudyFile
 from seatrial.study.schema.uncertainty import Changes
 
-REFERENCE, BASE = "reference", "base"
+REFERENCE = "reference"
 
 
 @dataclass(frozen=True)
@@ -24,22 +25,11 @@ class Scenario:
     test: str | None = None
     parent: str | None = None  # the reference scenario that a test changes
     enabled: bool = True
+    parts: tuple[tuple[str, str], ...] = ()  # of its name: (factor, level), or ("", its own name)
 
     @property
     def role(self) -> str:
         return "robustness" if self.test else REFERENCE
-
-    def answers_to(self, names: Iterable[str]) -> bool:
-        """`low` stands for `low/depleted` too, so that adding a factor breaks nothing."""
-        return any(
-            name == BASE or set(name.split("/")) <= set(self.name.split("/")) for name in names
-        )
-
-
-def require_scenarios(names: Iterable[str], reference: list[Scenario]) -> None:
-    for name in names:
-        if not any(scenario.answers_to([name]) for scenario in reference):
-            require_known(name, [scenario.name for scenario in reference], "reference scenario")
 
 
 def _changes(origin: str, entry: Changes, **timing: Any) -> tuple[Change, ...]:
@@ -58,8 +48,9 @@ def reference_scenarios(file: StudyFile) -> list[Scenario]:
             named = replace(
                 crossed,
                 name="/".join([name, *open_levels.values()]),
+                parts=(("", name), *open_levels.items()),
                 weight=crossed.weight * entry.weight,
-                changes=crossed.changes + _changes(f"scenarios.{name}", entry),
+                changes=crossed.changes + _changes(f"scenarios.{name}", entry, stage=SCENARIO),
                 enabled=crossed.enabled and entry.enabled,
             )
             scenarios.append(named)
@@ -81,10 +72,9 @@ def _at_levels(file: StudyFile, levels: dict[str, str]) -> Scenario:
         require_known(name, file.reference[factor], f"level of {factor} named")
         level = file.reference[factor][name]
         weight, enabled = weight * level.weight, enabled and level.enabled
-        changes += _changes(f"reference.{factor}.{name}", level)
-    return Scenario(
-        "/".join(levels.values()) or BASE, weight, tuple(changes), levels, enabled=enabled
-    )
+        changes += _changes(f"reference.{factor}.{name}", level, stage=LEVELS)
+    name, parts = "/".join(levels.values()) or BASE, tuple(levels.items())
+    return Scenario(name, weight, tuple(changes), levels, enabled=enabled, parts=parts)
 
 
 def _crossing(file: StudyFile, settled: dict[str, str]) -> list[dict[str, str]]:
@@ -114,18 +104,6 @@ def _crossing(file: StudyFile, settled: dict[str, str]) -> list[dict[str, str]]:
     ]
 
 
-def overlaps(reference: list[Scenario]) -> list[str]:
-    """Where one factor's value silently replaces another's."""
-    found = []
-    for scenario in reference:
-        setters: dict[str, str] = {}
-        for change in (one for one in scenario.changes if one.origin.startswith("reference.")):
-            factor = change.origin.split(".")[1]
-            if setters.setdefault(change.key, factor) != factor and not change.multiply:
-                found.append(f"Factor {factor} overrides {setters[change.key]} in {change.key}.")
-    return list(dict.fromkeys(found))
-
-
 def _normalised(scenarios: list[Scenario], what: str) -> list[Scenario]:
     total = sum(scenario.weight for scenario in scenarios if scenario.enabled)
     if total <= 0:
@@ -133,18 +111,25 @@ def _normalised(scenarios: list[Scenario], what: str) -> list[Scenario]:
     return [replace(one, weight=one.weight * one.enabled / total) for one in scenarios]
 
 
-def robustness_scenarios(file: StudyFile, reference: list[Scenario]) -> list[Scenario]:
-    """Each test that is switched on, applied to its scenarios that are."""
+def robustness_scenarios(
+    file: StudyFile, reference: list[Scenario], stored: Collection[str] = ()
+) -> list[Scenario]:
+    """Each test that is switched on, applied to its scenarios that are.
+
+    `stored` names those of a stored run, which keeps them whatever its tests' names mean today.
+    """
     scenarios = []
     for name, test in file.robustness.items():
         origin = f"robustness.{name}"
         with located(f"{origin}.scenarios"):
-            require_scenarios(test.scenarios, reference)
-        changes = _changes(
-            origin, test, from_year=test.from_year, to_year=test.to_year, shape=test.shape
-        )
+            named = named_scenarios(test.scenarios, reference) if test.scenarios else reference
+        meant = {one.name for one in named}
+        timing = {"from_year": test.from_year, "to_year": test.to_year, "shape": test.shape}
+        changes = _changes(origin, test, **timing, stage=FUTURE if test.from_year else TEST)
         chosen = [
-            one for one in reference if one.enabled and one.answers_to(test.scenarios or [BASE])
+            one
+            for one in reference
+            if one.enabled and (one.name in meant or f"{one.name}+{name}" in stored)
         ]
         if test.enabled and chosen:
             weighted = any(parent.weight for parent in chosen)

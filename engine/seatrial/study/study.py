@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -37,6 +37,7 @@ class Study:
     data: Data
     code: dict[str, str]  # the user's procedure files, by name
     folder: Path | None = None
+    stored_scenarios: frozenset[str] = frozenset()  # of the run that it was read from
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -69,7 +70,9 @@ class Study:
     def scenarios(self) -> list[Scenario]:
         """Those to be run: the reference set, then the robustness tests."""
         reference = [scenario for scenario in self.reference_set if scenario.enabled]
-        return reference + robustness_scenarios(self.file, self.reference_set)
+        return reference + robustness_scenarios(
+            self.file, self.reference_set, self.stored_scenarios
+        )
 
     @cached_property
     def past_years(self) -> range:
@@ -80,10 +83,13 @@ class Study:
         return {key: digest(table.header, table.rows) for key, table in self.data.tables.items()}
 
     def tables_named(self, values: Any) -> dict[str, str]:
-        """The digests of the tables that `values` refer to."""
-        named = [table for _, table in keys.tables(values) if isinstance(table.get("file"), str)]
-        wanted = {table_key(table["file"], table.get("sheet")) for table in named}
-        return {key: self.table_digests[key] for key in sorted(wanted & set(self.table_digests))}
+        """The digests of the tables whose files are named anywhere in `values`."""
+        files = set(keys.texts(values))
+        return {
+            key: found
+            for key, found in sorted(self.table_digests.items())
+            if key in files or key.rpartition("[")[0] in files
+        }
 
     def changed(self, settings: Mapping[str, Any]) -> "Study":
         """A copy with the values at some dotted keys replaced."""
@@ -99,9 +105,10 @@ class Study:
         return {"label": self.label, "values": self.values, "tables": tables, "code": self.code}
 
 
-def restore(stored: dict[str, Any]) -> Study:
+def restore(stored: dict[str, Any], scenarios: Iterable[str] = ()) -> Study:
+    """`scenarios` names those of the run that holds it."""
     tables = {key: Table(**table) for key, table in stored["tables"].items()}
-    return assemble(stored["values"], stored["label"], None, tables, stored["code"])
+    return assemble(stored["values"], stored["label"], None, tables, stored["code"], scenarios)
 
 
 def assemble(
@@ -110,6 +117,7 @@ def assemble(
     folder: Path | None,
     tables: Mapping[str, Table] | None = None,
     code: Mapping[str, str] | None = None,
+    stored_scenarios: Iterable[str] = (),
 ) -> Study:
     """Validate the settings, and read from `folder` the files that are not already at hand."""
     with located(label):
@@ -117,7 +125,7 @@ def assemble(
         file = validate(
             StudyFile, {key: values[key] for key in values if key in StudyFile.model_fields}
         )
-        study = Study(label, values, file, Data({}), {}, folder)
+        study = Study(label, values, file, Data({}), {}, folder, frozenset(stored_scenarios))
         for model in _checked_models(study):
             _attach_tables(study, model.model_dump(), tables or {})
             _check_outline(study, model)

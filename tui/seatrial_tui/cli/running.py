@@ -67,6 +67,8 @@ def run(
     manifest, folder = prepare(study, out, changes, only or [], reference_only)
     if manifest.study.code:
         say(f"This runs the study's Python code: {', '.join(manifest.study.code)}")
+    if launch.holds_foreign_run(folder):
+        say(f"{folder} holds another engine's run. None of it is used: all is computed anew.")
     if detach:
         launch.run_detached(manifest, folder, jobs, scheduler)
         print(folder)
@@ -113,9 +115,8 @@ def _print_ranking(results: "Results", certainty_too: bool = False) -> None:
         paragraph(
             f"The first {len(rows)} of {len(ranking.names):,} are shown; `rank --csv` gives all."
         )
-    for scenario in results.scenarios:
-        for warning in summary.warnings if (summary := results.summary(scenario.name)) else []:
-            paragraph(f"{scenario.name}: {warning}")
+    for warning in results.scenario_warnings():
+        paragraph(warning)
     if certainty_too:
         if results.has_perceived_ssb:
             print()

@@ -72,21 +72,21 @@ def check(
     settings: Settings = None,
 ) -> None:
     """Validate and condition a study. Never runs its Python files."""
-    from seatrial.conditioning.summary import span_warnings, summarise
+    from seatrial.conditioning.summary import grouped_warnings, span_warnings, summarise
     from seatrial.evaluation import displays, exports
     from seatrial.procedures.candidates import study_candidates
     from seatrial.requests import load
     from seatrial.runs.manifest import plan_manifest
+    from seatrial.runs.review import review
 
     _, loaded = load(study, read_settings(settings))
+    cautions = review(loaded)
     if candidates := study_candidates(loaded):
         plan_manifest(loaded)
     summaries = {one.name: summarise(loaded, one) for one in loaded.scenarios}
     reference = [one for one in loaded.scenarios if not one.test]
     sheet = displays.scenarios_display(reference, summaries, loaded.file.unit)
-    warnings = [
-        f"{name}: {warning}" for name, summary in summaries.items() for warning in summary.warnings
-    ]
+    warnings = cautions + grouped_warnings(summaries)
     if history or csv:
         own = {one.name: summaries[one.name] for one in reference}
         print(

@@ -9,6 +9,7 @@ from seatrial.conditioning.summary import Summary, span_warnings, summarise
 from seatrial.evaluation import displays
 from seatrial.evaluation.charts import Chart
 from seatrial.evaluation.scenario_charts import scenario_charts
+from seatrial.runs.review import review
 from seatrial.study import keys
 from seatrial_tui.forms import editing, factors
 from seatrial_tui.forms.fields import written
@@ -110,7 +111,7 @@ class ReferenceStep(Step):
                     partial(self._conditioned, scenario.name),
                     _CONDITIONING,
                 )
-            self.bench.compute("span", partial(span_warnings, study), self._warn)
+            self.bench.compute("span", lambda: review(study) + span_warnings(study), self._warn)
         self._fill()
         self.on_grid_moved()
 

@@ -60,6 +60,7 @@ class StatisticsView(Listing):
             return {
                 measure: performance(results, measure, view)
                 for measure in (*measures, *trouble_measures(results.study))
+                if results.counts(measure.name)
             }
 
         def done(spreads: dict[Measure, Spread]) -> None:

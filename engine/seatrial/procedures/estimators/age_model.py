@@ -10,6 +10,7 @@ from seatrial.population.conditions import Conditions
 from seatrial.procedures.components import Knowledge, require_one_population
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.values import File
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,10 @@ class AgeModel:
 
 def fleet_sources(model: OperatingModel) -> list[str]:
     require_one_population(model)
-    if (
-        model.conditioning.type == "equilibrium"
-        and model.history.last_year is None
-        and not any(fleet.catch for fleet in model.fleets.values())
-    ):
+    drivers = [
+        fleet.catch if fleet.effort is None else fleet.effort for fleet in model.fleets.values()
+    ]
+    if model.history.last_year is None and not any(isinstance(one, File) for one in drivers):
         raise InputError("needs past catches, which this stock lacks. Give the study a history.")
     return [f"fleet_catches.{name}" for name in model.fleets]
 

@@ -1,7 +1,5 @@
 """The two-parameter age-structured production model that Rademeyer et al. (2007) describe."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from seatrial.arrays import Floats, spread
@@ -21,7 +19,7 @@ from seatrial.numerics.vector import (
     where,
 )
 from seatrial.parameters import parameter
-from seatrial.population.equilibrium import per_recruit
+from seatrial.population.equilibrium import Pattern, per_recruit
 from seatrial.procedures.components import Context, Estimate, Knowledge
 from seatrial.procedures.estimators.age_model import AgeModel, fleet_catches, fleet_sources
 from seatrial.procedures.estimators.indices import IndexEstimator
@@ -140,7 +138,7 @@ class AgeProduction(IndexEstimator):
         """It predicts each index, then the exploitable biomass, and fills `final` [age, lane]."""
         conditions = knowledge.conditions
         known = AgeModel.of(conditions, list(data.indices))
-        catches = fleet_catches(data, knowledge, int(data.catch.years[0]))
+        catches = fleet_catches(data, knowledge, data.first_catch_year)
         unfished = per_recruit(conditions, np.zeros((len(known.killed), 1))).numbers[:, 0]
         fixed = (
             catches,
@@ -164,9 +162,9 @@ class AgeProduction(IndexEstimator):
         knowledge, lanes = context.knowledge, data.lanes
         final = np.zeros((len(knowledge.conditions.mortality), lanes))
         model = self.model(data, knowledge, final)
-        observed = self.logs(data, range(int(data.catch.years[0]), data.year + 1))
+        observed = self.logs(data, range(data.first_catch_year, data.year + 1))
         predicted = np.zeros((3, len(observed) + 1, *observed.shape[1:]))
-        total = np.log(data.catch.values.sum(axis=0) + 1e-9)
+        total = np.log(data.catches(data.first_catch_year).sum(axis=0) + 1e-9)
         bounds = np.array(
             [
                 [spread(self.min_steepness, lanes), total - 6],
@@ -184,7 +182,7 @@ class AgeProduction(IndexEstimator):
         context.memory["starts"] = [solution.point]
         model(solution.point, np.ones(lanes), predicted)
         steepness, ssb0 = solution.point[0], np.exp(solution.point[1])
-        outlook = replace(knowledge.outlook(final), recruits=final[:1])
+        outlook = context.outlook(final, final[:1])
         if "per recruit" not in context.memory:
             context.memory["per recruit"] = _per_recruit_curves(knowledge)
         f, ssb_ratio, yield_ratio = context.memory["per recruit"]
@@ -196,6 +194,7 @@ class AgeProduction(IndexEstimator):
             standard_error=biomass * np.sqrt(solution.variance(*predicted[1:, -1, -1])),
             ssb=outlook.ssb(),
             depletion=outlook.ssb() / ssb0,
+            ssb0=ssb0,
             f_msy=f[best],
             size_at_msy=depletion[best, np.arange(lanes)] * ssb0,
             series=self.combined(data),
@@ -206,7 +205,9 @@ class AgeProduction(IndexEstimator):
 
 def _per_recruit_curves(knowledge: Knowledge) -> tuple[Floats, Floats, Floats]:
     """A fine grid of F; SSB per recruit over its unfished value; and yield per unit of SSB."""
-    f = np.append(0.0, np.geomspace(0.002, 0.9 * knowledge.conditions.pulse_cap or 2.0, 600))
-    outlook = knowledge.outlook(np.ones((len(knowledge.conditions.mortality), len(f))))
-    year = per_recruit(knowledge.conditions, outlook.effort_at(f))
-    return f, (year.ssb / year.ssb[0, 0]).T, (year.catch.sum(axis=0) / year.ssb).T
+    conditions = knowledge.conditions
+    levels = np.append(0.0, np.geomspace(0.002, 0.9 * conditions.pulse_cap or 2.0, 600))
+    year = per_recruit(
+        conditions, Pattern(knowledge.baseline.shares, False).effort(conditions, levels)
+    )
+    return year.f[0], (year.ssb / year.ssb[0, 0]).T, (year.catch.sum(axis=0) / year.ssb).T

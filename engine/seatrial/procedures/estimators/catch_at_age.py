@@ -1,7 +1,5 @@
 """The statistical catch-at-age model of Cox et al. (2010), appendix E."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from seatrial.arrays import Floats, spread
@@ -17,7 +15,7 @@ from seatrial.procedures.components import (
 )
 from seatrial.procedures.estimators import catch_at_age_kernel
 from seatrial.procedures.estimators.age_model import AgeModel, fleet_catches, fleet_sources
-from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.indices import IndexEstimator, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
@@ -47,9 +45,10 @@ class CatchAtAge(IndexEstimator):
         return super().sources(model) + chosen + fleet_sources(model)
 
     def years(self, data: Observations) -> range:
+        """Until there is an index it starts with the catches, and its fit counts as failed."""
         starts = [int(one.years[0]) for one in self.chosen(data) if len(one.years)]
         first = self.first_year or min(starts, default=0)
-        return range(min(max(first, int(data.catch.years[0])), data.year - 1), data.year)
+        return range(min(max(first, data.first_catch_year), data.year - 1), data.year)
 
     def objective(
         self, data: Observations, knowledge: Knowledge, final: Floats, details: Floats
@@ -115,13 +114,13 @@ class CatchAtAge(IndexEstimator):
         )
         value, biomass, depletion, ssb = optimum.outputs
         return Estimate(
-            optimum.converged,
+            optimum.converged & has_enough(self.logs(data, years)),
             biomass=biomass,
             standard_error=np.sqrt(optimum.variances[1]),
             ssb=ssb,
             depletion=depletion,
             series=self.combined(data),
-            outlook=replace(knowledge.outlook(final), recruits=final[:1]),
+            outlook=context.outlook(final, final[:1]),
             details={
                 "objective": value,
                 "residual variances": details[:-1],

@@ -19,7 +19,7 @@ from seatrial.numerics.vector import (
 )
 from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Context, Estimate, Scale
-from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.indices import IndexEstimator, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
 
@@ -129,9 +129,7 @@ class ErrorsInVariables(IndexEstimator):
         return lambda *arrays: _objective(*arrays, catches, observed, settings, work)  # type: ignore[call-arg]
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        catches = np.array(
-            data.catches(int(data.catch.years[0]) if len(data.catch.years) else data.year - 1)
-        )
+        catches = np.array(data.catches(data.first_catch_year))
         start = np.zeros((len(catches) + 1, data.lanes))
         variances = np.full((len(catches) + 1, data.lanes), 0.005)
         start[0], start[1] = self.r_mean, np.log(5 * catches.max(axis=0) / self.r_mean + 1e-9)
@@ -141,7 +139,8 @@ class ErrorsInVariables(IndexEstimator):
         )
         r, k = optimum.point[0], np.exp(optimum.point[1])
         return Estimate(
-            optimum.converged,
+            optimum.converged
+            & has_enough(self.logs(data, range(data.first_catch_year, data.year))),
             biomass=optimum.outputs[1],
             standard_error=np.sqrt(optimum.variances[1]),
             depletion=optimum.outputs[2] / k,

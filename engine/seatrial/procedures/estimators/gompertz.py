@@ -70,7 +70,7 @@ class Gompertz(IndexEstimator):
         biomass = (weights * np.exp(x + variance / 2)).sum(axis=0)
         growth = (weights * model.growth).sum(axis=0)
         return Estimate(
-            np.full(data.lanes, len(series.years) > 0),
+            np.full(data.lanes, series.spans(1)),
             biomass=biomass,
             standard_error=np.sqrt(
                 (weights * np.exp(2 * x + 2 * variance)).sum(axis=0) - biomass**2

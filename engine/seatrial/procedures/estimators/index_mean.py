@@ -2,12 +2,12 @@ import numpy as np
 
 from seatrial.parameters import parameter
 from seatrial.procedures.components import Context, Estimate
-from seatrial.procedures.estimators.indices import IndexEstimator, is_fresh, standard_error
+from seatrial.procedures.estimators.indices import IndexEstimator, is_usable, standard_error
 from seatrial.procedures.observations import Observations
 
 
 class IndexMean(IndexEstimator):
-    """The mean of the latest index values.
+    """The mean index over some years, which end with its latest value.
 
     Several indices are each divided by their own past mean, then averaged year by year.
     """
@@ -15,17 +15,17 @@ class IndexMean(IndexEstimator):
     name = "index-mean"
     provides = {"index", "series"}
 
-    years: int = parameter(3, "Values averaged", ge=1)
+    years: int | None = parameter(None, "Years averaged", "Default: the rule's own, or 3.", ge=1)
     stale_after: int = parameter(
-        5, "Oldest usable data", "Older counts as a failed fit.", "years", ge=1
+        5, "Years without new data", "After so many, the fit counts as failed.", "years", ge=1
     )
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        series = self.combined(data)
-        recent = series.latest(self.years)
+        series, years = self.combined(data), self.years or 3
+        recent = series.recent(years)
         error = standard_error(recent) if context.explaining else np.zeros(0)
         return Estimate(
-            is_fresh(series, data, self.stale_after),
+            is_usable(series, data, years, self.stale_after),
             index=recent.mean(),
             standard_error=error,
             series=series,

@@ -47,12 +47,19 @@ class IndexEstimator(Estimator):
         if len(series) == 1:
             return series[0]
         years = np.unique(np.concatenate([one.years for one in series]))
-        total, count = np.zeros((len(years), data.lanes)), np.zeros((len(years), 1))
+        total, count = np.zeros((2, len(years), data.lanes))
         for one in series:
-            past, rows = one.between(0, data.first_year - 1), np.searchsorted(years, one.years)
-            total[rows] += one.values / (past.mean() if len(past.years) else one.values[:1])
-            count[rows] += 1
-        return Series(years, total / count)
+            seen, rows = np.isfinite(one.values), np.searchsorted(years, one.years)
+            if len(one.years):
+                first = np.take_along_axis(one.values, seen.argmax(axis=0)[None], axis=0)[0]
+                past = one.between(0, data.first_year - 1).mean()
+                total[rows] += np.where(seen, one.values / np.where(past > 0, past, first), 0)
+                count[rows] += seen
+        horizons = [one.horizon for one in series if one.horizon is not None]
+        gappy = any(one.gappy for one in series)
+        return Series(
+            years, ratio(total, count, np.nan), range(0), max(horizons, default=None), gappy
+        )
 
     def logs(self, data: Observations, years: range) -> Floats:
         """[index, year, lane]; NaN where missing."""
@@ -63,25 +70,28 @@ class IndexEstimator(Estimator):
         return logs
 
 
-def is_fresh(series: Series, data: Observations, stale_after: int) -> Flags:
-    """Whether the latest observation is recent enough to act on."""
-    return np.full(
-        data.lanes, len(series.years) > 0 and data.year - series.years[-1] <= stale_after
-    )
+def is_usable(series: Series, data: Observations, years: int, stale_after: int) -> Flags:
+    """Whether it is long enough for a span of `years`, and recent enough to act on."""
+    return np.full(data.lanes, series.spans(years) & series.is_fresh(data.year, stale_after))
+
+
+def has_enough(logs: Floats) -> Flags:
+    """Whether some index of `logs` [index, year, lane] has three values, as a fit needs."""
+    return np.asarray((np.isfinite(logs).sum(axis=1) >= 3).any(axis=0))
 
 
 def standard_error(series: Series) -> Floats:
     """Of the series' mean."""
-    count = len(series.years)
-    return np.sqrt(
-        ratio(((series.values - series.mean()) ** 2).sum(axis=0), count * (count - 1), np.nan)
-    )
+    count, squares = series.count(), series.total((series.values - series.mean()) ** 2)
+    return np.sqrt(ratio(squares, count * (count - 1), np.nan))
 
 
 def log_slope(series: Series) -> tuple[Floats, Floats]:
     """The least-squares slope of log value on year, and its standard error; NaN if too short."""
-    count, logs = len(series.years), np.log(series.values)
-    years = (series.years - series.years.sum() / max(count, 1))[:, None]
-    slope = ratio((years * logs).sum(axis=0), (years**2).sum(), np.nan)
-    residuals = logs - logs.sum(axis=0) / max(count, 1) - slope * years
-    return slope, np.sqrt(ratio((residuals**2).sum(axis=0), (count - 2) * (years**2).sum(), np.nan))
+    count, logs = series.count(), np.log(series.values)
+    years: Floats = np.ones(logs.shape) * series.years[:, None]
+    years = years - ratio(series.total(years), count)
+    spread = series.total(years**2)
+    slope = ratio(series.total(years * logs), spread, np.nan)
+    residuals = logs - ratio(series.total(logs), count) - slope * years
+    return slope, np.sqrt(ratio(series.total(residuals**2), (count - 2) * spread, np.nan))

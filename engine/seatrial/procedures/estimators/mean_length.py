@@ -1,19 +1,19 @@
 from seatrial.parameters import parameter
 from seatrial.procedures.components import Context, Estimate, Estimator, require_source
-from seatrial.procedures.estimators.indices import is_fresh, standard_error
+from seatrial.procedures.estimators.indices import is_usable, standard_error
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
 
 
 class MeanLength(Estimator):
-    """The mean of the latest mean lengths of the catch."""
+    """The mean length of the catch over some years, which end with its latest value."""
 
     name = "mean-length"
     provides = {"length"}
 
-    years: int = parameter(1, "Values averaged", ge=1)
+    years: int | None = parameter(None, "Years averaged", "Default: the rule's own, or 1.", ge=1)
     stale_after: int = parameter(
-        5, "Oldest usable data", "Older counts as a failed fit.", "years", ge=1
+        5, "Years without new data", "After so many, the fit counts as failed.", "years", ge=1
     )
 
     def sources(self, model: OperatingModel) -> list[str]:
@@ -22,8 +22,8 @@ class MeanLength(Estimator):
     def estimate(self, data: Observations, context: Context) -> Estimate:
         series = data.mean_length
         assert series
-        recent = series.latest(self.years)
-        fresh = is_fresh(series, data, self.stale_after)
+        recent = series.recent(self.years or 1)
+        fresh = is_usable(series, data, self.years or 1, self.stale_after)
         return Estimate(
             fresh, length=recent.mean(), standard_error=standard_error(recent), series=series
         )

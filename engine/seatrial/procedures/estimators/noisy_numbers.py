@@ -2,6 +2,7 @@ import numpy as np
 
 from seatrial.arrays import spread
 from seatrial.parameters import parameter
+from seatrial.population.parents import Parents
 from seatrial.population.reference_points import ReferencePoints
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator
 from seatrial.procedures.observations import Observations
@@ -12,7 +13,8 @@ class NoisyNumbers(Estimator):
     """The true numbers at age, each with its own normal error, floored at zero.
 
     As in Marchal and Horwood (1995); the floor is a reading. Biology and reference points are the
-    study's own, not the scenario's. Any years up to the TAC's are forecast.
+    study's own, not the scenario's. Any years up to the TAC's are forecast, with
+    recruits on the stock-recruit curve.
     """
 
     name = "noisy-numbers"
@@ -22,15 +24,15 @@ class NoisyNumbers(Estimator):
     cv: float = parameter(0.3, "Error at each age", unit="CV", ge=0, le=2)
     lag: int = parameter(0, "Age of the estimate at the decision", unit="years", ge=0, le=10)
 
-    def assessment(self, delay: int) -> Assessment:
+    def assessment(self, delay: int, catch_lag: int) -> Assessment:
         return Assessment(self.cv, by_age=True, years_back=delay + self.lag)
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
         seen, knowledge = data._abundance, context.knowledge
         assert seen
-        outlook = knowledge.outlook(seen.numbers, stock=context.stock).through(
-            data.catches(seen.year)
-        )
+        parents = Parents(knowledge.baseline.unfished, seen.parents.spawned)
+        years = [knowledge.during(year) for year in range(seen.year, data.year)]
+        outlook = context.outlook(seen.numbers, parents).through(data.fishing(seen.year), years)
         return from_outlook(outlook, knowledge.baseline.reference, self.cv)
 
 
@@ -42,6 +44,7 @@ def from_outlook(outlook: Outlook, reference: ReferencePoints, cv: float) -> Est
         standard_error=cv * biomass,
         ssb=ssb,
         depletion=ssb / outlook.managed(reference.ssb0),
+        ssb0=outlook.managed(reference.ssb0),
         f_msy=spread(outlook.mean(reference.f_msy), outlook.lanes),
         size_at_msy=spread(outlook.managed(reference.ssb_msy), outlook.lanes),
         outlook=outlook,

@@ -59,8 +59,10 @@ class _Production(IndexEstimator):
     )
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        lanes, first = data.lanes, int(data.catch.years[0]) if len(data.catch.years) else data.year
-        catches = np.array(data.catches(first) if self.forecast else data.catch.values)
+        lanes, first = data.lanes, data.first_catch_year
+        catches = np.array(data.catches(first))
+        if not self.forecast and data.catch.horizon is not None:
+            catches = catches[: max(data.catch.horizon + 1 - first, 0)]
         observed = self.logs(data, range(first, first + len(catches) + 1))
         predicted = np.zeros((3, 1, len(catches) + 1, lanes))
         opening = spread(self.initial_depletion, lanes)

@@ -20,7 +20,8 @@ def refit(
 ) -> Optimum:
     """`cold_start` and its guessed `variances` are [n, lane]; it serves after a failed fit."""
     point, inverse = cold_start, diagonal(variances)
-    if last := context.memory.get("optimum"):
+    last = context.memory.get("optimum")
+    if last and last.converged.any() and len(last.point) <= len(point):
         added = np.tile(new_value(last.point), (len(point) - len(last.point), 1))
         warm_point, warm_inverse = last.extended(added, variances)
         for lane in np.flatnonzero(~last.converged):

@@ -8,7 +8,7 @@ from seatrial.arrays import Flags, Floats, ratio, spread
 from seatrial.errors import InputError
 from seatrial.numerics.vector import scratch
 from seatrial.parameters import parameter
-from seatrial.population.conditions import Conditions
+from seatrial.population.allocation import Allocation, Orders
 from seatrial.procedures.components import (
     Context,
     Estimate,
@@ -35,8 +35,9 @@ class Analysis:
 class Xsa(Estimator):
     """Extended survivors analysis, then a forecast through the intermediate year.
 
-    The forecast takes any TAC already set, recent mean F at age, and geometric mean recruitment.
-    The last age is a plus group. The standard error reflects the survivors' weights alone.
+    The forecast takes any TAC already set, the mean F at age of the last years with fishing, and
+    geometric mean recruitment. It needs three years of catch at age in a row. The
+    standard error reflects the survivors' weights alone.
     """
 
     name = "xsa"
@@ -64,7 +65,12 @@ class Xsa(Estimator):
         return keys + (named_sources(model, "surveys_at_age", self.surveys) or every)
 
     def analyse(
-        self, catch: Series, surveys: list[Series], timing: Floats, mortality: Floats
+        self,
+        catch: Series,
+        surveys: list[Series],
+        timing: Floats,
+        mortality: Floats,
+        plus_group: bool = True,
     ) -> Analysis:
         """`timing` is [survey, (start, duration)] and `mortality` [year, age]."""
         years, ages, lanes = catch.values.shape
@@ -80,8 +86,10 @@ class Xsa(Estimator):
         taper = np.maximum(1 - (np.arange(years)[::-1] / (self.taper_years or np.inf)) ** 3, 0) ** 3
         plateau = ages if self.plateau_age is None else self.plateau_age - catch.ages.start
         results, change = np.zeros((3, years + 1, ages, lanes)), np.zeros(lanes)
+        typical = catch.values.mean(axis=0)
         xsa_kernel.analyse(
             np.array(catch.values),
+            np.where(typical > 0, typical, typical.mean(axis=0)),
             indices,
             timing,
             taper,
@@ -94,73 +102,126 @@ class Xsa(Estimator):
         )
         numbers, f = results[0], results[1, :-1]
         total = f[:, -1] + mortality[:, -1:]
-        numbers[:-1, -1] = ratio(catch.values[:, -1] * total, f[:, -1] * -np.expm1(-total))
-        numbers[-1, -1] += numbers[-2, -1] * np.exp(-total[-1])
+        from_catch = ratio(catch.values[:, -1] * total, f[:, -1] * -np.expm1(-total))
+        for year in range(years + 1):  # without a catch, the last age is what has lived to it
+            if year and plus_group:
+                numbers[year, -1] += numbers[year - 1, -1] * np.exp(-total[year - 1])
+            if year < years:
+                numbers[year, -1] = np.where(
+                    from_catch[year] > 0, from_catch[year], numbers[year, -1]
+                )
         converged = (change < self.tolerance) & np.isfinite(numbers).all(axis=(0, 1))
         return Analysis(numbers, f, ratio(1.0, results[2, -1]), converged)
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        knowledge, catch = context.knowledge, data.catch_at_age
-        assert catch
-        if len(catch.years) < 3 or np.any(np.diff(catch.years) != 1):
-            raise InputError(
-                "catch_at_age: XSA needs three or more past years, without gaps. Give them."
-            )
-        by_year = [knowledge.past[year] for year in catch.years.tolist()]
-        sources = [knowledge.past.model.surveys_at_age[name] for name in data.surveys_at_age]
+        knowledge, catch = context.knowledge, _unbroken(data.catch_at_age)
+        future = knowledge.conditions
+        if len(catch.years) < 3:
+            return _nothing(data, context)
+        by_year = [knowledge.during(year) for year in catch.years.tolist()]
+        sources = [future.model.surveys_at_age[name] for name in data.surveys_at_age]
         timing = np.array([[source.timing, source.duration] for source in sources])
         mortality = np.array([one.mortality[:, 0] for one in by_year])
-        analysis = self.analyse(catch, list(data.surveys_at_age.values()), timing, mortality)
+        surveys = list(data.surveys_at_age.values())
+        analysis = self.analyse(catch, surveys, timing, mortality, future.layout.plus_groups[0])
 
         before = np.array([one.fishing_before_spawning for one in by_year])
-        ssb = (
-            analysis.numbers[:-1]
-            * np.exp(-before * analysis.f)
-            * [one.spawning_weight for one in by_year]
-        ).sum(axis=1)
+        spawners = analysis.numbers[:-1] * np.exp(-before * analysis.f)
+        ssb = (spawners * [one.spawning_weight for one in by_year]).sum(axis=1)
         recruits, lag = analysis.numbers[:-1, 0], catch.ages.start
-        numbers = analysis.numbers[-1].copy()
-        numbers[0] = np.exp(np.log(recruits).mean(axis=0))
-        conditions = _with_pattern(knowledge, analysis.f[-self.recent_years :].mean(axis=0))
-        outlook = Outlook(conditions, numbers, numbers[:1], np.ones((1, 1)), np.ones((1, 1)))
-        status_quo = outlook.f_of(np.ones((1, 1)))
-        at_start = analysis.f[np.searchsorted(catch.years[:-1], data.first_year - 1)]
-        start_f = replace(outlook, conditions=_with_pattern(knowledge, at_start)).f_of(
-            np.ones((1, 1))
-        )
-        error = (
-            np.sqrt(((numbers * conditions.exploitable[0]) ** 2 * analysis.variances).sum(axis=0))
-            / outlook.biomass()
-        )
-        outlook = replace(outlook, effort=(start_f / status_quo)[None]).through(
-            data.catches(int(catch.years[-1]) + 1)
-        )
+        numbers = _survivors(analysis)
+        pattern = _recent_f(analysis.f, self.recent_years, _assumed_f(knowledge))
+        at_start = _recent_f(analysis.f[catch.years < data.first_year], 1, pattern)
+        outlook = _as_one_fleet(knowledge, numbers, pattern)
+        start_f = _as_one_fleet(knowledge, numbers, at_start).f_of(outlook.status_quo)
+        effort = ratio(start_f, outlook.f_of(outlook.status_quo))[None]
+        outlook = replace(outlook, allocation=replace(outlook.allocation, effort=effort))
+        selected = numbers * outlook.conditions.exploitable[0]
+        error = np.sqrt((selected**2 * analysis.variances).sum(axis=0)) / outlook.biomass()
+        fishing = data.fishing(int(catch.years[-1]) + 1)
+        outlook = outlook.through([_pooled(orders, context, effort) for orders in fishing])
         biomass = outlook.biomass()
-        history = {
-            "ssb": ssb[: len(ssb) - lag],
-            "recruits": recruits[lag:],
-            "status quo F": status_quo,
-        }
-        fresh = data.year - catch.years[-1] <= 5 + knowledge.past.model.sources["catch_at_age"].lag
         return Estimate(
-            analysis.converged & fresh,
+            analysis.converged & catch.is_fresh(data.year, 6),
             biomass=biomass,
             standard_error=error * biomass,
             ssb=outlook.ssb(),
             outlook=outlook,
-            details=history,
+            details={"ssb": ssb[: max(len(ssb) - lag, 0)], "recruits": recruits[lag:]},
         )
 
 
-def _with_pattern(knowledge: Knowledge, f: Floats) -> Conditions:
-    """The assumed biology, with one fleet that exerts `f` [age, lane] at unit effort."""
-    conditions, effort = knowledge.conditions, knowledge.baseline.effort[:, :, None] + 1e-12
-    landed = ratio(
-        (conditions.kept * effort).sum(axis=0), (conditions.killed * effort).sum(axis=0), 1.0
+def _unbroken(catch: Series | None) -> Series:
+    """The years since the last gap."""
+    assert catch
+    gaps = np.flatnonzero(np.diff(catch.years) != 1)
+    catch = catch.latest(len(catch.years) - gaps[-1] - 1) if len(gaps) else catch
+    return replace(catch, gappy=False)
+
+
+def _nothing(data: Observations, context: Context) -> Estimate:
+    """A failed fit."""
+    pattern = _assumed_f(context.knowledge)
+    unknown = np.full((len(pattern), data.lanes), np.nan)
+    return Estimate(
+        np.zeros(data.lanes, dtype=bool),
+        biomass=unknown[0],
+        standard_error=unknown[0],
+        ssb=unknown[0],
+        outlook=_as_one_fleet(context.knowledge, unknown, pattern),
+        details={"ssb": unknown, "recruits": unknown},
     )
+
+
+def _survivors(analysis: Analysis) -> Floats:
+    """[age, lane]. A cohort that was neither caught nor surveyed has its age's geometric mean."""
+    past, numbers = analysis.numbers[:-1], analysis.numbers[-1].copy()
+    known = np.ones(past.shape, dtype=bool)
+    for age in range(1, len(numbers) - 1):
+        for back in range(1, min(age, len(past)) + 1):
+            known[-back, age - back] = analysis.variances[age] > 0
+    usual = np.exp(ratio(np.where(known, np.log(past), 0).sum(axis=0), known.sum(axis=0), np.nan))
+    numbers[:-1] = np.where(analysis.variances[:-1] > 0, numbers[:-1], usual[:-1])
+    return np.asarray(numbers)
+
+
+def _recent_f(f: Floats, years: int, otherwise: Floats) -> Floats:
+    """[age, lane]: the mean of `f` [year, age, lane] over the last `years` with any fishing."""
+    fished = (f > 0).any(axis=1)
+    counted = np.asarray(fished & (np.cumsum(fished[::-1], axis=0)[::-1] <= years))
+    mean = ratio((f * counted[:, None]).sum(axis=0), counted.sum(axis=0))
+    return np.where(counted.any(axis=0), mean, otherwise)
+
+
+def _assumed_f(knowledge: Knowledge) -> Floats:
+    return np.asarray((knowledge.conditions.killed * _assumed_effort(knowledge)).sum(axis=0))
+
+
+def _assumed_effort(knowledge: Knowledge) -> Floats:
+    """[fleet, 1, 1]"""
+    base = knowledge.baseline
+    return (base.effort if base.effort.any() else ratio(base.shares, base.conditions.apex))[:, None]
+
+
+def _pooled(orders: Orders, context: Context, effort: Floats) -> Orders:
+    """All fleets' fishing as that of one, whose `effort` stands for a multiple of one."""
+    if orders.by_effort is not True:
+        return Orders(np.where(orders.by_effort, 0.0, orders.targets).sum(axis=0)[None], False)
+    assert context.recent
+    apex = context.knowledge.conditions.apex
+    now, base = ((one * apex).sum(axis=0) for one in (orders.targets, context.recent.effort))
+    return Orders(effort * ratio(now, base), True)
+
+
+def _as_one_fleet(knowledge: Knowledge, numbers: Floats, f: Floats) -> Outlook:
+    """The assumed biology, with one fleet that exerts `f` [age, lane] at unit effort."""
+    conditions, effort = knowledge.conditions, _assumed_effort(knowledge)
+    landed = ratio((conditions.kept * effort).sum(axis=0), _assumed_f(knowledge), 1.0)
     name, fleet = next(iter(conditions.model.fleets.items()))
-    fishing = conditions.model.fishing.model_copy(update={"equation": "baranov"})
-    return replace(
+    fishing = conditions.model.fishing.model_copy(
+        update={"equation": "baranov", "exploitable_fleet": None}
+    )
+    pooled = replace(
         conditions,
         model=conditions.model.model_copy(
             update={"fleets": {name: fleet}, "fishing": fishing, "indices": {}}
@@ -170,5 +231,8 @@ def _with_pattern(knowledge: Knowledge, f: Floats) -> Conditions:
         killed=f[None],
         kept=(f * landed)[None],
         discarded=(f * (1 - landed))[None],
+        fleet_mix=None,
         memo={},
     )
+    one = np.ones((1, 1))
+    return Outlook(pooled, numbers, numbers[:1], Allocation(one, one, one == 0), one)

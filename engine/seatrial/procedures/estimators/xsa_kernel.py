@@ -105,6 +105,7 @@ def _mean_f(cells: Floats, year: int, age: int, oldest: bool, span: int) -> Vect
 @kernel
 def analyse(
     catch: Floats,  # [year, age, lane]; the last age is the plus group
+    typical: Floats,  # [age, lane] catches, from which survivors start where none were caught
     indices: Floats,  # [survey, year, age, lane] logs; NaN where missing
     timing: Floats,  # [survey, (start, duration)]
     taper: Floats,  # [year]
@@ -123,7 +124,7 @@ def analyse(
             for year in range(years):
                 for age in range(0 if year == years - 1 else ages - 1, ages):
                     caught = load(catch, year, age, lane)
-                    logs = log(maximum(caught, 1.0))
+                    logs = log(where(caught > 0, caught, load(typical, age, lane)))
                     if iteration > 0:
                         old, oldest = load(cells, _LOG_NUMBERS, year + 1, age + 1), age == ages - 1
                         f = _mean_f(

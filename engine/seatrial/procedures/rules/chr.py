@@ -1,3 +1,4 @@
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
@@ -5,20 +6,27 @@ from pydantic import model_validator
 
 from seatrial.arrays import Floats, ratio
 from seatrial.parameters import parameter
-from seatrial.procedures.components import Advice, Context, Estimate, Scale, require_source
+from seatrial.procedures.components import Advice, Context, Estimate, Scale
 from seatrial.procedures.observations import Observations, Series
-from seatrial.procedures.rules.data_limited import SafeguardedRule
+from seatrial.procedures.rules.data_limited import (
+    SafeguardedRule,
+    latest_index,
+    length_above_lc,
+    length_sources,
+)
+from seatrial.procedures.rules.shapes import fixed_at_first_use
 from seatrial.study.schema.operating_model import OperatingModel
 
 
 class Chr(SafeguardedRule):
     """The ICES constant harvest rate rule: index x target rate x safeguard x multiplier.
 
-    The rate is given, or else it is the mean of catch / index over the past years in which mean
-    length was above the reference length.
+    The rate is given, or else it is the mean of catch / index over the past years in which the mean
+    length above Lc was above the reference length.
     """
 
     name = "chr"
+    scales_last = False
 
     rate: float | None = parameter(None, "Catch per unit of index, H", unit="biomass", ge=0)
     reference_length: float | None = parameter(
@@ -33,11 +41,7 @@ class Chr(SafeguardedRule):
         return self
 
     def sources(self, model: OperatingModel) -> list[str]:
-        return (
-            []
-            if self.rate is not None
-            else require_source(model, "mean_length", "the mean length of the catch")
-        )
+        return [] if self.rate is not None else length_sources(model)
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, Any]:
@@ -48,21 +52,19 @@ class Chr(SafeguardedRule):
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         assert estimate.series
-        if "rate" not in context.memory:
-            context.memory["rate"] = (
-                self._past_rate(estimate.series, data) if self.rate is None else self.rate
-            )
-        catch = estimate.series.latest(1).mean() * context.memory["rate"] * self.multiplier
-        return self.safeguarded(catch, {"Target rate H": context.memory["rate"]}, estimate, context)
+        rate: Floats | float
+        if self.rate is None:
+            rate = fixed_at_first_use(context, "rate", self._past_rate(estimate.series, data))
+        else:
+            rate = self.rate
+        catch = latest_index(estimate) * rate * self.multiplier
+        return self.safeguarded(catch, {"Target rate H": rate}, estimate, context)
 
     def _past_rate(self, index: Series, data: Observations) -> Floats:
-        assert data.mean_length
-        years = np.intersect1d(
-            np.intersect1d(index.years, data.catch.years), data.mean_length.years
-        )
-        indices, catches, lengths = (
-            one.values[np.isin(one.years, years)] for one in (index, data.catch, data.mean_length)
-        )
+        """Years without a catch say nothing of the rate."""
+        series = index, data.catch, length_above_lc(data)
+        years = reduce(np.intersect1d, (one.years for one in series))
+        indices, catches, lengths = (one.values[np.isin(one.years, years)] for one in series)
         assert self.reference_length is not None
-        good = lengths > self.reference_length
-        return ratio((catches / indices * good).sum(axis=0), good.sum(axis=0), np.nan)
+        good = (lengths > self.reference_length) & (indices > 0) & (catches > 0)
+        return ratio(np.where(good, catches / indices, 0).sum(axis=0), good.sum(axis=0), np.nan)

@@ -19,7 +19,7 @@ class ConstantCatch(Rule):
         return {"catch": stock.catch}
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        catch = context.memory.setdefault(
-            "catch", data.last_tac if self.catch is None else self.catch
-        )
-        return Advice(spread(catch, data.lanes))
+        if self.catch is not None:
+            return Advice(spread(self.catch, data.lanes))
+        last = context.memory.setdefault("catch", data.last_tac)
+        return Advice(spread(last, data.lanes), base=last)

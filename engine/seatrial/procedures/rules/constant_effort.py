@@ -5,7 +5,7 @@ from seatrial.procedures.observations import Observations
 
 
 class ConstantEffort(Rule):
-    """An effort limit, as a multiple of each fleet's effort in the last past year."""
+    """An effort limit, as a multiple of each fleet's effort in the last past year with fishing."""
 
     name = "constant-effort"
     sets_effort = True
@@ -13,4 +13,4 @@ class ConstantEffort(Rule):
     multiple: float = parameter(1.0, "Multiple of the last effort", ge=0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        return Advice(spread(self.multiple, data.lanes))
+        return Advice(spread(self.multiple, data.lanes), base=context.last_effort)

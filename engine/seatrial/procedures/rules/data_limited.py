@@ -1,13 +1,15 @@
 """What the ICES rules for data-limited stocks share."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from seatrial.arrays import Floats
 from seatrial.parameters import parameter
-from seatrial.procedures.components import Advice, Context, Estimate, Rule
-from seatrial.procedures.observations import Series
+from seatrial.procedures.components import Advice, Context, Estimate, Rule, require_source
+from seatrial.procedures.observations import Observations, Series
+from seatrial.procedures.rules.shapes import fixed_at_first_use
+from seatrial.study.schema.operating_model import ABOVE_LC, OperatingModel
 
 
 class IndexRule(Rule):
@@ -18,16 +20,36 @@ class IndexRule(Rule):
         return 2
 
 
-def two_over_three(series: Series | None, lanes: int) -> Floats:
-    """The mean of the last two values over that of the three before; NaN with fewer than five."""
-    if series is None or len(series.years) < 5:
-        return np.full(lanes, np.nan)
-    return np.asarray(series.values[-2:].mean(axis=0) / series.values[-5:-2].mean(axis=0))
+def two_over_three(series: Series | None) -> Floats:
+    """The mean of the last two years over that of the three before; NaN with fewer than five."""
+    assert series
+    trend = series.recent(2).mean() / series.recent(3, before=2).mean()
+    return np.where(series.spans(5), trend, np.nan)
+
+
+def length_above_lc(data: Observations) -> Series:
+    series = data._mean_length_above_lc or data.mean_length
+    assert series
+    return series
+
+
+def length_sources(model: OperatingModel) -> list[str]:
+    require_source(model, "mean_length", "the mean length of the catch")
+    return [ABOVE_LC]
+
+
+def latest_index(estimate: Estimate) -> Floats:
+    """The last value, unless the estimator is there to average some."""
+    assert estimate.series
+    averages = estimate.index.size and not estimate.slope.size
+    return estimate.index if averages else estimate.series.recent(1).mean()
 
 
 class SafeguardedRule(IndexRule):
+    scales_last: ClassVar[bool] = True
+
     trigger: float | None = parameter(
-        None, "Index trigger", "Default: 1.4 times the lowest past index.", gt=0
+        None, "Index trigger", "Default: 1.4 times the lowest index at its first use.", gt=0
     )
 
     def safeguarded(
@@ -35,16 +57,16 @@ class SafeguardedRule(IndexRule):
     ) -> Advice:
         """Times b = min(1, index/trigger); only where b is 1 is change held to -30% and +20%."""
         assert estimate.series
-        values = estimate.series.values
-        lowest = 1.4 * values.min(axis=0, initial=np.inf)
-        trigger = context.memory.setdefault(
-            "trigger", lowest if self.trigger is None else self.trigger
-        )
-        safeguard = np.minimum(estimate.series.latest(1).mean() / trigger, 1)
+        trigger: Floats | float
+        if self.trigger is None:
+            lowest = np.fmin.reduce(estimate.series.values, axis=0, initial=np.inf)
+            trigger = fixed_at_first_use(context, "trigger", 1.4 * lowest, np.isfinite(catch))
+        else:
+            trigger = self.trigger
+        safeguard = np.minimum(latest_index(estimate) / trigger, 1)
         catch, last = catch * safeguard, context.last_advice
         held = np.where(
             (safeguard < 1) | (last == 0), catch, np.clip(catch, 0.7 * last, 1.2 * last)
         )
-        return Advice(
-            held, {**steps, "Biomass safeguard b": safeguard, "Before the stability clause": catch}
-        )
+        steps = {**steps, "Biomass safeguard b": safeguard, "Before the stability clause": catch}
+        return Advice(held, steps, last if self.scales_last else None)

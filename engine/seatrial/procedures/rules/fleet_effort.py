@@ -3,10 +3,12 @@ from typing import Literal
 import numpy as np
 
 from seatrial.arrays import Floats, spread
+from seatrial.errors import InputError
 from seatrial.parameters import parameter
 from seatrial.population.equilibrium import steady_state
 from seatrial.procedures.components import Advice, Context, Estimate, Knowledge, Rule
 from seatrial.procedures.observations import Observations
+from seatrial.study.schema.operating_model import OperatingModel
 
 
 class FleetEffort(Rule):
@@ -23,6 +25,11 @@ class FleetEffort(Rule):
     blend: float = parameter(0.5, "Share of the way to the best efforts", ge=0, le=1)
     maximise: Literal["landings", "value"] = parameter("landings", "What the best efforts maximise")
     most: int = parameter(3, "Highest multiple of a fleet's effort", ge=1, le=10)
+
+    def sources(self, model: OperatingModel) -> list[str]:
+        if self.maximise == "value" and not any(one.price for one in model.all_stocks.values()):
+            raise InputError("maximise: the value needs prices. Give each stock a `price`.")
+        return []
 
     def best_multiples(self, knowledge: Knowledge) -> Floats:
         """[fleet, 1], by a search along one fleet's effort at a time, in a narrowing window."""
@@ -53,4 +60,5 @@ class FleetEffort(Rule):
                 context.knowledge.conditions.layout.fleets, memo[key], strict=True
             )
         }
-        return Advice(spread(1 + self.blend * (memo[key] - 1), len(memo[key]), data.lanes), steps)
+        multiples = spread(1 + self.blend * (memo[key] - 1), len(memo[key]), data.lanes)
+        return Advice(multiples, steps)

@@ -36,6 +36,11 @@ class FortyTen(Rule):
             raise ValueError("give the F or the spawning ratio, not both.")
         return self
 
+    def idle(self) -> dict[str, str]:
+        if self.p_star == 0.5:
+            return {"sigma": "a P* of 0.5 gives no buffer"}
+        return {} if self.sigma else {"p_star": "sigma is zero"}
+
     def needed(self) -> set[str]:
         proxy = (
             "biomass" if self.f is not None else "msy" if self.spawning_ratio is None else "numbers"

@@ -31,6 +31,10 @@ class GompertzRate(Rule):
             raise ValueError("the threshold rate needs a threshold.")
         return self
 
+    def idle(self) -> dict[str, str]:
+        unread = () if self.rate == "threshold" else ("threshold", "risk")
+        return dict.fromkeys(unread, 'it needs rate = "threshold"')
+
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         model, weights = estimate.details["model"], estimate.details["weights"]
         if self.rate == "melsy":

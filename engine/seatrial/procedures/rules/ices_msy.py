@@ -10,8 +10,9 @@ from seatrial.procedures.observations import Observations
 class IcesMsy(Rule):
     """The ICES MSY advice rule: F = FMSY x min(1, SSB / MSY Btrigger), on the advice year's SSB.
 
-    Below Blim the line may go on to the origin, F may be zero, or the catch may be cut until the
-    following year's SSB reaches Blim. The last is common usage that our sources do not confirm.
+    Below Blim the line may go on to the origin, or F may be zero. `rebuild` is what ICES advises:
+    whatever the SSB now, a catch that would leave less than Blim at the end of the advice year is
+    cut until it leaves Blim, and to zero if none does.
     """
 
     name = "ices-msy"
@@ -23,19 +24,24 @@ class IcesMsy(Rule):
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, Any]:
-        return {"f_msy": stock.f_msy, "trigger": 0.28 * stock.ssb0, "limit": 0.2 * stock.ssb0}
+        return {"f_msy": stock.f_msy, "trigger": 0.28 * stock.ssb0}
+
+    def idle(self) -> dict[str, str]:
+        if self.below_limit == "line":
+            return {"limit": 'the line goes on below it; set below_limit = "rebuild" or "zero"'}
+        return {} if self.limit else {"below_limit": "there is no limit"}
 
     def needed(self) -> set[str]:
         return {"biomass", "numbers"} if self.below_limit == "rebuild" else {"biomass"}
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         f = self.f_msy * np.minimum(estimate.size / self.trigger, 1)
-        low = estimate.size < self.limit
         catch = estimate.catch_at(f)
+        steps = {"F on the line": f}
         if self.below_limit == "zero":
-            catch = np.where(low, 0, catch)
+            catch = np.where(estimate.size < self.limit, 0, catch)
         elif self.below_limit == "rebuild" and estimate.outlook:
-            catch = np.where(
-                low, np.minimum(catch, estimate.outlook.catch_leaving(self.limit)), catch
-            )
-        return Advice(catch, {"F on the line": f})
+            outlook, steps = estimate.outlook, steps | {"Catch on the line": catch}
+            if (low := outlook.ssb_after(outlook.level_for(catch)) < self.limit).any():
+                catch = np.where(low, np.minimum(catch, outlook.catch_leaving(self.limit)), catch)
+        return Advice(catch, steps)

@@ -53,9 +53,8 @@ class IndexScaled(Rule):
             context.memory["settings"],
             found,
         )
-        return Advice(
-            found[2], {"Share of the full rate": found[0], "Scale x index x share": found[1]}
-        )
+        steps = {"Share of the full rate": found[0], "Scale x index x share": found[1]}
+        return Advice(found[2], steps)
 
 
 @kernel

@@ -17,4 +17,4 @@ class IndexSlope(Rule):
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         change = self.gain * estimate.slope
-        return Advice(context.previous * (1 + change), {"Change": change})
+        return Advice(context.previous * (1 + change), {"Change": change}, context.previous)

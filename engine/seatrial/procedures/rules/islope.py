@@ -1,7 +1,9 @@
+import numpy as np
+
 from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.rules.shapes import baseline
+from seatrial.procedures.rules.shapes import past_catch
 
 
 class Islope(Rule):
@@ -18,7 +20,12 @@ class Islope(Rule):
     reduction: float = parameter(0.2, "First reduction", unit="fraction", ge=0, le=1)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        started = context.memory.get("started", False)
+        usable = estimate.converged & np.isfinite(estimate.slope)
+        context.memory["started"] = started | usable
         start = context.previous
-        if "past catch" not in context.memory:
-            start = (1 - self.reduction) * baseline(data.catch, 5, "past catch", data, context)
-        return Advice(start * (1 + self.gain * estimate.slope), {"TAC before the change": start})
+        if not np.all(started):
+            first = (1 - self.reduction) * past_catch(data, context)
+            start = np.where(started, start, first)
+        change = self.gain * estimate.slope
+        return Advice(start * (1 + change), {"TAC before the change": start}, start)

@@ -20,10 +20,12 @@ class MeanLength(Rule):
     multiple: float = parameter(0.6, "Share of the past TAC at the past length", ge=0)
     cutoff: float = parameter(0.9, "Share of the past length at which fishing stops", ge=0, lt=1)
     smoothing: float = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
-    past_years: int = parameter(10, "Values in the past means", ge=1)
+    past_years: int = parameter(10, "Years in the past mean", ge=1)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        length = baseline(estimate.series, self.past_years, "past length", data, context)
+        length = baseline(
+            estimate.series, self.past_years, "past length", data, context, estimate.converged
+        )
         tac = context.memory.setdefault("past TAC", data.last_tac)
         target = (
             self.multiple
@@ -31,4 +33,4 @@ class MeanLength(Rule):
             * np.maximum((estimate.length / length - self.cutoff) / (1 - self.cutoff), 0)
         )
         steps = {"Past mean length": length, "Target catch": target}
-        return Advice(target + self.smoothing * (context.previous - target), steps)
+        return Advice(target + self.smoothing * (context.previous - target), steps, tac)

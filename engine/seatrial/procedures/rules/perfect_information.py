@@ -8,7 +8,7 @@ class PerfectInformation(Rule):
 
     name = "perfect-information"
     needs = {"truth"}
-    usual_estimator = {"type": "shortcut", "sigma": 0.0}
+    usual_estimator = {"type": "shortcut", "sigma": 0.0, "forecast": False}
     yardstick = True
 
     multiple: float = parameter(1.0, "Multiple of the MSY harvest rate", ge=0)

@@ -2,14 +2,17 @@
 
 import ast
 import contextlib
+import copy
 import sys
 import traceback
 import types
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from seatrial.arrays import Flags
 from seatrial.errors import InputError
 from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
@@ -44,32 +47,35 @@ class Python(Rule):
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         with self._reporting(data.year):
             if "callers" not in context.memory:
-                made = self._load(context.code)
-                context.memory["callers"] = [
-                    self._caller(made) for _ in range(data.lanes if self.per_replicate else 1)
-                ]
-            views = map(data.lane, range(data.lanes)) if self.per_replicate else [data]
+                # Each has the file and the parameters to itself, so nothing leaks between them.
+                code = compile(context.code, self.file, "exec")
+                count = data.lanes if self.per_replicate else 1
+                context.memory["callers"] = [self._caller(self._load(code)) for _ in range(count)]
+            own = replace(data, last_tac=np.array(data.last_tac))
+            views = map(own.lane, range(data.lanes)) if self.per_replicate else [own]
             returned = [
                 call(view) for call, view in zip(context.memory["callers"], views, strict=True)
             ]
-        for value in returned:
-            self._check(value, () if self.per_replicate else (data.lanes,), data.year, context)
+        lacking = _lacks_samples(data)
+        for at, value in enumerate(returned):
+            self._check(value, lacking[at] if self.per_replicate else lacking, data.year, context)
         return Advice(np.array(returned, dtype=float).reshape(data.lanes))
 
-    def _load(self, code: str) -> Any:
+    def _load(self, code: types.CodeType) -> Any:
         module = sys.modules["seatrial_user_procedure"] = types.ModuleType(
             "seatrial_user_procedure"
         )
-        exec(compile(code, self.file, "exec"), vars(module))
+        exec(code, vars(module))
         if not callable(getattr(module, self.function, None)):
             raise NameError(f"the file has no function or class '{self.function}'")
         return getattr(module, self.function)
 
     def _caller(self, made: Any) -> Callable[[Observations], Any]:
+        parameters = copy.deepcopy(self.parameters)
         if isinstance(made, type):
-            advise: Callable[[Observations], Any] = made(**self.parameters).advise
+            advise: Callable[[Observations], Any] = made(**parameters).advise
             return advise
-        return lambda data: made(data, **self.parameters)
+        return lambda data: made(data, **parameters)
 
     @contextlib.contextmanager
     def _reporting(self, year: int) -> Iterator[None]:
@@ -90,11 +96,14 @@ class Python(Rule):
             place = f"{self.file}, line {line}" if line else self.file
             raise ProcedureError(f"{place}, year {year}: {type(error).__name__}: {error}") from None
 
-    def _check(self, value: Any, shape: tuple[int, ...], year: int, context: Context) -> None:
+    def _check(self, value: Any, lacking: Flags, year: int, context: Context) -> None:
+        """A lane that is `lacking` samples may have NaN, which counts as a failed decision."""
+        shape = lacking.shape
         try:
-            array = np.asarray(value, dtype=float)
+            array = np.asarray(-1.0 if value is None else value, dtype=float)
         except (TypeError, ValueError):
-            array = np.full(shape, np.nan)
+            array = np.array(-1.0)
+        array = np.full(shape, -1.0) if array.ndim == 0 and array == -1 else array
         if array.shape != shape:
             wanted = (
                 "one number"
@@ -102,12 +111,22 @@ class Python(Rule):
                 else "one TAC for each lane (use axis=0), or set per_replicate = true"
             )
             problem = f"returned the shape {array.shape}. Return {wanted}."
-        elif not (np.isfinite(array) & (array >= 0)).all():
+        elif not ((np.isfinite(array) & (array >= 0)) | (np.isnan(array) & lacking)).all():
             problem = "returned NaN, infinity, a negative TAC or no number. Return zero or more."
         else:
             return
         line = _last_return(context.code, self.function)
         raise ProcedureError(f"{self.file}, line {line}, year {year}: {self.function} {problem}")
+
+
+def _lacks_samples(data: Observations) -> Flags:
+    """[lane]: whether a closure of the projection has left a gap in some series."""
+    lacking = np.zeros(data.lanes, dtype=bool)
+    for series in (*data.indices.values(), *data.age_compositions.values(), data.mean_length):
+        if series and series.gappy:
+            values = series.between(data.first_year, data.year).values
+            lacking |= np.isnan(values).any(axis=tuple(range(values.ndim - 1)))
+    return lacking
 
 
 def _last_return(code: str, name: str) -> int:

@@ -3,6 +3,7 @@ from typing import Any
 from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale, require_source
 from seatrial.procedures.observations import Observations
+from seatrial.procedures.rules.shapes import recent_mean
 from seatrial.study.schema.operating_model import OperatingModel
 
 
@@ -20,7 +21,7 @@ class Quadrants(Rule):
     target_length: float = parameter(REQUIRED, "Target mean length", gt=0)
     slope_gain: float = parameter(1.0, "Gain on the slope", ge=0)
     length_gain: float = parameter(1.0, "Gain on the length", ge=0)
-    length_years: int = parameter(5, "Lengths averaged", ge=1)
+    length_years: int = parameter(5, "Years of length averaged", ge=1)
 
     def sources(self, model: OperatingModel) -> list[str]:
         return require_source(model, "mean_length", "the mean length of the catch")
@@ -30,11 +31,12 @@ class Quadrants(Rule):
         return {"target_length": 1.05 * stock.length}
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        assert data.mean_length
         slope = estimate.slope
-        gap = data.mean_length.latest(self.length_years).mean() / self.target_length - 1
+        gap = recent_mean(data.mean_length, self.length_years, data) / self.target_length - 1
         change = self.slope_gain * slope * ((slope >= 0) | (gap < 0))
         change = change + self.length_gain * gap * ((gap >= 0) | (slope < 0))
         return Advice(
-            context.previous * (1 + change), {"Gap to the target length": gap, "Change": change}
+            context.previous * (1 + change),
+            {"Gap to the target length": gap, "Change": change},
+            context.previous,
         )

@@ -15,7 +15,7 @@ class Rb(SafeguardedRule):
     multiplier: float = parameter(0.5, "Multiplier m", ge=0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        trend = two_over_three(estimate.series, data.lanes)
+        trend = two_over_three(estimate.series)
         return self.safeguarded(
             context.last_advice * trend * self.multiplier,
             {"Index ratio r": trend},

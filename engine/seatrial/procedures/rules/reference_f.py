@@ -33,6 +33,10 @@ class ReferenceF(Rule):
         0.0, "Minimum biologically acceptable level", "0 for none.", "biomass", ge=0
     )
 
+    def idle(self) -> dict[str, str]:
+        read = "spawning-ratio" in self.targets
+        return {} if read else {"spawning_ratio": 'the targets lack "spawning-ratio"'}
+
     def needed(self) -> set[str]:
         return {"numbers", "history"} if "fmed" in self.targets else {"numbers"}
 
@@ -40,9 +44,10 @@ class ReferenceF(Rule):
         outlook = estimate.outlook
         assert outlook
         if target == "status-quo":
-            return np.asarray(estimate.details.get("status quo F", outlook.f_of(outlook.effort)))
+            return outlook.f_of(outlook.status_quo)
         if target == "fmed":
-            survival = np.median(estimate.details["recruits"] / estimate.details["ssb"], axis=0)
+            ratios = estimate.details["recruits"] / estimate.details["ssb"]
+            survival = np.median(ratios, axis=0) if len(ratios) else np.full(outlook.lanes, np.nan)
             return per_recruit.f_at_ssb_per_recruit(outlook, 1 / survival)
         if target == "spawning-ratio":
             return per_recruit.f_at_spawning_ratio(outlook, self.spawning_ratio)

@@ -3,7 +3,7 @@ import numpy as np
 from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.rules.shapes import baseline
+from seatrial.procedures.rules.shapes import baseline, recent_mean
 
 
 class Schaefer(Rule):
@@ -19,13 +19,15 @@ class Schaefer(Rule):
 
     multiple: float = parameter(0.5, "Multiple of the MSY rate", ge=0)
     smoothing: float = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
-    recent_years: int = parameter(3, "Values in the recent index", ge=1)
-    past_years: int = parameter(10, "Values in the past index", ge=1)
+    recent_years: int = parameter(3, "Years in the recent index", ge=1)
+    past_years: int = parameter(10, "Years in the past index", ge=1)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         assert estimate.series
-        past = baseline(estimate.series, self.past_years, "past index", data, context)
-        share = np.minimum(estimate.series.latest(self.recent_years).mean() / past, 1)
+        past = baseline(
+            estimate.series, self.past_years, "past index", data, context, estimate.converged
+        )
+        share = np.minimum(recent_mean(estimate.series, self.recent_years, data) / past, 1)
         target = share * estimate.catch_at(self.multiple * estimate.f_msy)
         steps = {"Past index": past, "Cut for a low index": share, "Target catch": target}
         return Advice(target + self.smoothing * (context.previous - target), steps)

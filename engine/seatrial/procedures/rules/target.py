@@ -7,7 +7,7 @@ import numpy as np
 from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.rules.shapes import baseline
+from seatrial.procedures.rules.shapes import baseline, past_catch
 
 
 class _Target(Rule):
@@ -18,9 +18,11 @@ class _Target(Rule):
     weight: float = parameter(0.5, "Share of that catch at the threshold", ge=0, le=1)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        catch = (1 - self.reduction) * baseline(data.catch, 5, "past catch", data, context)
+        catch = (1 - self.reduction) * past_catch(data, context)
         recent = estimate.index if "index" in self.needs else estimate.length
-        level = recent / baseline(estimate.series, 10, "past level", data, context)
+        level = recent / baseline(
+            estimate.series, 10, "past level", data, context, estimate.converged
+        )
         above = self.weight + (1 - self.weight) * (level - self.threshold) / (
             self.multiple - self.threshold
         )
@@ -30,13 +32,14 @@ class _Target(Rule):
         return Advice(
             catch * share,
             {"Recent over past level": level, "Reference catch": catch, "Share of it": share},
+            catch,
         )
 
 
 class Itarget(_Target):
     """A TAC that rises with the index to the past catch, reached at a multiple of the past index.
 
-    Below 80% of the past index it falls with the square. The past is the last ten values.
+    Below 80% of the past index it falls with the square. The past is the last ten years.
     """
 
     name = "itarget"
@@ -50,7 +53,7 @@ class Itarget(_Target):
 class Ltarget(_Target):
     """A TAC that rises with mean length to the past catch, at a multiple of the past length.
 
-    Below 90% of the past length it falls with the square. The past is the last ten values.
+    Below 90% of the past length it falls with the square. The past is the last ten years.
     """
 
     name = "ltarget"

@@ -34,4 +34,5 @@ class TrendAndTarget(Rule):
         return Advice(
             context.previous * (1 + trend) * (1 + step),
             {"Change for the trend": trend, "Step": step},
+            context.previous,
         )

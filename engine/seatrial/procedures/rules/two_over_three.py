@@ -19,10 +19,12 @@ class TwoOverThree(IndexRule):
     buffer: bool = parameter(False, "Precautionary buffer")
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        trend, buffer = two_over_three(estimate.series, data.lanes), 1.0
-        if self.buffer and data.year >= context.memory.get("next buffer", data.year):
-            buffer, context.memory["next buffer"] = 0.8, data.year + 3
+        trend, due = two_over_three(estimate.series), context.memory.get("next buffer", data.year)
+        buffered = self.buffer & (data.year >= due) & np.isfinite(trend) & estimate.converged
+        context.memory["next buffer"] = np.where(buffered, data.year + 3, due)
+        buffer = np.where(buffered, 0.8, 1.0)
         return Advice(
             context.last_advice * np.clip(trend, 0.8, 1.2) * buffer,
             {"Index ratio r": trend, "Buffer": buffer},
+            context.last_advice,
         )

@@ -18,7 +18,10 @@ class History(Parameters):
         None, "Last year", "Later rows are new data for `advise`.", ge=0, le=9999
     )
     recent_years: int = parameter(
-        3, "Years averaged", "The future takes this many last years' mean of a table by age.", ge=1
+        3,
+        "Years averaged",
+        "The future takes this many last years' mean of tables by age, and of the fleets' shares.",
+        ge=1,
     )
 
 
@@ -29,6 +32,12 @@ class Fit(Parameters):
     recruitment_deviations: bool = parameter(True, "Estimate yearly recruitment")
     estimate: list[str] = parameter([], "Further settings to estimate", "Dotted keys.")
     uncertainty: bool = parameter(False, "Draw each replicate from the fit's uncertainty")
+    bias_correction: bool = parameter(
+        True,
+        "Past noise is centred as the future's is",
+        "False puts curve and catchability at the past's median; it only serves to reproduce "
+        "studies that did so.",
+    )
 
 
 class Simulated(Parameters):

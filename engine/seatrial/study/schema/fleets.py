@@ -19,7 +19,9 @@ class SelectivityNoise(Parameters):
 class Gear(Parameters):
     """How a fleet meets a stock."""
 
-    selectivity: Ogive = parameter(1.0, "Selectivity", "Scaled to a maximum of one.")
+    selectivity: Ogive = parameter(
+        1.0, "Selectivity", "Scaled to a maximum of one, before any shift or cut."
+    )
     selectivity_shift: float = parameter(
         0.0, "Selectivity shift", "Moves selectivity to older fish, as a larger mesh does.", "years"
     )
@@ -42,7 +44,9 @@ class Fleet(Gear):
         "Past effort",
         "By year, or one level. If given, it drives the history, not the catch.",
     )
-    share: float | None = parameter(None, "Share of the TAC", "Default: last year's catch.", ge=0)
+    share: float | None = parameter(
+        None, "Share of the TAC", "Default: its share of the recent catch.", ge=0
+    )
     overrun: float = parameter(
         1.0, "Catch as a multiple of its share", "On top of the common bias.", ge=0
     )
@@ -76,7 +80,12 @@ class Fishing(Parameters):
     timing: float = parameter(0.5, "Time of the pulse", unit="share of the year", ge=0, le=1)
     max_harvest: float = parameter(0.95, "Most that a pulse takes of any age", gt=0, lt=1)
     max_f: float = parameter(
-        3.0, "Highest apical F of a fleet under Baranov's equation", gt=0, le=50
+        3.0, "Highest F under Baranov's equation", "Fleets on the same fish share it.", gt=0, le=50
+    )
+    exploitable_fleet: str | None = parameter(
+        None,
+        "Fleet whose selectivity defines exploitable biomass",
+        "Default: all, weighted by their shares of the TAC.",
     )
 
 

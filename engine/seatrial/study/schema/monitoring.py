@@ -1,6 +1,8 @@
 """The data that procedures see."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from seatrial.parameters import REQUIRED, Parameters, parameter
 from seatrial.study.schema.values import File, Ogive, Span
@@ -18,7 +20,7 @@ class Source(Parameters):
     )
     sigma: float = parameter(0.2, "Observation error", unit="SD of logs", ge=0, le=5)
     stock: str | None = parameter(
-        None, "Stock", "Default: all stocks for an index, else the first."
+        None, "Stock", "Default: all stocks for an index, else the first that it meets."
     )
 
 
@@ -46,6 +48,15 @@ class Index(Survey):
         1.0, "Hyperstability exponent", "Below 1 hides declines.", gt=0, le=5
     )
     autocorrelation: float = parameter(0.0, "Autocorrelation of errors", gt=-1, lt=1)
+    from_fishery: bool = parameter(
+        False, "A catch rate of its fleet", "It then has no value while that fleet is not fishing."
+    )
+
+    @model_validator(mode="after")
+    def _has_fleet(self) -> Self:
+        if self.from_fishery and not self.fleet:
+            raise ValueError("from_fishery needs a fleet. Name one.")
+        return self
 
 
 class SurveyAtAge(Survey):
@@ -74,6 +85,12 @@ class MeanLength(Source):
     """Mean mid-year length in a fleet's landings, from a sample with multinomial-like error."""
 
     fleet: str = parameter(REQUIRED, "Fleet")
+    lc: float | None = parameter(
+        None,
+        "Length at first capture, Lc",
+        "The ICES rules take the mean from here up. Default: from the recent landings.",
+        ge=0,
+    )
 
 
 class CatchAtAge(Source):

@@ -19,6 +19,9 @@ from seatrial.study.schema.monitoring import (
 )
 from seatrial.study.schema.stock import Area, Stock
 
+# A second series from the samples of `mean_length`: the mean of the fish from Lc up.
+ABOVE_LC = "_mean_length_above_lc"
+
 
 class OperatingModel(Parameters):
     stock: Stock | None = parameter(None, "The stock")
@@ -51,6 +54,18 @@ class OperatingModel(Parameters):
                 found[table] = getattr(self, table)
         return found
 
+    @property
+    def series(self) -> dict[str, Source]:
+        """The sources, and what is derived from their samples."""
+        return self.sources | ({ABOVE_LC: self.mean_length} if self.mean_length else {})
+
+    def stocks_met(self, source: Source) -> list[str]:
+        """Those that a source could be about; data by age are of the first."""
+        fleet = self.fleets.get(getattr(source, "fleet", None) or "")
+        caught = fleet.stocks if fleet and getattr(source, "selectivity", None) is None else None
+        met = [name for name in self.all_stocks if not caught or name in caught]
+        return [source.stock] if source.stock else met
+
     def stock_key(self, name: str) -> str:
         return "stock" if self.stock else f"stocks.{name}"
 
@@ -72,7 +87,8 @@ class OperatingModel(Parameters):
         return self
 
     def _references(self) -> list[tuple[str, str, str]]:
-        found = []
+        named = self.fishing.exploitable_fleet
+        found = [("fishing.exploitable_fleet", "fleet", named)] if named else []
         for name, stock in self.all_stocks.items():
             moves = [area for start, ends in stock.movement.items() for area in (start, *ends)]
             found += [

@@ -1,0 +1,44 @@
+"""What the fleets reported and did in the recent past."""
+
+import numpy as np
+
+from seatrial.arrays import Floats, stack
+from seatrial.conditioning.history import Past
+from seatrial.observation.real_data import yearly_values
+from seatrial.population.allocation import RecentFishery
+from seatrial.population.fishing import Year
+
+
+def reported(year: Year) -> Floats:
+    """[fleet, lane] of a past year's landings."""
+    return year.catch / (1 + year.conditions.model.implementation.past_unreported)
+
+
+def reported_catches(past: Past) -> Floats:
+    """[year, fleet, lane]: the study's tables, or else the model's own landings."""
+    conditions, rows = past.conditions, []
+    own = np.array([reported(year) for year in past.years]).reshape(-1, *past.latest.catch.shape)
+    for number, fleet in enumerate(conditions.model.fleets.values()):
+        if fleet.catch:
+            rows.append(
+                yearly_values(conditions.data, fleet.catch, conditions.past, conditions.replicates)
+            )
+        else:
+            rows.append(own[:, number])
+    return stack(rows).transpose(1, 0, 2)
+
+
+def recent_fishery(past: Past, catches: Floats) -> RecentFishery:
+    """From the reported `catches`. If no past year was fished, from the state before them."""
+    conditions = past.conditions
+    fished = catches.sum(axis=1) > 0  # [year, lane]
+    from_the_end = np.cumsum(fished[::-1], axis=0)[::-1]
+    counted = fished & (from_the_end <= conditions.model.history.recent_years)
+    catch = (catches * counted[:, None]).sum(axis=0)
+    catch = np.where(fished.any(axis=0), catch, reported(past.start))
+
+    effort, bycatch = past.start.effort, conditions.future.bycatch
+    for year in past.years:
+        directed = (year.effort * ~bycatch).any(axis=0)
+        effort = np.where(directed | bycatch, year.effort, effort)
+    return RecentFishery(catch, effort)

@@ -1,0 +1,153 @@
+"""What a user should know of a conditioned scenario before trusting it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seatrial.arrays import ratio
+from seatrial.conditioning.likelihood import fitted_series
+from seatrial.conditioning.recent import reported
+from seatrial.conditioning.scenario import Conditioned
+from seatrial.conditioning.starts import depletion_of
+from seatrial.study.schema.conditioning import Depletion, Fit
+from seatrial.study.schema.management import Management
+from seatrial.study.schema.monitoring import CatchAtAge, MeanLength
+from seatrial.study.schema.values import Curve
+
+
+def warnings_of(conditioned: Conditioned, cycle: Management) -> list[str]:
+    return [
+        *_method(conditioned),
+        *_curves(conditioned),
+        *_tables(conditioned),
+        *_fishery(conditioned, cycle),
+        *_data(conditioned),
+    ]
+
+
+def _method(conditioned: Conditioned) -> Iterator[str]:
+    past, method, lanes = conditioned.past, conditioned.model.conditioning, conditioned.lanes
+    if failed := sum(not solution.converged for solution in conditioned.solutions):
+        of = f" in {failed} of {lanes} replicates" if failed < lanes else ""
+        yield f"The fit did not converge{of}: the data may not tell the stock's size."
+    if (short := past.shortfall > 1e-4).any():
+        year = past.conditions.past[short.any(axis=(1, 2)).argmax()]
+        yield (
+            f"Past fishing exceeds the cap from {year} in {short.any(axis=(0, 1)).mean():.0%} "
+            f"of replicates, by up to {past.shortfall.max():.0%}."
+        )
+    if isinstance(method, Depletion):
+        missed = np.abs(depletion_of(past) / method.depletion - 1) > 1e-4
+        if missed.any():
+            yield (
+                f"The depletion is out of reach in {missed.mean():.0%} of replicates, which "
+                "start at the nearest."
+            )
+    if isinstance(method, Fit):
+        fitted = fitted_series(past.conditions)
+        for key, source in conditioned.model.sources.items():
+            if source.history and key not in fitted:
+                yield (
+                    f"{key} is not in the fit, which takes age compositions, and surveys of three "
+                    "years or more."
+                )
+    if len(past.given_over_curve) >= 5:
+        multiple = float(np.median(np.mean(past.given_over_curve, axis=0)))
+        if not 0.5 < multiple < 2:
+            yield (
+                f"The given recruits average {multiple:.2g} times the stock-recruit curve, so "
+                "recruitment jumps in the future. Check r0 or ssb0."
+            )
+
+
+def _curves(conditioned: Conditioned) -> Iterator[str]:
+    """A curve that no fish gets halfway up is likely in another unit than the lengths."""
+    model, future = conditioned.model, conditioned.conditions.future
+    for name, curves in zip(model.all_stocks, future.curves, strict=True):
+        given: dict[str, object] = {f"{model.stock_key(name)}.maturity": curves.stock.maturity}
+        for fleet_name, fleet in model.fleets.items():
+            if not fleet.stocks or name in fleet.stocks:
+                gear = fleet.stocks.get(name, fleet)
+                given[f"fleets.{fleet_name}.selectivity"] = gear.selectivity
+                given[f"fleets.{fleet_name}.retention"] = gear.retention
+                for key in ("smallest_caught", "size_limit"):
+                    if np.any(size := getattr(gear, key)) and np.any(size > curves.length.max(0)):
+                        yield f"fleets.{fleet_name}.{key} is above all fish. Check its unit."
+        for key, source in model.sources.items():
+            if name in model.stocks_met(source):
+                given[f"{key}.selectivity"] = getattr(source, "selectivity", None)
+        for key, curve in given.items():
+            if isinstance(curve, Curve) and (top := np.median(curves.ogive(curve).max(0))) < 0.2:
+                scaled = ", and the curve is scaled up to one" * key.endswith("selectivity")
+                yield f"{key}: no fish gets beyond {top:.2%} of it{scaled}. Check its unit."
+
+
+def _tables(conditioned: Conditioned) -> Iterator[str]:
+    conditions = conditioned.conditions
+    for panel in conditions.data.yearly_biology(conditioned.model):
+        if panel.years[-1] > conditions.past.stop:
+            yield (
+                f"{panel.name}: its rows for projected years are not used. The future has the "
+                "recent mean, unless a robustness test changes it."
+            )
+
+
+def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
+    past, model = conditioned.past, conditioned.model
+    bycatch = conditioned.conditions.future.bycatch
+    for name, lands_none, effort in zip(
+        model.fleets, bycatch, conditioned.recent.effort, strict=True
+    ):
+        if lands_none.any() and effort.any():
+            yield (
+                f"Fleet {name} lands nothing that counts against a TAC, so it keeps its effort "
+                "whatever the TAC."
+            )
+    if cycle.last_tac is None and not cycle.agreed_catches:
+        closed = not conditioned.last_catch.any(axis=0).all()
+        if closed and (past.years or conditioned.recent.catch.any()):
+            yield (
+                f"There is no catch in {past.conditions.past.stop - 1}, so a rule that scales the "
+                "last TAC keeps the fishery shut. Give management.last_tac to start it from."
+            )
+    recent = model.history.recent_years
+    if past.years and past.shortfall.max() < 1e-4:
+        landed = sum(reported(year).sum(axis=0) for year in past.years[-recent:])
+        multiple = np.median(ratio(landed, conditioned.reported_catch[-recent:].sum((0, 1)), 1.0))
+        if not 0.8 < multiple < 1.25:
+            yield (
+                f"The effort takes {multiple:.3g} times the recent catches in the tables, so F "
+                "jumps under the last TAC. Check their units, and the stock's size."
+            )
+
+
+def _data(conditioned: Conditioned) -> Iterator[str]:
+    recent = conditioned.model.history.recent_years
+    for key, source in conditioned.model.sources.items():
+        data = conditioned.data[key]
+        if not source.history or not source.available or not len(data.observed.years):
+            continue
+        if not data.observed.ages and (departure := np.median(data.departure)):
+            given = getattr(source, "catchability", None) is not None
+            outcome = "jump to the model's" if given else "go on from that level"
+            yield (
+                f"{key}: the recent values are {np.exp(departure):.3g} times the model's, beyond "
+                f"their noise. Future ones {outcome}."
+            )
+        if isinstance(source, MeanLength) and data.catchability is not None:
+            multiple = np.median(data.catchability)
+            if not 0.9 < multiple < 1.1:
+                yield (
+                    f"{key}: the real values are {multiple:.3g} times the model's, and future ones "
+                    "are scaled to them. Check the unit, growth and selectivity."
+                )
+        if isinstance(source, CatchAtAge):
+            totals = (
+                np.nansum(one[-recent:], (0, 1)) for one in (data.observed.values, data.expected)
+            )
+            multiple = np.median(ratio(*totals))
+            if multiple and not 0.5 < multiple < 2:
+                yield (
+                    f"{key}: the recent numbers are {multiple:.3g} times the model's, so they jump "
+                    "in the future. Check their unit."
+                )

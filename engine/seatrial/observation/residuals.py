@@ -1,0 +1,57 @@
+"""Real observations against what the model expects. Residuals are NaN where there is none."""
+
+import numpy as np
+
+from seatrial.arrays import TINY, Floats, Integers, ratio
+from seatrial.study.schema.monitoring import AgeComposition
+
+
+def log_ratio(observed: Floats, expected: Floats) -> Floats:
+    usable = (observed > 0) & (expected > 0)
+    return np.where(usable, np.log(observed + TINY) - np.log(expected + TINY), np.nan)
+
+
+def mean_of(residuals: Floats, axis: int = 0) -> Floats:
+    """Zero where there are none. The axis is kept."""
+    count = np.isfinite(residuals).sum(axis, keepdims=True)
+    return ratio(np.nansum(residuals, axis, keepdims=True), count)
+
+
+def centre(residuals: Floats, mean_one: bool) -> Floats:
+    """The mean that log errors of this spread have: -variance/2 if the errors have mean one."""
+    return -mean_of((residuals - mean_of(residuals)) ** 2) / 2 * mean_one
+
+
+def log_catchability(residuals: Floats, mean_one: bool) -> Floats:
+    """The maximum-likelihood value, from `residuals` [year, ...] at a catchability of one."""
+    return np.asarray((mean_of(residuals) - centre(residuals, mean_one))[0])
+
+
+def innovations(residuals: Floats, years: Integers, correlation: Floats | float) -> Floats:
+    """Of an AR(1) series [year, lane] with gaps, each scaled to the series' own variance."""
+    kept = correlation ** np.diff(years)[:, None]
+    later = (residuals[1:] - kept * residuals[:-1]) / np.sqrt(1 - kept**2)
+    return np.concatenate([residuals[:1], later])
+
+
+def share_residuals(source: AgeComposition, observed: Floats, expected: Floats) -> Floats:
+    """[year, age, lane], of equal variance under the source's own kind of error."""
+    if source.error == "multinomial-like":
+        return ratio(observed - expected, np.sqrt(expected), np.nan)
+    residuals = log_ratio(observed, expected)
+    return residuals - mean_of(residuals, axis=1)
+
+
+def recent_departure(residuals: Floats, recent: int, correlation: Floats | float) -> Floats:
+    """The mean of the last `recent` residuals, if it is beyond three standard errors; else zero.
+
+    The noise is judged from the steps between neighbours, which a misfit of the trend spares.
+    """
+    if len(residuals) < 2:
+        return np.zeros(residuals.shape[1:])
+    latest = residuals[-recent:]
+    departure, count = mean_of(latest)[0], np.isfinite(latest).sum(axis=0)
+    kept = np.maximum(correlation, 0)
+    variance = mean_of(np.diff(residuals, axis=0) ** 2)[0] / (2 * (1 - kept))
+    error = np.sqrt(variance * (kept + ratio(1 - kept, count)))
+    return np.where(np.abs(departure) > 3 * error + 1e-6, departure, 0.0)

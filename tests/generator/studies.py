@@ -1,0 +1,102 @@
+"""From a seed to a study, and from a law to a Hypothesis test over many."""
+
+import copy
+import inspect
+import re
+from functools import lru_cache
+
+from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
+
+from generator import monitoring, populations, procedures
+from generator.drafts import Dice, Draft, Wishes
+from seatrial.conditioning.scenario import condition
+from seatrial.errors import InputError
+from seatrial.runs.review import review
+
+# Refusals that say that a draw asked for the impossible. Any other is a failure of the test.
+_IMPOSSIBLE = re.compile("cannot be reached|no equilibrium has|has no effect|ends without spawners")
+REPLICATES, YEARS = 3, 6
+
+
+class _UnsuitableError(Exception):
+    pass
+
+
+def _attempt(number, dice, wishes):
+    simulation = {"replicates": REPLICATES, "years": YEARS, "seed": dice.randint(1, 999)}
+    draft = Draft(number, {"format": 1, "simulation": simulation | {"noise": wishes.noise}})
+    kind = dice.choice(wishes.conditioning)
+    landing = populations.population(dice, wishes, draft, kind)
+    simple = len(draft.stocks) == 1 and "areas" not in draft.values
+    fitted = bool(wishes.model_fits and draft.past and dice.chance(0.4 if simple else 0.1))
+    monitoring.add_sources(dice, wishes, draft, landing, complete=fitted or kind == "fit")
+    if draft.past and (kind == "fit" or (wishes.real_data and dice.chance(0.4))):
+        monitoring.write_down_data(dice, wishes, draft, every_source=kind == "fit")
+    if kind == "numbers":
+        monitoring.write_down_numbers(dice, wishes, draft)
+    elif kind == "fit":
+        monitoring.fit_to_data(dice, wishes, draft)
+    procedures.add_procedures(dice, wishes, draft, landing, fitted)
+    if wishes.changes:
+        procedures.add_changes(dice, draft, landing)
+    study = draft.study()
+    review(study)
+    for scenario in study.scenarios:
+        conditioned = condition(study, scenario, range(REPLICATES))
+        # A fit with no optimum has no one answer, and a past beyond the cap is no valid history.
+        unsettled = not all(solution.converged for solution in conditioned.solutions)
+        if unsettled or (conditioned.past.shortfall > 1e-6).any():
+            raise _UnsuitableError
+    return draft
+
+
+@lru_cache(maxsize=64)
+def _generated(number, wishes):
+    for attempt in range(200):
+        try:
+            return _attempt(number, Dice(f"{number}/{attempt}"), wishes)
+        except _UnsuitableError:
+            continue
+        except InputError as error:
+            if not _IMPOSSIBLE.search(str(error)):
+                raise
+    raise AssertionError(f"seed {number} gives no valid study")
+
+
+def generate(number, wishes=Wishes()):  # noqa: B008
+    return copy.deepcopy(_generated(number, wishes))
+
+
+def over_studies(quick, **wishes):
+    """Runs `law(draft)` on `quick` generated studies; `--studies N` makes it N.
+
+    A failure names its seed: `generate(seed, Wishes(...)).write(folder)` gives the study's files.
+    """
+
+    def decorate(law):
+        others = list(inspect.signature(law).parameters.values())[1:]
+
+        def test(*, request, **fixtures):
+            count = request.config.getoption("--studies") or quick
+            first = request.config.getoption("--first-seed")
+
+            @seed(f"{request.node.name}/{first}")
+            @settings(
+                max_examples=count,
+                deadline=None,
+                database=None,
+                phases=[Phase.generate],  # a seed does not shrink
+                suppress_health_check=list(HealthCheck),
+            )
+            @given(strategies.integers(0, 2**31))
+            def holds(number):
+                law(generate(number + first, Wishes(**wishes)), **fixtures)
+
+            holds()
+
+        request = inspect.Parameter("request", inspect.Parameter.KEYWORD_ONLY)
+        test.__signature__ = inspect.Signature([*others, request])
+        test.__name__, test.__doc__ = law.__name__, law.__doc__
+        return test
+
+    return decorate
