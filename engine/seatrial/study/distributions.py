@@ -8,7 +8,12 @@ from typing import Any
 from seatrial.errors import InputError
 from seatrial.study import keys
 
-FORMS = {"uniform": "[lower, upper]", "normal": "[mean, sd]", "lognormal": "[median, sd of logs]"}
+FORMS = {
+    "uniform": "[lower, upper]",
+    "loguniform": "[lower above 0, upper]",
+    "normal": "[mean, sd]",
+    "lognormal": "[median, sd of logs]",
+}
 
 
 def is_distribution(value: Any) -> bool:
@@ -33,10 +38,14 @@ def draw(values: Any, probability: Callable[[str], float], path: keys.Path = ())
 def _quantile(distribution: dict[str, Any], probability: float, key: str) -> float:
     ((form, pair),) = distribution.items()
     valid = isinstance(pair, list) and [type(item) in (int, float) for item in pair] == [True, True]
+    if valid and form == "loguniform":
+        valid = 0 < pair[0] <= pair[1]
     if not valid or pair[1] < (pair[0] if form == "uniform" else 0):
         raise InputError(f"{key}: write {{ {form} = {FORMS[form]} }}, not {pair!r}.")
     if form == "uniform":
         return float(pair[0] + probability * (pair[1] - pair[0]))
+    if form == "loguniform":
+        return float(pair[0] * (pair[1] / pair[0]) ** probability)
     departure = pair[1] * NormalDist().inv_cdf(probability)
     return float(
         pair[0] + departure if form == "normal" else pair[0] * math.exp(min(departure, 50))
