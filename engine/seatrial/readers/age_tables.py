@@ -11,6 +11,7 @@ from seatrial.procedures.observations import Series
 from seatrial.readers import assessment as tools
 from seatrial.readers.assessment import Assessment, Survey, aligned
 from seatrial.readers.draft import Facts, Stated
+from seatrial.readers.mean_f import ReportedF, set_f_ages
 from seatrial.tables.panel import Panel
 
 _WORDS = {
@@ -29,6 +30,8 @@ class AgeTables:
     surveys: list[Survey] = field(default_factory=list)
     stated: Stated = field(default_factory=Stated)
     notes: list[str] = field(default_factory=list)
+    reported_f: list[ReportedF] = field(default_factory=list)
+    plus_group: bool = True
 
 
 def by_year(panel: Panel) -> dict[int, float]:
@@ -72,10 +75,15 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
             "Give an assessment's numbers and F, or catch at age with a survey, and the stock's "
             "biology."
         )
-    found = _given(tables, facts) if assessed and not fault else _by_xsa(tables, facts)
+    if assessed and not fault:
+        found = _given(tables, facts)
+        found.plus_group = tables.plus_group
+    else:
+        found = _by_xsa(tables, facts)
+    set_f_ages(found, tables.reported_f)
     tools.put_weights_in_kilograms(found)
     notes.append(
-        f"Age {found.ages[-1]} is taken as a plus group. "
+        f"Age {found.ages[-1]} is {'taken as a' if found.plus_group else 'no'} plus group. "
         "All fleets are one, and any discards in the catch count against the TAC."
     )
     return found

@@ -39,6 +39,9 @@ class Assessment:
         default_factory=dict
     )  # values, settings
     recruitment: dict[str, Any] | None = None
+    f_ages: tuple[int, int] | None = None  # of its mean F; without them, F is apical
+    f_notes: list[str] = field(default_factory=list)  # how they were found
+    plus_group: bool = True
 
 
 def aligned(panel: Panel, years: range, ages: range, young: Floats | float | None = None) -> Floats:

@@ -8,6 +8,7 @@ from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
 from seatrial.readers.assessment import Assessment
 from seatrial.readers.draft import Draft, Facts, key_name, rounded, schedule
+from seatrial.readers.mean_f import APICAL
 from seatrial.readers.stock_recruit import fitted_levels
 from seatrial.study import keys
 
@@ -60,6 +61,11 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
         "conditioning": {"type": "numbers"},
         "management": {"delay": 1},
     }
+    if not first.plus_group:
+        values["stock"]["plus_group"] = False
+    alike = all(one.f_ages == first.f_ages for one in assessments)
+    if alike and first.f_ages:
+        values["stock"]["f_ages"] = list(first.f_ages)
     for found in assessments:
         if (found.ages, found.years[-1]) != (first.ages, first.years[-1]):
             raise InputError(
@@ -69,7 +75,12 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
         name = key_name(found.name, [*scenarios, "reference"]) if several else "assessed"
         scenarios[name] = {"set": _operating_model(draft, found, f"{name}_" * several)}
         draft.stated[name] = found.stated
-        draft.notes += [note for note in found.notes if note not in draft.notes]
+        notes = found.notes + found.f_notes * alike
+        draft.notes += [note for note in notes if note not in draft.notes]
+    draft.notes += [
+        f"CHECK: {APICAL} The runs report F on different bases, and a rule needs one for all "
+        "scenarios. Set stock.f_ages to choose it."
+    ] * (not alike)
     for key, value in next(iter(scenarios.values()))["set"].items():
         if value != 0:
             values = keys.with_value(values, keys.split(key), value)

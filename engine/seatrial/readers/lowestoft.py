@@ -7,6 +7,7 @@ from seatrial.errors import InputError
 from seatrial.readers import taf
 from seatrial.readers.age_tables import AgeTables, by_year
 from seatrial.readers.lowestoft_files import kind_of, read_quantity, read_tuning
+from seatrial.readers.mean_f import read_sam_configuration
 from seatrial.tables.text import find_file
 
 # In the customary order of an index file, which is also that of the quantity codes.
@@ -39,7 +40,9 @@ def _listed(texts: dict[Path, str]) -> list[Path | None]:
 
 def read_lowestoft(folder: Path, texts: dict[Path, str]) -> AgeTables:
     """`texts` are the folder's text files."""
-    tables = AgeTables(folder.resolve().name)
+    sam = read_sam_configuration(folder, texts)
+    tables = AgeTables(folder.resolve().name, reported_f=sam.reported_f, plus_group=sam.plus_group)
+    texts = {path: text for path, text in texts.items() if path.suffix.lower() != ".cfg"}
     listed = _listed(texts)
     roles = dict[str, Path]()
     quantities = [path for path in texts if kind_of(texts[path]) == "table" or path in listed[:8]]
@@ -91,4 +94,6 @@ def read_lowestoft(folder: Path, texts: dict[Path, str]) -> AgeTables:
             "The assessment's results, and any biology beside them, were read from "
             f"{results.name}/."
         )
+    else:
+        taf.add_reported_f(tables, folder)
     return tables

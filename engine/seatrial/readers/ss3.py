@@ -17,9 +17,16 @@ from seatrial.errors import InputError
 from seatrial.numerics.roots import find_root
 from seatrial.readers.assessment import Assessment
 from seatrial.readers.draft import Stated, key_name, rounded
+from seatrial.readers.mean_f import APICAL, SAME_SCALE, ReportedF, set_f_ages
 from seatrial.readers.ss3_report import Report, Row
 
 _CURVES = {2: "ricker", 3: "beverton-holt", 4: "constant", 6: "beverton-holt"}
+_OTHER_F = {
+    "Exploit(bio)": "the catch over the summary biomass",
+    "Exploit(num)": "the catch over the summary numbers",
+    "sum(full_Fs)": "the sum of each fleet's own apical F, which is higher if they peak apart",
+}
+_INDEX_UNITS = {"0": "numbers", "1": "biomass", "30": "ssb"}
 _MSY_CAVEAT = (
     "Stock Synthesis takes MSY from its own benchmark years, fleet shares and both sexes; "
     "ours is from the last three years as one fleet."
@@ -184,7 +191,53 @@ def read_ss3(report: Report, name: str) -> Assessment:
         recruitment=recruitment,
     )
     found.indices = _indices(report, found, yearly)
+    _set_f_basis(report, found, two_sexes=scale != 1)
     return found
+
+
+def _set_f_basis(report: Report, found: Assessment, two_sexes: bool) -> None:
+    """Each version gives the line another name, but its text is the same."""
+    basis = re.search(
+        r"(\S*);_with_F=([^;\s]+)(?:;_for_ages_(unweighted_)?(\d+)_+(\d+))?", report.text
+    )
+    notes = found.f_notes
+    if basis is None:
+        set_f_ages(found, [])
+        return
+    if basis[4] is None:
+        notes.append(f"{APICAL} The report's is {_OTHER_F.get(basis[2], basis[2])}.")
+    else:
+        first, last = int(basis[4]), int(basis[5])
+        within = found.ages[0] <= first <= last <= found.ages[-1]
+        gap = _weighting_gap(found, first, last) if within and not basis[3] else None
+        if gap is not None and gap > SAME_SCALE:
+            notes.append(
+                f"CHECK: {APICAL} The report's is the mean over ages {first}-{last} weighted by "
+                f"numbers, which cannot be represented: the plain mean is {gap:.0%} off it."
+            )
+        else:
+            set_f_ages(found, [ReportedF("the report", (first, last))])
+            if gap is not None:
+                notes.append(
+                    "The report weights those ages by numbers; our plain mean is within "
+                    f"{SAME_SCALE:.0%} of that in the last three years."
+                )
+    if found.f_ages and two_sexes:
+        notes.append("Our F is that of the females; the report's is of both sexes.")
+    if "(F)/(" in basis[1]:
+        notes.append(f"The report's yearly F values are ratios, {basis[1]}; ours are not.")
+
+
+def _weighting_gap(found: Assessment, first: int, last: int) -> float:
+    """How far the plain mean F lies from Z - M of these ages pooled, in the last three years."""
+    ages = slice(found.ages.index(first), found.ages.index(last) + 1)
+    f, mortality, numbers = (
+        values[: len(found.years)][-3:, ages, 0]
+        for values in (found.f, found.biology["natural_mortality"], found.numbers)
+    )
+    unfished = numbers * np.exp(-mortality)
+    pooled = np.log(ratio(unfished.sum(axis=1), (unfished * np.exp(-f)).sum(axis=1), 1.0))
+    return float(np.abs(ratio(f.mean(axis=1), pooled, 1.0) - 1).max())
 
 
 def _mortality(report: Report, years: range, count: int) -> Floats:
@@ -264,8 +317,8 @@ def _stated(report: Report, series: list[Row]) -> Stated:
 def _indices(
     report: Report, found: Assessment, yearly: _Yearly
 ) -> dict[str, tuple[dict[int, float], dict[str, Any]]]:
-    """Each is taken as biomass or numbers, whichever follows the report's own expected values."""
-    by_fleet, indices = defaultdict(list), dict[str, Any]()
+    """Each is in the units stated, or else in those that follow the report's expected values."""
+    by_fleet, indices, units = defaultdict(list), dict[str, Any](), _index_units(report)
     for row in report.rows("INDEX_2", "obs", required=False):
         if (
             int(row.number("yr")) in found.years
@@ -276,6 +329,17 @@ def _indices(
             by_fleet[row.text("fleet")].append(row)
     for fleet, rows in by_fleet.items():
         label = rows[0].text("name", f"fleet {fleet}")
+        stated = _INDEX_UNITS.get(units.get(fleet, ""))
+        values = {int(row.number("yr")): row.number("obs") for row in rows}
+        if fleet in units and stated is None:
+            found.notes.append(
+                f"Index {label} is of effort, recruitment or another quantity that cannot be "
+                f"represented (units {units[fleet]}): left out."
+            )
+            continue
+        if stated == "ssb" and len(values) >= 3:
+            indices[key_name(label, list(indices))] = values, {"measure": "ssb"}
+            continue
         timing = rounded(rows[-1].number("time", "0.5") % 1, 2)
         selectivity = found.f[-3:, :, 0].mean(axis=0)
         if yearly.has("Asel2", fleet, "1"):
@@ -304,13 +368,28 @@ def _indices(
                 f"Index {label} is too short, or does not follow abundance: left out."
             )
             continue
+        measure = min(gaps, key=gaps.__getitem__)
+        if stated and gaps.get(stated, 1) <= 0.25:
+            measure = stated
+        elif stated:
+            found.notes.append(
+                f"CHECK: index {label} is of {stated}, but here only {measure} follows the "
+                "report's fit to it, and stands in."
+            )
         settings = {
-            "measure": min(gaps, key=gaps.__getitem__),
+            "measure": measure,
             "selectivity": [rounded(value) for value in selectivity / selectivity.max()],
             "timing": timing,
         }
-        indices[key_name(label, list(indices))] = (
-            {int(row.number("yr")): row.number("obs") for row in rows},
-            settings,
-        )
+        indices[key_name(label, list(indices))] = values, settings
     return indices
+
+
+def _index_units(report: Report) -> dict[str, str]:
+    """Stock Synthesis's code for each fleet, from INDEX_1."""
+    table = re.search(r"(?m)^Fleet (.*?)Num=0/Bio=1.*\n((?:\d+ .*\n)*)", report.text)
+    if table is None:
+        return {}
+    column = 1 + len(table[1].split())
+    rows = (line.split() for line in table[2].splitlines())
+    return {cells[0]: cells[column] for cells in rows if len(cells) > column}

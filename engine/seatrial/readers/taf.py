@@ -1,10 +1,12 @@
 """ICES TAF tables: a file for each quantity, with a row for each year and a column for each age."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from seatrial.errors import InputError, located
 from seatrial.readers.age_tables import AgeTables, by_year
 from seatrial.readers.assessment import Survey
+from seatrial.readers.mean_f import ReportedF, ages_in_heading, read_sam_configuration
 from seatrial.tables.cells import read_sheet
 from seatrial.tables.numbers import parse_number
 from seatrial.tables.panel import read_panel
@@ -22,6 +24,7 @@ _ROLES = {
     "propm": "mortality_before_spawning",
 }
 _PARTS_OF_THE_CATCH = ("datage", "latage", "landfrac", "wdiscards", "wlandings")
+_WITH_MEAN_F = ("summary", "fbar")
 
 
 def _tables_in(folder: Path) -> dict[str, Path]:
@@ -50,6 +53,16 @@ def result_folder(folder: Path) -> Path | None:
     return next((one for one in found if one.name.lower() == "output"), next(iter(found), None))
 
 
+def add_reported_f(tables: AgeTables, folder: Path) -> None:
+    for path in (path for name, path in _tables_in(folder).items() if name in _WITH_MEAN_F):
+        with suppress(InputError):  # the stock does not rest on it, and the notes tell what F is
+            table = read_table(path)
+            for label, column in zip(table.header, table.columns, strict=True):
+                if (ages := ages_in_heading(label)) or column in ("f", "fbar", "mean_f", "f_bar"):
+                    values = by_year(read_panel(table, label))
+                    tables.reported_f.append(ReportedF(path.name, ages, values))
+
+
 def add_tables(tables: AgeTables, folder: Path) -> None:
     files = _tables_in(folder)
     tables.panels |= {
@@ -70,6 +83,7 @@ def add_tables(tables: AgeTables, folder: Path) -> None:
             None,
         ):
             tables.stated.catch = by_year(read_panel(summary, column))
+    add_reported_f(tables, folder)
     if "multiplier" in files:
         tables.notes.append(
             "The assessment scaled some years' removals (multiplier.csv): "
@@ -78,7 +92,8 @@ def add_tables(tables: AgeTables, folder: Path) -> None:
 
 
 def read_taf(folder: Path) -> AgeTables:
-    tables = AgeTables(folder.resolve().name)
+    sam = read_sam_configuration(folder)
+    tables = AgeTables(folder.resolve().name, reported_f=sam.reported_f, plus_group=sam.plus_group)
     inputs = next((one for one in _folders(folder) if one.name.lower() == "data"), folder)
     add_tables(tables, inputs)
     if (results := result_folder(folder)) and results != inputs:
@@ -96,7 +111,7 @@ def read_taf(folder: Path) -> AgeTables:
             tables.notes += [f"The timing of {path.name} is not given: taken as mid-year."] * (
                 name not in timing
             )
-        elif name not in (*_ROLES, *_PARTS_OF_THE_CATCH, "surveytime", "summary"):
+        elif name not in (*_ROLES, *_PARTS_OF_THE_CATCH, *_WITH_MEAN_F, "surveytime"):
             tables.notes.append(
                 f"{path.name} was not used. To use it as a survey, name it survey_{path.name}."
             )
