@@ -97,7 +97,7 @@ def test_several_reports_make_a_reference_set():
 def test_openmse_ranges_are_drawn_for_each_replicate(write):
     study, summary, report = imported(write())
     assert study.values["stock"]["natural_mortality"] == {"uniform": [0.2, 0.3]}
-    assert study.values["fleets"]["fishery"]["selectivity"]["at5"] == {"uniform": [12.8, 16]}
+    assert study.values["fleets"]["fishery"]["selectivity"]["file"] == "at_age.csv"
     assert 0.3 < summary.depletion < 0.4
     assert len(set(project(study)["ssb0"])) == 8
     assert re.search("NOT REPRESENTED.*Msd", report)

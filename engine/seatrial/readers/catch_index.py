@@ -18,6 +18,22 @@ from seatrial.tables.table import Table
 _CATCH = r"(total_?)?(catch(es)?|landings?|yield|removals|captura|prises?|fang)([_.].*)?|c|ct|obsc"
 _NO_INDEX = r"year|effort.*|(.*[_.])?(cv|se|sd)([_.].*)?|x?|.*(note|comment).*"
 _DATA_INDICES = r"(spawning |vulnerable )?abundance index|index \d+"
+_DATA_DESCRIPTIONS = r"name|common name|species|region|ca[al][ _].*|cv .*"
+_DATA_SELECTIVITY = (
+    "Length at first capture",
+    "Length at full selection",
+    "Vulnerability at asymptotic length",
+)
+_INDEX_PARTS = {1: "total", 2: "spawning", 3: "vulnerable"}
+
+
+@dataclass(frozen=True)
+class IndexKind:
+    """What an index follows, on 1 January."""
+
+    part: str  # of the stock: total, spawning or vulnerable
+    in_numbers: bool = False
+    selectivity: tuple[float, ...] = ()  # from age 0
 
 
 @dataclass
@@ -30,6 +46,11 @@ class CatchIndex:
     stock: dict[str, Any] = field(
         default_factory=dict
     )  # settings of [stock] that it gives outright
+    recruitment_sigma: float | None = None
+    weight_exponent: float | None = None
+    selectivity: dict[str, Any] | None = None
+    last_tac: float | None = None
+    kinds: dict[str, IndexKind] = field(default_factory=dict)  # of the indices that state theirs
 
 
 def catch_columns(table: Table) -> list[str]:
@@ -112,6 +133,12 @@ def from_data_file(slots: Slots) -> CatchIndex:
 
     indices = {key_name(label): _index(panel(label)) for label in slots.labels(_DATA_INDICES)}
     found = CatchIndex(slots.text("Name") or slots.name, _complete(panel("Catch")), indices)
+    found.kinds = {
+        key_name(label): _kind(slots, label, found.notes) for label in slots.labels(_DATA_INDICES)
+    }
+    found.recruitment_sigma = slots.optional("sigmaR")
+    found.weight_exponent = slots.optional("Length-weight parameter b")
+    found.last_tac = slots.optional("Previous TAC") or slots.optional("MPrec")
     growth = [slots.first(f"Von Bertalanffy {name} parameter") for name in ("Linf", "K", "t0")]
     given: dict[str, Any] = {
         "natural_mortality": slots.first("M"),
@@ -122,9 +149,12 @@ def from_data_file(slots: Slots) -> CatchIndex:
     oldest = slots.first("Maximum age")
     depletion = slots.first("Current stock depletion")
     mature = slots.first("Length at 50% maturity")
+    spread = 0.25  # openMSE's default CV
+    if depletion:
+        spread = min(abs(slots.optional("CV current stock depletion") or spread), 0.9)
     given |= {
         "max_age": oldest and int(oldest),
-        "depletion": depletion and [0.75 * depletion, min(1.25 * depletion, 0.99)],
+        "depletion": depletion and [(1 - spread) * depletion, min((1 + spread) * depletion, 0.99)],
     }
     if growth[0] and growth[1]:
         found.stock["length"] = {
@@ -143,11 +173,56 @@ def from_data_file(slots: Slots) -> CatchIndex:
                 "at50": mature,
                 "at95": slots.first("Length at 95% maturity") or 1.15 * mature,
             }
+        found.selectivity = _selectivity(slots, found.notes)
     found.facts = {
         key: value for key, value in given.items() if value and key in Facts.model_fields
     }
-    found.notes.append(
-        "Not used: catch at age and at length, lengths of selection, the length-weight "
-        "parameters, and the CVs."
-    )
+    for label in ("Last Historical Year", "LHYear"):
+        if (last := slots.optional(label)) and last != max(found.catch):
+            found.notes.append(
+                f"CHECK: {label} is {last:g}, but the history runs to the last catch, in "
+                f"{max(found.catch)}. Any depletion applies to that year."
+            )
+    unused = ["catch at age and at length", "the CVs but that of depletion"]
+    found.notes.append(f"Not used: {'; '.join(unused + slots.unread(_DATA_DESCRIPTIONS))}.")
     return found
+
+
+def _selectivity(slots: Slots, notes: list[str]) -> dict[str, Any] | None:
+    """openMSE's length at first capture is that of 5% selection."""
+    at5, peak, final = map(slots.optional, _DATA_SELECTIVITY)
+    if at5 is None or peak is None or at5 >= peak:
+        notes += [
+            "Not used: the lengths of selection, which need a first capture below a full selection."
+        ] * bool(at5 or peak)
+        return None
+    final = 1.0 if final is None else final
+    return {"type": "double-normal", "of": "length", "at5": at5, "peak": peak, "final": final}
+
+
+def _kind(slots: Slots, label: str, notes: list[str]) -> IndexKind:
+    first, *_, last = label.split()
+    if first != "index":
+        return IndexKind(first if first in _INDEX_PARTS.values() else "total")
+
+    def code(row: str, known: tuple[int, ...]) -> int:
+        """These rows have a value for each numbered index, and 1 by default."""
+        values = slots.series(row)[int(last) - 1 :] if row in slots else []
+        if not values or math.isnan(values[0]):
+            return 1
+        if values[0] not in known:
+            raise InputError(
+                f"{slots.place(row)}: each value should be one of {known}. Correct it."
+            )
+        return int(values[0])
+
+    part, in_numbers = _INDEX_PARTS[code("AddIndType", (1, 2, 3))], code("AddIunits", (0, 1)) == 0
+    selectivity = tuple(slots.numbers(f"Vuln {label}", 1))
+    if len(set(selectivity)) == 1:
+        selectivity = ()
+    elif part == "vulnerable" or (part == "spawning" and in_numbers):
+        notes.append(
+            f"Index {last} follows its own vulnerability alone; openMSE also multiplies by "
+            f"{'maturity' if part == 'spawning' else 'that of the fishery'}."
+        )
+    return IndexKind(part, in_numbers, selectivity)

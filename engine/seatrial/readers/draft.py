@@ -103,6 +103,26 @@ class Draft:
         self.tables[f"{name}.csv"] = csv_text(["year", *["replicate"] * many, *columns], rows)
         return {"file": f"{name}.csv"}
 
+    def by_replicate(
+        self, name: str, ages: Sequence[int], columns: Mapping[str, Floats]
+    ) -> dict[str, Any]:
+        """A setting for each column [age, replicate]: a list if its replicates agree."""
+        varied = {label: one for label, one in columns.items() if (one != one[:, :1]).any()}
+        if varied:
+            cells = np.stack(list(varied.values()), axis=-1)
+            rows = (
+                [age, replicate + 1, *(rounded(value, 6) for value in cells[at, replicate])]
+                for replicate in range(cells.shape[1])
+                for at, age in enumerate(ages)
+            )
+            self.tables[f"{name}.csv"] = csv_text(["age", "replicate", *varied], rows)
+        return {
+            label: {"file": f"{name}.csv", "column": label}
+            if label in varied
+            else [rounded(value, 6) for value in column[:, 0]]
+            for label, column in columns.items()
+        }
+
     def series(
         self, name: str, columns: Mapping[str, Mapping[int, float]]
     ) -> dict[str, dict[str, Any]]:

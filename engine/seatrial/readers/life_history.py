@@ -6,8 +6,9 @@ from typing import Any
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.parameters import validate
-from seatrial.readers.catch_index import CatchIndex
+from seatrial.readers.catch_index import CatchIndex, IndexKind
 from seatrial.readers.draft import Draft, Facts, Stated, rounded, schedule
+from seatrial.readers.mean_f import APICAL
 
 _WIDE_RANGE = [0.2, 0.6]
 
@@ -25,6 +26,7 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
     mortality = facts.natural_mortality
     mature = facts.maturity_age
     steepness = facts.steepness or 0.7
+    sigma = found.recruitment_sigma
     oldest = facts.max_age or max(min(math.ceil(4.6 / mortality), 80), math.ceil(2 * mature), 3)
     if oldest <= mature:
         raise InputError(
@@ -45,12 +47,12 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
         "natural_mortality": mortality,
         "length": found.stock.get("length", growth)
         | ({} if "length" in own else {"k": growth["k"]}),
-        "weight": {"type": "length-power", "a": 1e-8, "b": 3.0},
+        "weight": {"type": "length-power", "a": 1e-8, "b": found.weight_exponent or 3.0},
         "maturity": own.get(
             "maturity",
             {"type": "logistic", "at50": mature, "width": rounded(max(0.3 * mature, 0.5))},
         ),
-        "recruitment": {"steepness": steepness, "sigma": 0.6},
+        "recruitment": {"steepness": steepness, "sigma": 0.6 if sigma is None else sigma},
     }
     indices = {
         name: values
@@ -66,12 +68,16 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
     draft.values = {
         "unit": facts.unit or "t",
         "stock": stock,
-        "fleets": {"fishery": {"catch": tables["catch"], "selectivity": stock["maturity"]}},
+        "fleets": {
+            "fishery": {
+                "catch": tables["catch"],
+                "selectivity": found.selectivity or stock["maturity"],
+            }
+        },
         "indices": {
             name: {
                 "history": tables[name],
-                "fleet": "fishery",
-                "timing": 0.5,
+                **_followed(found.kinds.get(name), stock),
                 **schedule(list(values), years[-1]),
             }
             for name, values in indices.items()
@@ -79,18 +85,21 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
         "history": {"first_year": years[0], "last_year": years[-1]},
         "reference": {"productivity": _productivity(mortality, steepness)},
     }
+    if found.last_tac:
+        draft.values["management"] = {"last_tac": found.last_tac}
     assumed = {
         "steepness is 0.7": facts.steepness,
         f"growth rate k is {growth['k']}": facts.growth_rate,
         f"the plus group is age {oldest}": facts.max_age,
         "catches are in t": facts.unit,
+        "recruitment varies with sigma 0.6": sigma is not None,
+        f"the stock was unfished before {years[0]}": False,
+        "the fishery selects fish as they mature": found.selectivity,
+        "the indices follow the fishery's biomass at mid-year": found.kinds or not indices,
+        "weight goes with length cubed": found.weight_exponent,
     }
     guesses = [what for what, known in assumed.items() if not known]
-    draft.notes += [
-        f"Assumed: {'; '.join([*guesses, 'recruitment varies with sigma 0.6'])}.",
-        f"Assumed: the stock was unfished before {years[0]}; "
-        "the fishery and the indices select fish as they mature; weight goes with length cubed.",
-    ]
+    draft.notes += [f"Assumed: {'; '.join(guesses)}.", APICAL]
     if facts.depletion or not indices or not _fits(draft):
         low, high = facts.depletion or _WIDE_RANGE
         draft.values["conditioning"] = {"type": "depletion", "depletion": rounded((low + high) / 2)}
@@ -105,6 +114,24 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
         ] * (not facts.depletion)
     draft.stated[draft.study().scenarios[0].name] = Stated(catch=found.catch)
     return draft
+
+
+def _followed(kind: IndexKind | None, stock: dict[str, Any]) -> dict[str, Any]:
+    """An index's settings for what it follows."""
+    if kind is None:
+        return {"fleet": "fishery", "timing": 0.5}
+    spawning = kind.part == "spawning"
+    settings: dict[str, Any] = {
+        "measure": "numbers" if kind.in_numbers else "ssb" if spawning else "biomass"
+    }
+    if own := kind.selectivity:
+        first, last = stock["ages"]
+        settings["selectivity"] = [own[min(age, len(own) - 1)] for age in range(first, last + 1)]
+    elif kind.part == "vulnerable":
+        settings["fleet"] = "fishery"
+    elif spawning and kind.in_numbers:
+        settings["selectivity"] = stock["maturity"]
+    return settings
 
 
 def _productivity(mortality: float, steepness: float) -> dict[str, Any]:

@@ -106,9 +106,7 @@ def _read(paths: list[Path], facts: Facts) -> Draft:
 
 def _from_sheets(sheets: list[Sheet], path: Path, facts: Facts) -> Draft:
     name = path.resolve().name if path.is_dir() else path.stem
-    if parts := [
-        sheet for sheet in sheets if is_operating_model(Slots([sheet])) or "nsim" in Slots([sheet])
-    ]:
+    if parts := [sheet for sheet in sheets if is_operating_model(Slots([sheet]))]:
         for label, part in (("maxage", "Stock"), ("nyears", "Fleet")):
             if sum(label in Slots([sheet]) for sheet in parts) != 1:
                 raise InputError(

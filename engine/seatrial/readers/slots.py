@@ -1,7 +1,7 @@
 """openMSE's files: a label in the first cell of each row, and its values to the right."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from seatrial.tables.numbers import decimal_marks, is_missing, is_number, parse_
 class Slots:
     def __init__(self, sheets: Iterable[Sheet]) -> None:
         self._rows: dict[str, tuple[str, list[str], str]] = {}
+        self._written: dict[str, str] = {}  # each label in the file's own letter case
+        self._read: set[str] = set()
         self.name = ""
         for sheet in sheets:
             self.name = self.name or sheet.name
@@ -25,6 +27,7 @@ class Slots:
             )
             for number, (label, *cells) in sheet.rows.items():
                 if not all(map(is_missing, cells)) and [label, *cells] != ["Name", "Data"]:
+                    self._written.setdefault(label.lower(), label)
                     self._rows.setdefault(
                         label.lower(), (f"{sheet.name}, row {number} ({label})", cells, mark)
                     )
@@ -38,7 +41,19 @@ class Slots:
     def place(self, label: str) -> str:
         return self._rows[label.lower()][0]
 
+    def unread(self, passed_over: str) -> list[str]:
+        """The rows that hold something and were never asked for, but for those of this pattern."""
+        return [
+            written
+            for label, written in self._written.items()
+            if label not in self._read
+            and label
+            and not self.is_off(label)
+            and not re.fullmatch(passed_over, label)
+        ]
+
     def text(self, label: str) -> str:
+        self._read.add(label.lower())
         return self._rows[label.lower()][1][0].strip('"') if label in self else ""
 
     def is_off(self, label: str) -> bool:
@@ -49,6 +64,7 @@ class Slots:
         """With NaN for gaps. A comment after the numbers is ignored."""
         if label not in self:
             raise InputError(f"{self.name}: there is no value for '{label}'. Give one.")
+        self._read.add(label.lower())
         place, cells, mark = self._rows[label.lower()]
         while len(cells) > 1 and not is_number(cells[-1]) and not cells[-1][:1].isdecimal():
             cells = cells[:-1]
@@ -66,14 +82,33 @@ class Slots:
     def first(self, label: str) -> float | None:
         return self.numbers(label)[0] if label in self else None
 
-    def drawn(
-        self, label: str, default: float | None = None, times: float = 1.0, plus: float = 0.0
-    ) -> Any:
-        """A number, or a uniform distribution between two."""
-        values = [rounded(plus + times * value, 6) for value in self.numbers(label, default)]
+    def optional(self, label: str) -> float | None:
+        """The row's first cell. Without a number there, the row counts as unread."""
+        if label not in self:
+            return None
+        place, cells, mark = self._rows[label.lower()]
+        if not is_number(cells[0]):
+            return None
+        self._read.add(label.lower())
+        with located(place):
+            return parse_number(cells[0], mark)
+
+    def bounds(self, label: str, default: float | None = None) -> tuple[float, float]:
+        values = self.numbers(label, default)
         if len(values) > 2:
             raise InputError(
                 f"{self.place(label)}: more than two values cannot be represented. "
                 "Give a lower and an upper bound."
             )
-        return values[0] if min(values) == max(values) else {"uniform": sorted(values)}
+        return min(values), max(values)
+
+    def drawn(
+        self,
+        label: str,
+        default: float | None = None,
+        convert: Callable[[float], float] = float,
+        form: str = "uniform",
+    ) -> Any:
+        """A number, or a distribution between two."""
+        low, high = sorted(rounded(convert(value), 6) for value in self.bounds(label, default))
+        return low if low == high else {form: [low, high]}
