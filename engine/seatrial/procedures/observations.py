@@ -1,7 +1,8 @@
 """All that a procedure may know when it gives advice."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,16 +52,20 @@ class Observations:
 
     def lane(self, lane: int) -> "Observations":
         """One simulated future's data, without the lane axis."""
-        tables = ("indices", "surveys_at_age", "age_compositions", "fleet_catches")
-        named = {
-            table: {name: one.lane(lane) for name, one in getattr(self, table).items()}
-            for table in tables
-        }
-        single = {
-            name: getattr(self, name) for name in ("catch", "mean_length", "catch_at_age", "_tacs")
-        }
-        single = {name: series and series.lane(lane) for name, series in single.items()}
-        return replace(self, last_tac=self.last_tac[lane], **named, **single)  # type: ignore[arg-type]
+        return self._with_each(lambda series: series.lane(lane), self.last_tac[lane])
+
+    def copy(self) -> "Observations":
+        """With nothing that can be changed in these."""
+        return self._with_each(replace, np.array(self.last_tac))
+
+    def _with_each(self, change: Callable[[Series], Series], last_tac: Floats) -> "Observations":
+        changed: dict[str, Any] = {"last_tac": last_tac}
+        for name in (one.name for one in fields(self)):
+            if isinstance(value := getattr(self, name), Series):
+                changed[name] = change(value)
+            elif isinstance(value, Mapping):
+                changed[name] = {key: change(series) for key, series in value.items()}
+        return replace(self, **changed)
 
     @property
     def first_catch_year(self) -> int:

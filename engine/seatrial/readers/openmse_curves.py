@@ -27,7 +27,6 @@ class Curves:
 
     def _between(self, label: str, low: Floats | float, high: Floats | float) -> Floats:
         shares = Streams(0, np.arange(DRAWS)).uniform(label)
-        shares[0] = 0.5  # procedures assume the first replicate's biology
         return np.asarray(low + (high - low) * shares)
 
     def _bounds(

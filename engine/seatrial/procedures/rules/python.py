@@ -7,7 +7,6 @@ import sys
 import traceback
 import types
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,18 +44,17 @@ class Python(Rule):
         return [*model.sources, *(f"fleet_catches.{name}" for name in model.fleets)]
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
+        lacking = _lacks_samples(data)
         with self._reporting(data.year):
             if "callers" not in context.memory:
                 # Each has the file and the parameters to itself, so nothing leaks between them.
                 code = compile(context.code, self.file, "exec")
                 count = data.lanes if self.per_replicate else 1
                 context.memory["callers"] = [self._caller(self._load(code)) for _ in range(count)]
-            own = replace(data, last_tac=np.array(data.last_tac))
-            views = map(own.lane, range(data.lanes)) if self.per_replicate else [own]
+            views = map(data.lane, range(data.lanes)) if self.per_replicate else [data.copy()]
             returned = [
                 call(view) for call, view in zip(context.memory["callers"], views, strict=True)
             ]
-        lacking = _lacks_samples(data)
         for at, value in enumerate(returned):
             self._check(value, lacking[at] if self.per_replicate else lacking, data.year, context)
         return Advice(np.array(returned, dtype=float).reshape(data.lanes))
