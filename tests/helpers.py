@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seatrial.conditioning.summary import summarise
 from seatrial.procedures.candidates import study_candidates
+from seatrial.runs.review import review
 from seatrial.simulation.closed_loop import simulate
 from seatrial.study import keys
 from seatrial.study.document import study_text
@@ -121,3 +123,21 @@ def assert_all_hold(found):
     found = list(found)
     assert found
     assert [check for check in found if not check.holds] == []
+
+
+def table(**columns):
+    """As CSV."""
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return "\n".join(",".join(map(str, row)) for row in rows)
+
+
+def warnings_of(study):
+    """Of its settings and of its first scenario, as one text."""
+    return " ".join([*review(study), *summarise(study, study.scenarios[0]).warnings])
+
+
+def baranov(f, numbers, weights=WEIGHT, selectivity=SELECTIVITY, mortality=0.25):
+    """A year's catch."""
+    rates = f * np.array(selectivity)
+    total = rates + mortality
+    return (np.array(numbers) * rates / total * (1 - np.exp(-total))) @ np.array(weights)

@@ -64,9 +64,13 @@ def test_ices_experiment_on_north_sea_plaice(tmp_path):
         for row in run.performance()
         if row["years"] == "11-20"
     }
-    assert means["blend-0", "reference", "perceived_ssb"] == pytest.approx(
-        means["blend-0", "reference", "ssb"], rel=0.15
+    # Under the small dome F rises as the stock falls, and XSA's shrinkage then overstates it.
+    steady, falling = (
+        means["blend-0", name, "perceived_ssb"] / means["blend-0", name, "ssb"]
+        for name in ("none/large", "none/small")
     )
+    assert steady == pytest.approx(1, rel=0.15)
+    assert falling > steady
     terms = {
         term["name"]: term for term in run.factors("catch", procedures=["blend-0", "blend-200000"])
     }

@@ -107,7 +107,9 @@ def _xsa(folder: Path, **settings: float) -> tuple[np.ndarray, np.ndarray]:
         for one in (catch, *(survey.panel for survey in surveys))
     ]
     timing = np.array([[survey.start, survey.end - survey.start] for survey in surveys])
-    found = Xsa(**settings).analyse(series[0], series[1:], timing, mortality.values[..., 0].copy())
+    found = Xsa(**settings, iterations=30).analyse(
+        series[0], series[1:], timing, mortality.values[..., 0].copy()
+    )
     return found.numbers[:-1, :, 0], found.f[..., 0]
 
 

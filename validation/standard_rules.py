@@ -160,7 +160,7 @@ def worked_examples() -> Iterator[Check]:
     cases = [(0.04, 0.05), (-0.04, 0.05), (0.04, -0.05), (-0.04, -0.05)]
     changes = (
         advice(
-            {"type": "quadrants", "target_length": 100}, length=[100 * (1 + gap)], slope=slope
+            {"type": "quadrants", "target_length": 100}, length=[100 * (1 + gap)] * 5, slope=slope
         ).value[0]
         / 1000
         - 1

@@ -103,7 +103,7 @@ def test_implementation_noise_has_mean_one():
 
 def test_bargaining_moves_the_tac_back_toward_the_last_catch():
     _, truth = watch({"implementation.bargaining": 0.25})
-    np.testing.assert_allclose(truth["tac"][0], 0.75 * 500 + 0.25 * truth["last_catch"])
+    np.testing.assert_allclose(truth["tac"][0], 0.75 * 500 + 0.25 * truth["last_landings"])
     np.testing.assert_allclose(truth["advice"], 500)
 
 

@@ -55,7 +55,7 @@ def random_stock(seed):
         },
         "fishing": {"equation": "pulse" if seed // 4 % 2 else "baranov", "timing": draw.uniform()},
         "fleets": fleets,
-        "indices.survey.fleet": "fleet0",
+        "indices.survey": {"fleet": "fleet0"},
         "conditioning": {"type": "equilibrium", "depletion": 0.6},
         "history": None,
     }
@@ -104,6 +104,9 @@ def test_fishing_at_fmsy_settles_at_msy(seed):
     # The MSY harvest rate does while old fish last; one fleet at a constant F does not.
     stock["fleets"] = dict(list(stock["fleets"].items())[: 1 if kinked else None])
     summary = summarise(study := calm(stock), study.scenarios[0])
+    if summary.f_msy >= 2.9:  # yield still rises at the cap, which several fleets then share
+        stock["fleets"] = dict(list(stock["fleets"].items())[:1])
+        summary = summarise(study := calm(stock), study.scenarios[0])
     exact = rule("constant-f", f=summary.f_msy) | {
         "procedures.mp.estimator": {"type": "shortcut", "sigma": 0}
     }
@@ -164,6 +167,7 @@ PROCEDURES = {
         "estimator": {"type": "catch-at-age"},
         "rule": {"type": "constant-f", "f": [0.1, 0.2, 2.0]},
     },
+    "xsa": {"estimator": {"type": "xsa"}, "rule": {"type": "constant-f", "f": [0.0, 0.2, 2.0]}},
     "numbers": {"rule": {"type": "multi-annual", "mbal": 1000, "target_multiple": [0.1, 3, 5]}},
 }
 WORLDS = {
@@ -185,6 +189,10 @@ WORLDS = {
 @pytest.mark.parametrize("name", PROCEDURES)
 def test_results_do_not_depend_on_the_block_or_the_other_candidates(name, world):
     ages = {"age_compositions.catch": {"fleet": "trawl", "first_year": 2001, "sigma": 0.3}}
+    ages |= {
+        "catch_at_age.first_year": 2001,
+        "surveys_at_age.s": {"ages": [1, 5], "first_year": 2001},
+    }
     study = small({"procedures": {name: PROCEDURES[name]}, **ages, **WORLDS[world]})
     together = simulate(
         study, study.scenarios[0], study_candidates(study), range(100), precision=np.float64

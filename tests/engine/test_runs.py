@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import seatrial
-from helpers import exported, read_csv, rule, write_study
+from helpers import command, exported, read_csv, rule, write_study
 from seatrial.errors import InputError
 from seatrial.evaluation.results import Results
 from seatrial.runs import manifest, tasks
@@ -210,13 +210,31 @@ def _agree(now, then):
 def test_the_format_1_study_still_runs_to_the_same_ranking():
     rows = seatrial.run(FORMAT_1 / "study", "run", jobs=1).ranking()
     then = read_csv(FORMAT_1 / "exports" / "ranking.csv")
-    assert [(row["procedure"], row["Yield"]) for row in rows] == [
-        (row["procedure"], pytest.approx(float(row["Yield"]), rel=1e-4)) for row in then
-    ]
+    assert [row["procedure"] for row in rows] == [row["procedure"] for row in then]
+    # The survey's future level was too low then, so only what does not read it keeps its numbers.
+    for row, old in zip(rows, then, strict=True):
+        if row["procedure"].startswith("index"):
+            assert row["Yield"] != pytest.approx(float(old["Yield"]), rel=1e-4)
+        else:
+            assert row["Yield"] == pytest.approx(float(old["Yield"]), rel=1e-4)
 
 
-def test_the_format_1_run_of_statistics_alone_opens_under_another_engine(monkeypatch):
-    monkeypatch.setattr("seatrial.evaluation.results.engine_digest", lambda: "later")
+@pytest.mark.parametrize("name", ["run", "run-of-statistics"])
+def test_another_engines_run_says_so_and_is_never_mixed_with_this_ones(name, computed):
+    stored = seatrial.Run(shutil.copytree(FORMAT_1 / name, "run"))
+    assert "another engine" in stored.warnings()[0]
+    assert "another engine" in " ".join(command("rank", "run").stdout.split())
+    assert all(math.isnan(row["locked_in"]) for row in stored.ranking())
+    assert not computed
+    again = seatrial.run(FORMAT_1 / "study", "run", jobs=1)
+    assert (
+        again.ranking()[0]["Yield"]
+        == seatrial.run(FORMAT_1 / "study", "new", jobs=1).ranking()[0]["Yield"]
+    )
+    assert not any("another engine" in warning for warning in again.warnings())
+
+
+def test_the_format_1_run_of_statistics_alone_opens_under_another_engine():
     run = seatrial.Run(shutil.copytree(FORMAT_1 / "run-of-statistics", "run"))
     then = {
         row["procedure"]: float(row["Yield"])

@@ -67,8 +67,8 @@ def data_term(key: str, observed: Series, past: Past, bias_correction: bool) -> 
         if source.catchability is None:
             found = found - residuals.mean_of(found)
         else:
-            mean_one = bias_correction and source.bias_correction
-            found = found - np.log(source.catchability) - residuals.centre(found, mean_one)
+            sigma = np.inf if bias_correction and source.bias_correction else 0.0
+            found = found - np.log(source.catchability) - residuals.centre(found, sigma)
         if isinstance(source, Index):
             found = residuals.innovations(found, observed.years, source.autocorrelation)
         freedom = int((observed.values > 0).sum())

@@ -97,8 +97,10 @@ def _as_published(past: Past) -> bool:
     return not getattr(past.conditions.model.conditioning, "bias_correction", True)
 
 
-def _mean_one(source: Source, past: Past) -> bool:
-    return getattr(source, "bias_correction", False) and not _as_published(past)
+def _centred_sigma(source: Source, past: Past) -> float:
+    """The source's sigma if its past errors have mean one; else 0."""
+    mean_one = getattr(source, "bias_correction", False) and not _as_published(past)
+    return source.sigma if mean_one else 0.0
 
 
 def _catchability(
@@ -112,9 +114,9 @@ def _catchability(
         return ones
     if shared:
         theirs = shared.expected[np.isin(shared.observed.years, observed.years)]
-        return np.exp(residuals.log_catchability(residuals.log_ratio(theirs, expected), False))
+        return np.exp(residuals.log_catchability(residuals.log_ratio(theirs, expected), 0.0))
     logs = residuals.log_ratio(observed.values, expected)
-    return np.exp(residuals.log_catchability(logs, _mean_one(source, past)))
+    return np.exp(residuals.log_catchability(logs, _centred_sigma(source, past)))
 
 
 def _departure(source: Source, observed: Series | None, expected: Floats, past: Past) -> Floats:
@@ -122,11 +124,11 @@ def _departure(source: Source, observed: Series | None, expected: Floats, past: 
     if not source.history or observed is None or _as_published(past):
         return np.zeros(1)
     logs = residuals.log_ratio(observed.values, expected)
-    centred = logs - residuals.centre(logs, _mean_one(source, past))
+    centred = logs - residuals.centre(logs, _centred_sigma(source, past))
     recent = past.conditions.model.history.recent_years
     found = residuals.recent_departure(centred, recent, getattr(source, "autocorrelation", 0.0))
     return np.where(
-        found == 0, 0.0, residuals.log_catchability(logs[-recent:], _mean_one(source, past))
+        found == 0, 0.0, residuals.log_catchability(logs[-recent:], _centred_sigma(source, past))
     )
 
 

@@ -127,12 +127,14 @@ def _data(conditioned: Conditioned) -> Iterator[str]:
         data = conditioned.data[key]
         if not source.history or not source.available or not len(data.observed.years):
             continue
-        if not data.observed.ages and (departure := np.median(data.departure)):
+        departures = np.atleast_1d(np.median(data.departure, axis=-1))
+        if departure := departures[worst := np.abs(departures).argmax()]:
+            age = f" at age {data.observed.ages[worst]}" if data.observed.ages else ""
             given = getattr(source, "catchability", None) is not None
             outcome = "jump to the model's" if given else "go on from that level"
             yield (
-                f"{key}: the recent values are {np.exp(departure):.3g} times the model's, beyond "
-                f"their noise. Future ones {outcome}."
+                f"{key}: the recent values{age} are {np.exp(departure):.3g} times the model's, "
+                f"beyond their noise. Future ones {outcome}."
             )
         if isinstance(source, MeanLength) and data.catchability is not None:
             multiple = np.median(data.catchability)

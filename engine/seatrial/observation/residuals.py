@@ -17,14 +17,17 @@ def mean_of(residuals: Floats, axis: int = 0) -> Floats:
     return ratio(np.nansum(residuals, axis, keepdims=True), count)
 
 
-def centre(residuals: Floats, mean_one: bool) -> Floats:
-    """The mean that log errors of this spread have: -variance/2 if the errors have mean one."""
-    return -mean_of((residuals - mean_of(residuals)) ** 2) / 2 * mean_one
+def centre(residuals: Floats, sigma: Floats | float) -> Floats:
+    """The mean log of errors that have mean one: less half their variance.
+
+    Scatter beyond `sigma` is taken for misfit, not noise; so a `sigma` of 0 means median one.
+    """
+    return -np.minimum(mean_of((residuals - mean_of(residuals)) ** 2), sigma**2) / 2
 
 
-def log_catchability(residuals: Floats, mean_one: bool) -> Floats:
-    """The maximum-likelihood value, from `residuals` [year, ...] at a catchability of one."""
-    return np.asarray((mean_of(residuals) - centre(residuals, mean_one))[0])
+def log_catchability(residuals: Floats, sigma: Floats | float) -> Floats:
+    """From `residuals` [year, ...] at a catchability of one."""
+    return np.asarray((mean_of(residuals) - centre(residuals, sigma))[0])
 
 
 def innovations(residuals: Floats, years: Integers, correlation: Floats | float) -> Floats:

@@ -27,7 +27,9 @@ from seatrial.numerics.vector import (
 )
 
 TOLERANCE = 1e-10  # on the catch, relative
-MOST_ITERATIONS = 60
+# Near the cap Newton's method can cycle. After so many steps the fleets start again from no effort
+# and each moves by its own slope alone, which is slower but only ever climbs to the solution.
+JOINT_ITERATIONS, MOST_ITERATIONS = 30, 500
 # Rows of `natural`, and planes of the scratch arrays for cells and for fleets.
 MORTALITY, SURVIVAL, EXPOSED_UNFISHED = range(3)
 NUMBERS, PRESSURE, EXPOSED, SLOPE, SURVIVORS, OVERLAP = range(CELL_PLANES := 6)
@@ -155,7 +157,13 @@ def _fill_jacobian(
 
 @helper
 def _newton_step(
-    rows: Integers, target: Floats, unsettled: Mask, fleets: Floats, jacobian: Floats, lane: int
+    rows: Integers,
+    target: Floats,
+    unsettled: Mask,
+    jointly: bool,
+    fleets: Floats,
+    jacobian: Floats,
+    lane: int,
 ) -> None:
     """Move all fleets' efforts toward their catches; a fleet that can do no more stays put."""
     for fleet in rows:
@@ -165,7 +173,7 @@ def _newton_step(
         free = free & (available > 0) & (load(target, fleet, lane) > 0)
         store(where(free, missing, 0.0), fleets, MISSING, fleet)
         for other in rows:
-            entry = effort * load(jacobian, fleet, other)
+            entry = effort * load(jacobian, fleet, other) * (1.0 * (jointly or other == fleet))
             if other == fleet:  # the small excess keeps it regular when every age is at the cap
                 entry += available * (1 + 1e-12)
             store(where(free, entry, 1.0 * (other == fleet)), jacobian, fleet, other)
@@ -296,8 +304,14 @@ def step(
                 unsettled = unsettled | short | (missing < -slack)
             if not any_lane(unsettled) or iteration == MOST_ITERATIONS - 1:
                 break
+            if iteration == JOINT_ITERATIONS:
+                for fleet in fishing:
+                    again = unsettled & (load(target, fleet, lane) > 0)
+                    store(where(again, 0.0, load(fleets, EFFORT, fleet)), fleets, EFFORT, fleet)
+                continue
             _fill_jacobian(killed, landed, fishing, cells, jacobian, lane)
-            _newton_step(fishing, target, unsettled, fleets, jacobian, lane)
+            jointly = iteration < JOINT_ITERATIONS
+            _newton_step(fishing, target, unsettled, jointly, fleets, jacobian, lane)
 
         _write_totals(rows, target, effort_limits, fleets, taken, lane)
         arriving = splat(0.0)

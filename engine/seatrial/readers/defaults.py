@@ -121,7 +121,7 @@ def _procedures(draft: Draft) -> dict[str, Any]:
         by_xsa = model.catch_at_age and surveys and len(model.all_stocks["stock"].age_range) >= 4
         found["xsa" if by_xsa else "shortcut"] = {
             "about": f"The ICES MSY rule on {'XSA' if by_xsa else 'a shortcut assessment'}.",
-            "estimator": {"type": "xsa", "surveys": surveys, "shrinkage_se": 1.0, "iterations": 40}
+            "estimator": {"type": "xsa", "surveys": surveys, "shrinkage_se": 1.0}
             if by_xsa
             else {"type": "shortcut", "lag": 1},
             "rule": ices | {"f_msy": grid(ices["f_msy"], 0.6, 0.9)},

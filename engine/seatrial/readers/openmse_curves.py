@@ -27,6 +27,7 @@ class Curves:
 
     def _between(self, label: str, low: Floats | float, high: Floats | float) -> Floats:
         shares = Streams(0, np.arange(DRAWS)).uniform(label)
+        shares[0] = 0.5  # so that the table opens with a typical set
         return np.asarray(low + (high - low) * shares)
 
     def _bounds(

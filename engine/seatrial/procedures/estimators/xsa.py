@@ -23,6 +23,9 @@ from seatrial.procedures.observations import Observations, Series
 from seatrial.procedures.outlook import Outlook
 from seatrial.study.schema.operating_model import OperatingModel
 
+_MOST_ITERATIONS = 1000
+_SETTLED = 1e-4  # steps shrink by as little as 3% each, so this leaves an error of up to 0.3%
+
 
 @dataclass(frozen=True)
 class Analysis:
@@ -51,7 +54,13 @@ class Xsa(Estimator):
     plateau_age: int | None = parameter(None, "Age from which catchability is constant", ge=0)
     min_se: float = parameter(0.3, "Least standard error of an index", gt=0)
     taper_years: int = parameter(20, "Span of the tricubic taper", "0 for none.", "years", ge=0)
-    iterations: int = parameter(30, "Iterations", ge=2, le=1000)
+    iterations: int | None = parameter(
+        None,
+        "Iterations",
+        "Default: until the survivors settle. FLXSA's 30 can leave a lightly fished stock far off.",
+        ge=2,
+        le=_MOST_ITERATIONS,
+    )
     tolerance: float = parameter(0.01, "Largest last change in F that counts as converged", gt=0)
     recent_years: int = parameter(3, "Years in the status quo F", ge=1)
 
@@ -95,7 +104,13 @@ class Xsa(Estimator):
             taper,
             mortality,
             np.array([spread(self.shrinkage_se, lanes), spread(self.min_se, lanes)]),
-            (plateau, self.shrinkage_years, self.shrinkage_ages, self.iterations),
+            (
+                plateau,
+                self.shrinkage_years,
+                self.shrinkage_ages,
+                self.iterations or _MOST_ITERATIONS,
+            ),
+            0.0 if self.iterations else _SETTLED,
             results,
             change,
             scratch(xsa_kernel.PLANES, years + 1, ages),
@@ -187,7 +202,7 @@ def _survivors(analysis: Analysis) -> Floats:
 
 def _recent_f(f: Floats, years: int, otherwise: Floats) -> Floats:
     """[age, lane]: the mean of `f` [year, age, lane] over the last `years` with any fishing."""
-    fished = (f > 0).any(axis=1)
+    fished = np.asarray((f > 0).any(axis=1))
     counted = np.asarray(fished & (np.cumsum(fished[::-1], axis=0)[::-1] <= years))
     mean = ratio((f * counted[:, None]).sum(axis=0), counted.sum(axis=0))
     return np.where(counted.any(axis=0), mean, otherwise)

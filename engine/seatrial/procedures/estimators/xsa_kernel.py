@@ -8,7 +8,18 @@ import numpy as np
 
 from seatrial.arrays import Floats
 from seatrial.numerics.kernels import helper, kernel
-from seatrial.numerics.vector import WIDTH, Vector, exp, load, log, maximum, splat, store, where
+from seatrial.numerics.vector import (
+    WIDTH,
+    Vector,
+    any_lane,
+    exp,
+    load,
+    log,
+    maximum,
+    splat,
+    store,
+    where,
+)
 
 # Planes of `cells` [plane, year + 1, age]. A cohort's survivors lie beyond its last true cell.
 _NUMBERS, _LOG_NUMBERS, _F, _F_TO_COME, _SUM, _WEIGHT, _RESIDUAL = range(7)
@@ -112,15 +123,18 @@ def analyse(
     mortality: Floats,  # [year, age]
     errors: Floats,  # [(shrinkage, least), lane] standard errors
     settings: tuple[int, int, int, int],  # plateau age, shrinkage years and ages, iterations
+    settled_at: float,  # a lane stops once no log of survivors moves by so much; 0 for never
     results: Floats,  # out [(numbers, F, weight of survivors), year + 1, age, lane]
-    change: Floats,  # out [lane]: the largest change of a last-year F in the last iteration
+    change: Floats,  # out [lane]: the last iteration's largest change of a last F; inf if unsettled
     cells: Floats,
 ) -> None:
     years, ages = len(catch), mortality.shape[1] - 1
     plateau, shrink_years, shrink_ages, iterations = settings
     for lane in range(0, len(change), WIDTH):
         shrinkage = 1 / (load(errors, 0, lane) * load(errors, 0, lane))
+        moving = splat(0.0) < 1
         for iteration in range(iterations):
+            moved = splat(np.inf if iteration < 2 else 0.0)
             for year in range(years):
                 for age in range(0 if year == years - 1 else ages - 1, ages):
                     caught = load(catch, year, age, lane)
@@ -138,8 +152,10 @@ def analyse(
                         weight = load(cells, _WEIGHT, year + 1, age + 1) + where(
                             shrunk > -np.inf, shrinkage, 0.0
                         )
-                        logs = old + where(weight > 0, total / weight, 0.0)
-                        store(weight, results, 2, year + 1, age + 1, lane)
+                        step = where(moving & (weight > 0), total / weight, 0.0)
+                        logs, moved = old + step, maximum(abs(step), moved)
+                        kept = load(results, 2, year + 1, age + 1, lane)
+                        store(where(moving, weight, kept), results, 2, year + 1, age + 1, lane)
                     store(logs, cells, _LOG_NUMBERS, year + 1, age + 1)
                     store(exp(logs), cells, _NUMBERS, year + 1, age + 1)
                     store(0.0, cells, _SUM, year + 1, age + 1)
@@ -150,7 +166,13 @@ def analyse(
                 f = load(cells, _F, years - 1, age)
                 largest = maximum(abs(f - load(results, 1, years - 1, age, lane)), largest)
                 store(f, results, 1, years - 1, age, lane)
-            store(largest, change, lane)
+            store(where(moving, largest, load(change, lane)), change, lane)
+            if settled_at > 0:
+                moving = moving & (moved >= settled_at)
+                if iteration == iterations - 1:
+                    store(where(moving, np.inf, load(change, lane)), change, lane)
+                if not any_lane(moving):
+                    break
             for survey in range(len(indices) if iteration < iterations - 1 else 0):
                 _tune(
                     survey,
