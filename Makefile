@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run test lint bench reproduce docs
+.PHONY: run test lint laws mutate bench reproduce docs
 
 run: .venv/installed
 	$(BIN)/seatrial sablefish
@@ -16,6 +16,13 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+STUDIES ?= 2000
+laws: .venv/installed-dev
+	$(BIN)/pytest tests/laws --studies $(STUDIES) --numprocesses auto
+
+mutate: .venv/installed-dev
+	$(BIN)/python -m tools.mutation
 
 bench: .venv/installed
 	$(BIN)/python -m benchmarks

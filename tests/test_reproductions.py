@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+import seatrial
 from benchmarks import numpy_loop
 from helpers import assert_all_hold, needs_shared
+from seatrial.conditioning.summary import summarise
 from seatrial.simulation.world import World
 from validation import (
     celtic_cod,
@@ -53,7 +55,15 @@ def test_peers(comparison):
 @needs_shared
 @pytest.mark.parametrize("sample", imports.USABLE, ids=lambda sample: sample.path)
 def test_samples_import_and_run(sample, tmp_path):
-    assert_all_hold(imports.imported(sample, tmp_path))
+    path = imports.draft(sample, tmp_path)
+    study = example(str(path))
+    summary = summarise(study, study.scenarios[0])
+    assert all(check.holds for check in imports.against_the_assessment(sample, path))
+    assert sample.last_year in (None, summary.years[-1])
+    assert sample.total_catch in (None, pytest.approx(sum(summary.history["catch"]), rel=1e-4))
+    assert sample.msy in (None, pytest.approx(summary.msy, rel=0.1))  # against gross faults only
+    rows = seatrial.run(path, settings={"simulation.replicates": 6}, jobs=1).ranking()
+    assert all(row["Yield"] >= 0 for row in rows)
 
 
 @needs_shared

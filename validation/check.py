@@ -25,6 +25,7 @@ class Check:
     expected: float
     tolerance: float | None  # None: shown, but no test
     published: float | str | None = None
+    part: str = ""  # of its comparison, where that has several lines on the page
 
     @property
     def holds(self) -> bool:

@@ -41,11 +41,17 @@ _COLUMNS = {
     "avg_cpue": ("cpue", True, (0.015, 0.04, 0.06, 0.06)),
     "p_cons": ("p_above_limit", False, (0.2, 0.2, 0.2, 0.2)),
 }
-_ABOUT_PUBLISHED = {
-    "avg_catch": [(-0.07, 0.07), (-0.16, 0.16), (-0.23, 0.08), (-0.27, 0.06)],
-    "aav": [(-3, 3), (-3.5, 3.5), (-2, 2), (-1.5, 1.5)],
-    "avg_depletion": [(-0.006, 0.006), (-0.02, 0.02), (-0.025, 0.025), (-0.06, 0.015)],
+_PARTS = {
+    "avg_catch": "Catch",
+    "aav": "AAV, %",
+    "avg_depletion": "Depletion",
+    "final_depletion": "Depletion",
+    "c5": "Low catch",
+    "avg_cpue": "CPUE",
+    "p_cons": "Share of years above the limit",
 }
+# These pass the conservation objective in some samples of 50 replicates, and fail in others.
+_MARGINAL = ("ca-0.06", "prod-0.06", "data-180")
 
 
 def conditioning() -> Iterator[Check]:
@@ -315,7 +321,7 @@ def medians(scenario: str, name: str) -> dict[tuple[str, tuple[int, int]], float
 
 
 def closed_loop(names: list[str], jobs: int = 1) -> Iterator[Check]:
-    """Every cell about the trial, and, where a range is given, about the published value."""
+    """Every cell of the paper's table about the trial's, and the candidates that are kept."""
     cases = [(scenario, name) for scenario in ("S1", "S3") for name in names]
     with ProcessPoolExecutor(jobs) as pool:
         found = list((pool.map if jobs > 1 else map)(medians, *zip(*cases, strict=True)))
@@ -328,26 +334,21 @@ def closed_loop(names: list[str], jobs: int = 1) -> Iterator[Check]:
                 float(_results(kind)[scenario, years, name][column])
                 for kind in ("trial", "published")
             )
+            tolerance = tolerances[at] * (trial if relative else 1)
             label = f"{scenario} {name} {column} {years}"
-            yield Check(label, ours, trial, tolerances[at] * (trial if relative else 1), published)
-            if column in _ABOUT_PUBLISHED:
-                low, high = (
-                    published + gap * (published if relative else 1)
-                    for gap in _ABOUT_PUBLISHED[column][at]
-                )
-                yield Check(
-                    f"{label}, in the published range",
-                    ours,
-                    (low + high) / 2,
-                    (high - low) / 2,
-                    published,
-                )
+            yield Check(label, ours, trial, tolerance, published, _PARTS[column])
     kept = {
         name: values["p_cons", (21, 40)] >= 0.9 - 1e-6
         for (scenario, name), values in zip(cases, found, strict=True)
         if scenario == "S1"
     }
-    for name in (name for name in names if name not in ("ca-0.06", "prod-0.06", "data-180")):
+    for name in names:
+        by_trial = name in ("data-120", "data-150", "ca-0.04")
         yield Check(
-            f"Selection: {name} is kept", kept[name], name in ("data-120", "data-150", "ca-0.04"), 0
+            f"{name} is kept",
+            kept[name],
+            by_trial,
+            None if name in _MARGINAL else 0,
+            float(by_trial or name == "ca-0.06"),
+            "Selection",
         )

@@ -177,7 +177,7 @@ def _study(name: str, objectives: list[dict[str, Any]], seed: int = 1) -> Study:
     return assemble(values, name, None)
 
 
-def _outcomes(name: str, seeds: range) -> dict[tuple[str, int], list[Outcome]]:
+def outcomes(name: str, seeds: range) -> dict[tuple[str, int], list[Outcome]]:
     """By kind and set of objectives. A seed is simulated once, for all of them."""
     judges = {
         (kind, at): _study(name, objectives)
@@ -198,14 +198,12 @@ def lost_winners(seeds: int, jobs: int = 1, first_seed: int = 1) -> Iterator[Che
     """For each kind of objective, the seeds lost by the study and objectives that lose most."""
     span = range(first_seed, first_seed + seeds)
     with ProcessPoolExecutor(jobs) as pool:
-        studies = list((pool.map if jobs > 1 else map)(_outcomes, _STUDIES, [span] * len(_STUDIES)))
+        studies = list((pool.map if jobs > 1 else map)(outcomes, _STUDIES, [span] * len(_STUDIES)))
     for kind, sets in _OBJECTIVES.items():
         cases = [found[kind, at] for found in studies for at in range(len(sets))]
         yield Check(
-            f"{kind}: winners lost in {seeds:,} seeds, in the worst of {len(cases)} cases",
+            f"{kind}, seeds lost of {seeds:,}",
             max(sum(one.lost for one in case) for case in cases),
             0,
             float(np.ceil(_MOST_LOST * seeds)),
         )
-        saved = np.mean([one.saved for case in cases for one in case])
-        yield Check(f"{kind}: share of simulations saved", float(saved), 0, None)

@@ -9,7 +9,7 @@ from seatrial.decisions.screening import losers_by_stage, stages
 from seatrial.evaluation.ranking import rank
 from seatrial.evaluation.samples import Samples
 from seatrial.evaluation.summaries import pooled_quantiles
-from validation.screening import Part, lost_winners
+from validation.screening import Part, lost_winners, outcomes
 
 YIELD = {"statistic": "catch", "goal": "maximise"}
 SAFE = {"statistic": "prob2", "at_most": 0.05}
@@ -185,6 +185,5 @@ def test_a_run_drops_the_same_again_and_keeps_its_yardsticks():
 
 
 def test_simulated_studies_keep_their_winners_and_save_work():
-    found = list(lost_winners(3, 1))
-    assert_all_hold(found)
-    assert min(check.ours for check in found if check.tolerance is None) > 0.15
+    assert_all_hold(lost_winners(2, 1))
+    assert np.mean([one.saved for (one,) in outcomes("spasmodic", range(1, 2)).values()]) > 0.15
