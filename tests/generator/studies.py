@@ -2,7 +2,9 @@
 
 import copy
 import inspect
+import math
 import re
+from collections import Counter
 from functools import lru_cache
 
 from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
@@ -16,6 +18,7 @@ from seatrial.runs.review import review
 # Refusals that say that a draw asked for the impossible. Any other is a failure of the test.
 _IMPOSSIBLE = re.compile("cannot be reached|no equilibrium has|has no effect|ends without spawners")
 REPLICATES, YEARS = 3, 6
+_TESTS = Counter()  # by law
 
 
 class _UnsuitableError(Exception):
@@ -68,21 +71,25 @@ def generate(number, wishes=Wishes()):  # noqa: B008
 
 
 def over_studies(quick, **wishes):
-    """Runs `law(draft)` on `quick` generated studies; `--studies N` makes it N.
+    """Runs `law(draft)` on `quick` generated studies.
+
+    `--studies N` gives N to each law, and to the twin, shared among the tests that it has.
 
     A failure names its seed: `generate(seed, Wishes(...)).write(folder)` gives the study's files.
     """
 
     def decorate(law):
         others = list(inspect.signature(law).parameters.values())[1:]
+        subject = law.__module__, *re.findall(r"law_\d+", law.__name__)
+        _TESTS[subject] += 1
 
         def test(*, request, **fixtures):
-            count = request.config.getoption("--studies") or quick
+            count = math.ceil((request.config.getoption("--studies") or 0) / _TESTS[subject])
             first = request.config.getoption("--first-seed")
 
             @seed(f"{request.node.name}/{first}")
             @settings(
-                max_examples=count,
+                max_examples=count or quick,
                 deadline=None,
                 database=None,
                 phases=[Phase.generate],  # a seed does not shrink

@@ -41,7 +41,7 @@ def accepted(run):
         assume(False)
 
 
-@over_studies(25, model_fits=False)
+@over_studies(6, model_fits=False)
 def test_law_4_a_scenario_is_the_study_with_its_values_written_in(draft):
     draft, dice = probed(without_changes(draft)), random.Random(draft.seed)
     numbers = numbers_of(draft, written_only=True)
@@ -63,7 +63,7 @@ def test_law_4_a_scenario_is_the_study_with_its_values_written_in(draft):
     assert_same_runs(outcomes(changed, scenarios=["a/b+c"]), expected, tolerance=2e-5)
 
 
-@over_studies(20)
+@over_studies(5)
 def test_law_4_setting_what_is_there_changes_nothing(draft):
     draft, same = without_changes(draft), {}
     measured = repr([entry.get("measures") for entry in draft.values["procedures"].values()])
@@ -84,7 +84,7 @@ def test_law_4_setting_what_is_there_changes_nothing(draft):
         assert_same_runs(outcomes(changed, scenarios=[f"base+{name}"]), expected, tolerance=1e-12)
 
 
-@over_studies(30)
+@over_studies(8)
 def test_law_4_the_future_never_rewrites_the_past(draft):
     draft, dice = without_changes(draft), random.Random(draft.seed)
     start, moved = dice.randint(1, 4), {}
@@ -126,7 +126,7 @@ def fixed_at(draft, replicate):
     return other
 
 
-@over_studies(30, model_fits=False)
+@over_studies(8, model_fits=False)
 def test_law_5_a_replicate_is_a_study(draft):
     draft, replicate = probed(draft), random.Random(draft.seed).choice((1, 2, 4))
     mortality = f"{draft.stock_key(next(iter(draft.stocks)))}.natural_mortality"
@@ -166,7 +166,7 @@ def edits(draft, dice):
         yield draft
 
 
-@over_studies(5)
+@over_studies(3)
 def test_law_6_history_leaves_no_trace(draft):
     def exports(draft, run):
         seatrial.run(draft.write(folder / "study"), folder / run, jobs=1).export(

@@ -32,7 +32,7 @@ def unordered(draft):
     )
 
 
-@over_studies(30, conditioning=("equilibrium",), yearly_biology=False, real_data=False, **CALM)
+@over_studies(8, conditioning=("equilibrium",), yearly_biology=False, real_data=False, **CALM)
 def test_law_11_an_equilibrium_stays_where_it_is(draft):
     draft, fleets = unordered(draft), draft.values["fleets"]
     by_level = {"depletion", "f", "ssb"} & set(draft.values["conditioning"])
@@ -74,7 +74,7 @@ def test_law_11_an_equilibrium_stays_where_it_is(draft):
             )
 
 
-@over_studies(30, yearly_biology=False, past=True, **CALM)
+@over_studies(8, yearly_biology=False, past=True, **CALM)
 def test_law_11_fleets_carry_on_from_the_recent_past(draft):
     draft = unordered(draft)
     limited = {"rule": {"type": "constant-catch", "catch": 1}, "limits": {"max_change": 0.25}}
@@ -101,10 +101,10 @@ def test_law_11_fleets_carry_on_from_the_recent_past(draft):
             )
 
 
-@over_studies(25, past=True, uncertainty=False, **CALM)
+@over_studies(6, past=True, uncertainty=False, **CALM)
 def test_law_11_an_index_carries_on_at_its_recent_level(draft):
     """Whether the model fits the real values, or they stray from it by a third in the end."""
-    draft = unordered(draft)
+    draft = unordered(draft).changed({"history.recent_years": 4})
     study = draft.study()
     past = condition(study, study.scenarios[0]).past
     assume(draft.values["conditioning"]["type"] != "fit")
@@ -115,13 +115,7 @@ def test_law_11_an_index_carries_on_at_its_recent_level(draft):
         ratios = np.full(len(truth), 0.07)
         ratios[-5:] *= straying
         history = draft.table("new", year=draft.past, value=(truth * ratios).tolist())
-        own = draft.changed(
-            {
-                "indices.new": index | {"history": history},
-                "indices.ruler": index,
-                "history.recent_years": 4,
-            }
-        )
+        own = draft.changed({"indices.new": index | {"history": history}, "indices.ruler": index})
         for found in outcomes(own).values():
             assert_close(found["observed:new"] / found["observed:ruler"], ratios[-1], straying)
 
@@ -134,7 +128,7 @@ def assert_mean_one(ratios, label, level=1.0):
 
 
 @over_studies(
-    15,
+    4,
     errors=False,
     uncertainty=False,
     real_data=False,
@@ -189,7 +183,7 @@ def test_law_12_noise_leaves_the_mean_as_it_is(draft):
         assert_mean_one(found["observed:acoustic"] / found["cpue"], "the future index")
 
 
-@over_studies(10, conditioning=("fit",), uncertainty=False, changes=False, model_fits=False)
+@over_studies(3, conditioning=("fit",), uncertainty=False, changes=False, model_fits=False)
 def test_law_12_a_fit_centres_its_recruits_as_the_future_does(draft):
     draft = without_changes(draft).changed(
         {

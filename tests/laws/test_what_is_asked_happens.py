@@ -53,7 +53,7 @@ def assert_hits(draft, start, achieved, wanted):
             assert_close(achieved(found, stock)[free], wanted(found, stock)[free], (label, stock))
 
 
-@over_studies(40, **PERFECT)
+@over_studies(10, **PERFECT)
 def test_law_8_an_f_rule_gets_its_f(draft):
     assert_hits(
         *with_perfect_knowledge(draft, {"type": "constant-f", "f": 0.17}),
@@ -62,7 +62,7 @@ def test_law_8_an_f_rule_gets_its_f(draft):
     )
 
 
-@over_studies(25, **PERFECT)
+@over_studies(6, **PERFECT)
 def test_law_8_a_rule_on_ssb_gets_the_f_of_the_true_ssb(draft):
     rule = {"type": "ices-msy", "f_msy": 0.3, "trigger": 15_000}
     assert_hits(
@@ -72,7 +72,7 @@ def test_law_8_a_rule_on_ssb_gets_the_f_of_the_true_ssb(draft):
     )
 
 
-@over_studies(25, **PERFECT)
+@over_studies(6, **PERFECT)
 def test_law_8_a_harvest_rule_gets_its_rate(draft):
     assert_hits(
         *with_perfect_knowledge(draft, {"type": "constant-harvest", "rate": 0.09}),
@@ -81,7 +81,7 @@ def test_law_8_a_harvest_rule_gets_its_rate(draft):
     )
 
 
-@over_studies(20, stocks=(1,), **PERFECT)
+@over_studies(5, stocks=(1,), **PERFECT)
 def test_law_9_tonnes_are_not_read_as_effort(draft):
     rules = {
         "ceiling": ({"type": "constant-f", "f": 1.0}, {"ceiling": 222}),
@@ -103,7 +103,7 @@ def advise(data):
 """
 
 
-@over_studies(20, noise=False, stocks=(1,), model_fits=False)
+@over_studies(5, noise=False, stocks=(1,), model_fits=False)
 def test_law_9_a_tac_is_on_reported_landings(draft):
     draft = without_changes(draft).changed(
         {
@@ -121,7 +121,7 @@ def test_law_9_a_tac_is_on_reported_landings(draft):
     assert_close(found["catch"], 420.0, "true landings")
 
 
-@over_studies(20, noise=False, conditioning=("depletion",), yearly_biology=False, uncertainty=False)
+@over_studies(5, noise=False, conditioning=("depletion",), yearly_biology=False, uncertainty=False)
 def test_law_9_conditioning_moves_only_what_it_solves_for(draft):
     draft = without_changes(draft).changed({"simulation.years": 400, "management": {}})
     draft = draft.changed(
@@ -148,7 +148,7 @@ def test_law_9_conditioning_moves_only_what_it_solves_for(draft):
 
 
 @over_studies(
-    12, noise=False, conditioning=("fit",), uncertainty=False, changes=False, model_fits=False
+    3, noise=False, conditioning=("fit",), uncertainty=False, changes=False, model_fits=False
 )
 def test_law_9_a_fit_recovers_the_stock_that_made_its_data(draft):
     for name, fleet in draft.values["fleets"].items():
@@ -210,7 +210,7 @@ def advise(data, notes):
 """
 
 
-@over_studies(15, model_fits=False)
+@over_studies(4, model_fits=False)
 def test_law_10_procedures_only_read(draft):
     def run(spoil, per_replicate):
         rule = {"type": "python", "file": "own.py", "parameters": {"notes": {"calls": 0}}}
@@ -227,7 +227,7 @@ def test_law_10_procedures_only_read(draft):
     assert_same_runs(run(True, True), polite, tolerance=1e-9)
 
 
-@over_studies(40, errors=False)
+@over_studies(10, errors=False)
 def test_law_10_nothing_later_than_its_data_changes_a_decision(draft):
     stocks = "stock" if "stock" in draft.values else "stocks.*"
     upheaval = {

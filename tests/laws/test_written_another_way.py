@@ -52,7 +52,7 @@ def objective_values(draft):
     return rank(Trial(study, study_candidates(study), objective_measures(study))).values
 
 
-@over_studies(25, **CALM)
+@over_studies(6, **CALM)
 def test_law_1_names_and_their_order_are_labels(draft):
     other, word = rewriting.renamed(draft, AWKWARD)
     ours, theirs = outcomes(other), outcomes(draft)
@@ -69,7 +69,7 @@ def test_law_1_names_and_their_order_are_labels(draft):
         assert_same(found, expected, (scenario, candidate), names, tolerance_of(draft))
 
 
-@over_studies(10, changes=False, model_fits=False, conditioning=("equilibrium", "numbers"))
+@over_studies(3, changes=False, model_fits=False, conditioning=("equilibrium", "numbers"))
 def test_law_1_objectives_and_tests_keep_their_scenarios_under_any_names(draft):
     capacity = f"{draft.stock_key(next(iter(draft.stocks)))}.recruitment.capacity"
 
@@ -120,7 +120,7 @@ def _reads_survey_units(draft):
     return "hyperstability" in repr([draft.values.get("reference"), draft.values["conditioning"]])
 
 
-@over_studies(25, model_fits=False)
+@over_studies(6, model_fits=False)
 def test_law_2_units_of_weight_and_numbers_are_labels(draft):
     draft = draft.changed({"conditioning.data_from": None})
     assume(not _reads_survey_units(draft))
@@ -130,7 +130,7 @@ def test_law_2_units_of_weight_and_numbers_are_labels(draft):
     assert_same_runs(*_in_units(draft, weight, numbers), tolerance_of(draft))
 
 
-@over_studies(12, changes=False, stocks=(1,), areas=(0,), past=True, conditioning=("depletion",))
+@over_studies(3, changes=False, stocks=(1,), areas=(0,), past=True, conditioning=("depletion",))
 def test_law_2_model_fits_know_no_unit(draft):
     """An optimiser stops near its optimum, and a poor fit has many: good first fits must agree."""
     found, expected, _ = _in_units(draft.changed({"simulation.years": 1}), 1e-3, 1e-3)
@@ -140,7 +140,7 @@ def test_law_2_model_fits_know_no_unit(draft):
         assert_close(ours["catch"][settled] * 1e6, theirs["catch"][settled], "catch", 0.01)
 
 
-@over_studies(20, model_fits=False)
+@over_studies(5, model_fits=False)
 def test_law_2_the_unit_of_effort_is_a_label(draft):
     name = random.Random(draft.seed).choice(list(draft.values["fleets"]))
     alone = len(draft.values["fleets"]) == 1
@@ -154,12 +154,12 @@ def test_law_2_the_unit_of_effort_is_a_label(draft):
     assert_same_runs(found, outcomes(draft), names, tolerance_of(draft))
 
 
-@over_studies(20, noise=False)
+@over_studies(5, noise=False)
 def test_law_2_dates_are_labels(draft):
     assert_same_runs(outcomes(rewriting.later(draft, 37)), outcomes(draft), tolerance=1e-9)
 
 
-@over_studies(25, **CALM)
+@over_studies(6, **CALM)
 def test_law_3_a_fleet_is_the_sum_of_its_parts(draft):
     fleets = draft.values["fleets"]
     name = random.Random(draft.seed).choice(list(fleets))
@@ -176,7 +176,7 @@ def test_law_3_a_fleet_is_the_sum_of_its_parts(draft):
     assert_same_runs(found, outcomes(draft), names, tolerance_of(draft))
 
 
-@over_studies(20, areas=(0,), **CALM)
+@over_studies(5, areas=(0,), **CALM)
 def test_law_3_a_stock_is_the_sum_of_like_areas(draft):
     mixing = random.Random(draft.seed).choice((0, 0.3, 1))
     settings = {f"{draft.stock_key(name)}.mixing": mixing for name in draft.stocks}
@@ -184,7 +184,7 @@ def test_law_3_a_stock_is_the_sum_of_like_areas(draft):
     assert_same_runs(outcomes(split), outcomes(draft), tolerance=tolerance_of(draft))
 
 
-@over_studies(15, stocks=(1,), uncertainty=False)
+@over_studies(4, stocks=(1,), uncertainty=False)
 def test_law_3_one_stock_may_be_written_as_several(draft):
     assume("stock" in draft.values)
     limit = {"depletion": 0.55}

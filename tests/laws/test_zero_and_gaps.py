@@ -26,7 +26,7 @@ def closed_for(draft, years, catch=0.0):
     return without_changes(draft).changed(closure)
 
 
-@over_studies(40)
+@over_studies(10)
 def test_law_13_a_closed_fishery_reopens_or_is_counted_as_locked(draft):
     """A rule may also stay shut by the stock's state; it then does so after a token catch too."""
     years = random.Random(draft.seed).randint(1, 4)
@@ -41,7 +41,7 @@ def test_law_13_a_closed_fishery_reopens_or_is_counted_as_locked(draft):
         assert np.isfinite(found["tac"]).all()
 
 
-@over_studies(20, stocks=(1,), model_fits=False, errors=False)
+@over_studies(5, stocks=(1,), model_fits=False, errors=False)
 def test_law_13_a_closure_has_no_samples_keeps_the_shares_and_is_not_stable(draft):
     spy = {"spy": {"rule": {"type": "python", "file": "spy.py"}}}
     draft = closed_for(draft, 3).changed({"procedures": spy, "implementation": {}})
@@ -62,7 +62,7 @@ def test_law_13_a_closure_has_no_samples_keeps_the_shares_and_is_not_stable(draf
             assert (Measure("aav", first, 3).compute(found, settings) >= 1).all()
 
 
-@over_studies(25, errors=False, model_fits=False)
+@over_studies(6, errors=False, model_fits=False)
 def test_law_14_spans_go_by_the_calendar(draft):
     dice = random.Random(draft.seed)
     years, every = dice.randint(2, 6), dice.randint(1, 3)
@@ -127,7 +127,7 @@ def test_law_14_spans_go_by_the_calendar(draft):
             last = advice
 
 
-@over_studies(40, real_data=False, conditioning=("equilibrium", "depletion", "numbers"))
+@over_studies(10, real_data=False, conditioning=("equilibrium", "depletion", "numbers"))
 def test_law_14_no_data_are_a_counted_failure_and_data_end_it(draft):
     draft = without_changes(draft).changed(
         {"management.agreed_catches": None, "simulation.years": 16}

@@ -166,11 +166,19 @@ class Outlook:
 
     def catch_at(self, f: Floats | float) -> Floats:
         """The landings of the managed stock when its F is `f`, or as near as the fleets can get."""
-        if self._one_fleet or (self.control.by_effort and not self.control.others):
-            year = self.under(Orders(self.effort_at(f), True))
-        else:
-            year = self.at(self._level_where(lambda year: self.mean(year.f), f))
-        return np.where(np.isnan(f), np.nan, self.managed(year.stock_landings))
+
+        def searched() -> Floats:
+            level = self._level_where(lambda year: self.mean(year.f), f)
+            return self.managed(self.at(level).stock_landings)
+
+        if not self._one_fleet and (not self.control.by_effort or self.control.others):
+            return np.where(np.isnan(f), np.nan, searched())
+        year = self.under(Orders(self.effort_at(f), True))
+        landings = self.managed(year.stock_landings)
+        # A pulse is capped cell by cell, so more effort can make up the F from the other cells.
+        if self.conditions.pulse_cap and (short := self.mean(year.f) < f * (1 - 1e-9)).any():
+            landings = np.where(short, searched(), landings)
+        return np.where(np.isnan(f), np.nan, landings)
 
     def ssb_after(self, level: Floats, years: int = 1) -> Floats:
         """After some years at one `level`; fishing before spawning goes on as in the last."""
