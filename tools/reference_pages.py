@@ -132,6 +132,8 @@ def statistics_reference() -> Iterator[str]:
     )
     yield "| `within-period` | Mean absolute change inside the period, over the mean catch. |"
     yield "| `mean-ratio` | Mean of each year's relative change. A reopening counts as 100%. |"
+    yield "\nNo catch is not a steady one: a period without any has an AAV of 100%, as has each"
+    yield "closed year under `mean-ratio`."
 
 
 def pages() -> dict[Path, str]:
