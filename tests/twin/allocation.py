@@ -1,0 +1,69 @@
+"""Section "Dividing a limit"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.arithmetic import shares_of
+from twin.year import Targets
+
+
+@dataclass(frozen=True)
+class Recent:
+    """What the fleets have on record."""
+
+    catch: np.ndarray
+    effort: np.ndarray  # E*
+
+    @classmethod
+    def of(cls, past):
+        with_catch = [catch for catch in past.reported.values() if catch.any()]
+        catch = sum(with_catch[-past.model.history.recent_years :]) if with_catch else None
+        bycatch = past.future.is_bycatch
+        fished = [year for year in past.years.values() if year.effort[~bycatch].any()]
+        effort = np.where(bycatch, past.latest.effort, (fished or [past.start])[-1].effort)
+        return cls(past.start.counted if catch is None else catch, effort)
+
+    def shares(self, conditions):
+        """θ: those given, or else those of the recent catch, or else equal."""
+        landing = ~conditions.is_bycatch
+        given = np.array([fleet.share or 0.0 for fleet in conditions.model.fleets.values()])
+        for weights in (given * landing, self.catch * landing):
+            if weights.any():
+                return shares_of(weights)
+        return shares_of(1.0 * landing)
+
+    def base_effort(self, conditions):
+        """What a multiple multiplies: E*, or θ/A if nobody has fished."""
+        if self.effort.any():
+            return self.effort
+        return self.shares(conditions) / np.where(conditions.apex > 0, conditions.apex, np.inf)
+
+
+def divide(conditions, recent, limits, by_effort):
+    """The targets before implementation error. `limits` are (a unit's fleets, its limit).
+
+    A unit's fleets are flags, one for each fleet.
+    """
+    theta, bycatch = recent.shares(conditions), conditions.is_bycatch
+    amount = np.zeros(len(theta))
+    for fleets, limit in limits:
+        if by_effort:
+            amount += fleets * recent.base_effort(conditions) * limit
+        else:
+            own = theta * fleets
+            amount += shares_of(own if own.any() else 1.0 * (fleets & ~bycatch)) * limit
+    if by_effort:
+        return Targets(amount, np.full(len(theta), True))
+    return Targets(np.where(bycatch, recent.effort, amount), bycatch)
+
+
+def implemented(conditions, targets, by_effort, noise):
+    """Times overrun × bias × (1 + u) × noise; a bycatch fleet under a TAC has its overrun alone."""
+    how = conditions.model.implementation
+    overrun = np.array([fleet.overrun for fleet in conditions.model.fleets.values()])
+    error = how.bias * (1 + how.unreported) * noise
+    error = (
+        error / (1 + how.past_unreported) if by_effort else np.where(targets.is_effort, 1, error)
+    )
+    return Targets(targets.amount * overrun * error, targets.is_effort)

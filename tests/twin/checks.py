@@ -1,0 +1,28 @@
+"""How the twin objects to an optimiser's answer, and how it says that a question is ill-posed."""
+
+import numpy as np
+
+TOLERANCE = 1e-6
+FLOOR = 1e-3  # smaller values than this share of a series' largest count as that large
+
+
+class IllPosedError(Exception):
+    """Rounding alone decides the outcome, so two sound programs may differ."""
+
+
+def gap(ours, theirs, size=0.0):
+    """The largest relative difference. A value that only one side has is infinitely far off."""
+    ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
+    if ours.shape != theirs.shape or (np.isnan(ours) != np.isnan(theirs)).any():
+        return np.inf
+    ours, theirs = ours[~np.isnan(ours)], theirs[~np.isnan(theirs)]
+    if (ours == theirs).all():
+        return 0.0
+    sizes = np.maximum(np.abs(ours), np.abs(theirs))
+    return np.max(np.abs(ours - theirs) / np.maximum(sizes, FLOOR * max(size, sizes.max())))
+
+
+def require_same(what, ours, theirs, size=0.0, tolerance=TOLERANCE):
+    found = gap(ours, theirs, size)
+    assert found <= tolerance, f"{what}: the twin has\n{ours}\nand the engine\n{theirs}"
+    return found

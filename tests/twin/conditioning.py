@@ -1,0 +1,128 @@
+"""Section "Conditioning": the starting state of each type, and what it solves for."""
+
+from functools import cache
+
+import numpy as np
+
+from twin.arithmetic import root, shares_of
+from twin.fit import fitted_past
+from twin.past import History, run_past, spread_as_unfished
+from twin.reference_points import msy_pattern, unfished_ssb
+from twin.settings import is_table
+from twin.steady_state import steady_by_shares, steady_state
+from twin.year import Targets, Year, fish
+
+
+def condition(inputs):
+    history = History(inputs)
+    types = {
+        "fit": fitted_past,
+        "depletion": _to_depletion,
+        "equilibrium": _from_equilibrium,
+        "numbers": _from_numbers,
+    }
+    return types[history.model.conditioning.type](history)
+
+
+def _first_crossing(excess, step):
+    """The root that is met first on the way up from 0, where `excess` is positive."""
+    excess, low, high = cache(excess), 0.0, step
+    if excess(low) <= 1e-14:
+        return low
+    while excess(high) > 0:
+        low, high = high, 1.5 * high
+        assert high < 1e6 * step, "no level of fishing is enough"
+    return root(excess, low, high)
+
+
+def _to_depletion(history):
+    """S/S0 in the last past year: by B0 if any fleet is driven by catches, else by κ."""
+    catches = sum(one.amount[~one.is_effort].sum() for one in history.targets.values())
+
+    def past_at(pressure):
+        """The pressure is κ, or all the catches over B0."""
+        if not catches:
+            anchors = history.anchors()
+            return run_past(history, history.unfished(anchors), anchors, kappa=pressure)
+        anchors = history.anchors(catches / max(pressure, 1e-9))
+        return run_past(history, history.unfished(anchors), anchors)
+
+    def excess(pressure):
+        past = past_at(pressure)
+        return past.latest.ssb[0] / unfished_ssb(past)[0] - history.model.conditioning.depletion
+
+    return past_at(_first_crossing(excess, 0.7))
+
+
+def _from_equilibrium(history):
+    method, anchors = history.model.conditioning, history.anchors()
+    if method.depletion is None and method.ssb is None and method.f is None:
+        start, kappa = steady_state(history.first, *anchors, history.constant_effort), 1.0
+    else:
+        start, kappa = _at_level(history, anchors)
+    targets = None
+    if not any(fleet.catch or fleet.effort is not None for fleet in history.fleets):
+        as_before = Targets(start.effort, np.full(len(history.fleets), True))
+        targets = dict.fromkeys(history.inputs.past, as_before)
+    return run_past(history, start, anchors, kappa, targets, numbers=_varied(history, start))
+
+
+def _at_level(history, anchors):
+    """The steady state with the given total SSB or mean F; and κ."""
+    method, first, has_effort = history.model.conditioning, history.first, history.has_effort
+    amounts = [one.amount for one in history.targets.values()] or [history.constant_effort]
+    efforts = next(
+        (row * has_effort for row in amounts if row[has_effort].any()), history.no_effort
+    )
+    catches = next((row * ~has_effort for row in amounts if row[~has_effort].any()), None)
+    by_kappa = efforts.any() and catches is None
+    given = np.array([fleet.share or 0.0 for fleet in history.fleets]) * ~has_effort
+    shares = given if given.any() else 1.0 * ~has_effort if catches is None else catches
+
+    def state(level):
+        if by_kappa:
+            return steady_state(first.with_kappa(level), *anchors, efforts)
+        return steady_by_shares(first, *anchors, level, shares_of(shares), efforts)
+
+    def excess(level):
+        if method.f is not None:
+            return method.f - state(level).f().mean()
+        return state(level).ssb.sum() / ssb - 1
+
+    ssb = method.ssb or (method.depletion or 1) * history.unfished(anchors).ssb.sum()
+    level = _first_crossing(excess, 0.5 if by_kappa else 0.1)
+    return state(level), level if by_kappa else 1.0
+
+
+def _varied(history, start):
+    """`variability` multiplies each starting age by its own noise."""
+    draws, first = history.inputs.draws(), history.first
+    if not history.model.conditioning.variability:
+        return start.numbers
+    return start.numbers * first.by_stock(
+        draws.factor(curve.sigma, draws.normal(f"starting numbers/{name}", 0, first.shape[-1]))
+        for name, curve in zip(first.stocks, first.curves, strict=True)
+    )
+
+
+def at_rule_target(past, ssb):
+    """The steady state at a rule's target SSB, under the pattern of MSY."""
+    state, _ = msy_pattern(past)
+    start = state(_first_crossing(lambda level: state(level).ssb.sum() / ssb - 1, 0.1))
+    history = past.history
+    return run_past(history, start, history.anchors(), past.kappa, numbers=_varied(history, start))
+
+
+def _from_numbers(history):
+    inputs, first, setting = history.inputs, history.first, history.model.conditioning.numbers
+    ages, first_year = first.biology[0].ages, inputs.past.start
+    if is_table(setting) and inputs.table(setting)[0]:
+        given = inputs.by_year(setting, ages)
+    else:
+        given = {first_year: inputs.at_age(setting, ages, first_year, 1)}
+    numbers = spread_as_unfished(first, given[first_year])
+    if inputs.past:
+        start = fish(first, numbers, history.targets[first_year])
+    else:
+        start = Year(first, numbers, history.constant_effort)
+    return run_past(history, start, history.anchors(), given=given)

@@ -1,0 +1,151 @@
+"""Section "Forecasts": the year's equations without noise, as a procedure believes them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from twin.allocation import Recent, divide
+from twin.arithmetic import highest_point, level_where, ratio
+from twin.gear import Conditions
+from twin.steady_state import per_recruit
+from twin.year import Population, Year, exploitable_biomass, fish
+
+HIGHEST_TARGET_F = 2.0
+
+
+@dataclass(frozen=True)
+class Forecast:
+    conditions: Conditions
+    population: Population  # with its recruits
+    recent: Recent
+    shares: np.ndarray  # θ before any change or measure, which define B
+    status_quo: np.ndarray  # efforts
+    recruits: np.ndarray | None = None  # so many each year; None is on the curve
+    # What a level means:
+    stock: int | None = None  # the one managed; None for all together
+    fleets: np.ndarray | None = None  # flags of those that it limits
+    by_effort: bool = False
+    others: tuple = ()  # the other units' fleets and limits
+    _years: dict = field(default_factory=dict, init=False)
+
+    def total(self, by_stock):
+        return by_stock.sum() if self.stock is None else by_stock[self.stock]
+
+    def mean(self, by_stock):
+        return by_stock.mean() if self.stock is None else by_stock[self.stock]
+
+    def after(self, year, conditions=None):
+        """A year on, when the conditions may be others."""
+        conditions, population = conditions or self.conditions, self.population.after(year)
+        recruits = population.on_curve(conditions) if self.recruits is None else self.recruits
+        population = population.with_recruits(conditions, recruits)
+        return replace(self, conditions=conditions, population=population)
+
+    def under(self, targets):
+        return fish(self.conditions, self.population.numbers, targets)
+
+    def at(self, level):
+        if level not in self._years:
+            limits = [(self.fleets, level), *self.others]
+            targets = divide(self.conditions, self.recent, limits, self.by_effort)
+            self._years[level] = self.under(targets)
+        return self._years[level]
+
+    @property
+    def biomass(self):
+        return self.total(
+            exploitable_biomass(self.conditions, self.population.numbers, self.shares)
+        )
+
+    def spawners(self, level=None):
+        """By stock. Fishing before spawning is at `level`, or else at the status quo."""
+        if level is None:
+            return Year(self.conditions, self.population.numbers, self.status_quo).ssb
+        return self.at(level).ssb
+
+    @cached_property
+    def highest_level(self):
+        """A TAC that cannot be caught, or the multiple at which a fleet has its most effort."""
+        c = self.conditions
+        if not self.by_effort:
+            return 100 * (self.population.numbers * c.catch_weight).sum()
+        top = c.fishing.max_harvest if c.fishing.equation == "pulse" else c.fishing.max_f
+        return ratio(top, (self.recent.base_effort(c) * c.apex * self.fleets).max())
+
+    def level_where(self, quantity, wanted):
+        return level_where(lambda level: quantity(self.at(level)), wanted, self.highest_level)
+
+    def landings(self, year):
+        return self.total(year.landings.sum(axis=0))
+
+    def counted(self, year):
+        return year.counted @ self.fleets
+
+    def level_for(self, landings):
+        """That takes these landings of the managed stock."""
+        c = self.conditions
+        if not self.by_effort and self.stock is None and c.quota.all() and self.fleets.all():
+            return landings
+        return self.level_where(self.landings, landings)
+
+    def catch_at(self, f):
+        """The landings at the level that gives this F."""
+        return self.landings(self.at(self.level_where(lambda year: self.mean(year.f()), f)))
+
+    def catch_leaving(self, ssb, years=1):
+        """The constant catch after which SSB is `ssb`; 0 if even that leaves less.
+
+        If the most effort leaves more, it is the largest catch of those years.
+        """
+
+        def project(level):
+            ahead, catches = self, []
+            for _ in range(years):
+                year = ahead.at(level)
+                catches.append(self.landings(year))
+                ahead = ahead.after(year)
+            left = Year(ahead.conditions, ahead.population.numbers, year.effort).ssb
+            return self.total(left), catches
+
+        level = level_where(lambda level: project(level)[0], ssb, self.highest_level)
+        return max(project(level)[1])
+
+    # Per-recruit targets, which scale all fleets together.
+
+    def f_of(self, effort):
+        return self.mean(Year(self.conditions, self.population.numbers, effort).f(capped=False))
+
+    @cached_property
+    def effort_per_f(self):
+        """E* under effort control; else θ/Σ K w' N at the status quo's Σ E A, and bycatch at E*."""
+        c = self.conditions
+        pattern = self.recent.base_effort(c)
+        if not self.by_effort:
+            available = np.einsum("fsra,sra->fs", c.K, c.catch_weight * self.population.numbers)
+            pattern = ratio(self.recent.shares(c), (available * c.quota).sum(axis=1))
+            pattern = pattern * ratio(self.status_quo @ c.apex or 1.0, pattern @ c.apex)
+            pattern = np.where(c.is_bycatch, self.recent.effort, pattern)
+        return ratio(pattern, self.f_of(pattern))
+
+    def ssb_per_recruit(self, f):
+        return self.total(per_recruit(self.conditions, f * self.effort_per_f).ssb)
+
+    def yield_per_recruit(self, f):
+        return self.landings(per_recruit(self.conditions, f * self.effort_per_f))
+
+    def f_at_spawning_ratio(self, share):
+        return level_where(self.ssb_per_recruit, share * self.ssb_per_recruit(0), HIGHEST_TARGET_F)
+
+    def f_max(self):
+        return highest_point(self.yield_per_recruit, HIGHEST_TARGET_F)
+
+    def f_01(self):
+        """Where the slope of yield per recruit is a tenth of that at the origin."""
+
+        def slope(f, step=1e-5):
+            return (self.yield_per_recruit(f + step) - self.yield_per_recruit(f - step)) / (
+                2 * step
+            )
+
+        return level_where(slope, slope(0.0) / 10, HIGHEST_TARGET_F)

@@ -1,0 +1,108 @@
+"""Section "The year": the closed loop, and what is recorded of it."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from twin import data
+from twin.allocation import implemented
+from twin.gear import selectivity_noise
+from twin.management import Manager
+from twin.world import World
+from twin.year import Year, exploitable_biomass, fish
+
+
+def project(scenario, written, candidate, management, years, optimiser):
+    """The yearly records and the fixed values, each by name."""
+    world = World(scenario, written, candidate, management.delay)
+    manager = Manager(world, candidate, management, optimiser)
+    first, yearly = world.first_projected, defaultdict(lambda: np.full(years, np.nan))
+    for when in range(first, first + years):
+        conditions = selectivity_noise(
+            world.conditions(when), world.draws, when, world.selectivity_z
+        )
+        world.recruit(conditions)  # 1
+        world.collect(Year.unfished(conditions, world.population.numbers), early=True)  # 2
+        decisions = manager.set_limits(when)  # 3
+        sigma = conditions.model.implementation.sigma
+        noise = world.draws.independent("implementation", when, sigma)
+        targets = manager.targets(when, conditions)
+        targets = implemented(conditions, targets, manager.limits_effort(when), noise)
+        year = fish(conditions, world.population.numbers, targets)  # 4
+        world.collect(year, early=False)  # 5
+        world.report(year)
+        if when < manager.first_decision:
+            for unit in manager.units:
+                manager.note_effort(unit, when, year)
+        for name, value in (_truth(world, year) | _management(manager, when, decisions)).items():
+            yearly[name][when - first] = value
+        world.population = world.population.after(year)  # 6
+    return dict(yearly), _fixed(world, year)
+
+
+def _with_parts(name, parts, values, whole=np.sum):
+    """The whole; and each stock or fleet, if there are several."""
+    own = {f"{name}:{part}": value for part, value in zip(parts, values, strict=True)}
+    return {name: whole(values)} | (own if len(parts) > 1 else {})
+
+
+def _truth(world, year):
+    c, when = year.conditions, world.population.year
+    prices = np.array([own.stock.price for own in c.biology])
+    costs = np.array([fleet.cost for fleet in c.model.fleets.values()])
+    found = (
+        _with_parts("ssb", c.stocks, year.ssb)
+        | _with_parts("biomass", c.stocks, exploitable_biomass(c, year.numbers, world.shares))
+        | _with_parts("recruits", c.stocks, year.numbers[:, :, 0].sum(axis=1))
+        | _with_parts("f", c.stocks, year.f(), np.mean)
+        | _with_parts("catch", c.stocks, year.landings.sum(axis=0))
+        | _with_parts("catch", c.fleets, year.landings.sum(axis=1))
+        | _with_parts("discards", c.stocks, year.discards.sum(axis=0))
+        | _with_parts("effort", c.fleets, year.effort)
+        | _with_parts("profit", c.fleets, year.landings @ prices - costs * year.effort)
+        | {"shortfall": year.shortfall}
+    )
+    for name, index in c.model.indices.items():
+        source = world.sources[f"indices.{name}"]
+        found.setdefault("cpue", source.expected(index, data.true_index(year, index)))
+        found[f"observed:{name}"] = source.values.get(when, np.nan)
+    if c.model.mean_length:
+        found["observed:mean length"] = world.sources["mean_length"].values.get(when, np.nan)
+    return found
+
+
+def _management(manager, when, decisions):
+    units, stocks = manager.units, manager.world.past.future.stocks
+    found = {
+        "tac": sum(np.mean(unit.limits[when]) for unit in units),
+        "advice": sum(np.mean(unit.advice) for unit in units),
+        "failed": any(decision.failed for decision in decisions),
+        "locked": any(decision.locked for decision in decisions),
+    }
+    # Units that manage the same stock share one estimate.
+    by_stock = {unit.stock: decision for unit, decision in zip(units, decisions, strict=False)}
+    if by_stock:
+        found["estimated_biomass"] = sum(one.estimate.biomass for one in by_stock.values())
+    if by_stock and decisions[0].estimate.forecast:
+        ssb = np.full(len(stocks), np.nan)
+        for stock, decision in by_stock.items():
+            managed = slice(None) if stock is None else stock
+            ssb[managed] = decision.estimate.forecast.spawners(decision.level)[managed]
+        found |= _with_parts("estimated_ssb", stocks, ssb)
+    return found
+
+
+def _fixed(world, last_year):
+    c, reference = world.past.future, world.reference
+    landings = world.start.latest.landings
+    after = Year(last_year.conditions, world.population.numbers, last_year.effort)
+    return (
+        _with_parts("ssb0", c.stocks, reference.ssb0)
+        | _with_parts("msy", c.stocks, reference.msy)
+        | _with_parts("ssb_msy", c.stocks, reference.ssb_msy)
+        | _with_parts("f_msy", c.stocks, reference.f_msy, np.mean)
+        | _with_parts("harvest_msy", c.stocks, reference.harvest_msy, np.mean)
+        | _with_parts("last_landings", c.stocks, landings.sum(axis=0))
+        | _with_parts("last_landings", c.fleets, landings.sum(axis=1))
+        | _with_parts("ssb_after", c.stocks, after.ssb)
+    )
