@@ -24,6 +24,7 @@ def ssb_per_recruit(outlook: Outlook, f: Floats | float) -> Floats:
 
 
 def _yield_slope(outlook: Outlook, f: Floats) -> Floats:
+    """Half a `_DIFFERENCE` above `f`, so that no F below zero is needed."""
     ends = [
         per_recruit(outlook.conditions, outlook.effort_at(f + step)) for step in (0, _DIFFERENCE)
     ]
@@ -33,8 +34,9 @@ def _yield_slope(outlook: Outlook, f: Floats) -> Floats:
 
 def f_at_yield_slope(outlook: Outlook, share: float) -> Floats:
     """Where yield per recruit rises at `share` of its first rate: 0.1 for F0.1, 0 for Fmax."""
-    wanted = share * _yield_slope(outlook, np.zeros(outlook.lanes))
-    return _solve(outlook, lambda f: _yield_slope(outlook, f) - wanted)
+    first, second = (_yield_slope(outlook, np.full(outlook.lanes, f)) for f in (0, _DIFFERENCE))
+    wanted, half = share * (1.5 * first - 0.5 * second), _DIFFERENCE / 2
+    return _solve(outlook, lambda f: _yield_slope(outlook, np.maximum(f - half, 0)) - wanted)
 
 
 def f_at_ssb_per_recruit(outlook: Outlook, wanted: Floats) -> Floats:
