@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.arithmetic import shares_of
+from twin.arithmetic import ratio, shares_of
 from twin.year import Targets
 
 
@@ -27,17 +27,18 @@ class Recent:
     def shares(self, conditions):
         """θ: those given, or else those of the recent catch, or else equal."""
         landing = ~conditions.is_bycatch
-        given = np.array([fleet.share or 0.0 for fleet in conditions.model.fleets.values()])
-        for weights in (given * landing, self.catch * landing):
+        for weights in (conditions.given_shares * landing, self.catch * landing):
             if weights.any():
                 return shares_of(weights)
         return shares_of(1.0 * landing)
 
-    def base_effort(self, conditions):
-        """What a multiple multiplies: E*, or θ/A if nobody has fished."""
-        if self.effort.any():
-            return self.effort
-        return self.shares(conditions) / np.where(conditions.apex > 0, conditions.apex, np.inf)
+    def with_unit_effort(self, conditions):
+        """If nobody has fished, θ/A stands for E*."""
+        bycatch = conditions.is_bycatch
+        if self.effort[~bycatch].any():
+            return self
+        unit_effort = ratio(self.shares(conditions), conditions.apex)
+        return Recent(self.catch, np.where(bycatch, self.effort, unit_effort))
 
 
 def divide(conditions, recent, limits, by_effort):
@@ -49,13 +50,18 @@ def divide(conditions, recent, limits, by_effort):
     amount = np.zeros(len(theta))
     for fleets, limit in limits:
         if by_effort:
-            amount += fleets * recent.base_effort(conditions) * limit
+            amount += fleets * recent.effort * limit
         else:
             own = theta * fleets
             amount += shares_of(own if own.any() else 1.0 * (fleets & ~bycatch)) * limit
     if by_effort:
-        return Targets(amount, np.full(len(theta), True))
+        return Targets.of_effort(amount)
     return Targets(np.where(bycatch, recent.effort, amount), bycatch)
+
+
+def as_logged(catches, efforts, conditions):
+    """A year's fishing as it is on record: a bycatch fleet is known by its effort."""
+    return Targets(np.where(conditions.is_bycatch, efforts, catches), conditions.is_bycatch)
 
 
 def implemented(conditions, targets, by_effort, noise):

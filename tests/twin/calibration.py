@@ -3,13 +3,14 @@
 import numpy as np
 
 from twin import data
+from twin.arithmetic import shares_of
 from twin.data import Source, is_survey, kind_of
 from twin.noise import NOTHING, Ar1, Known, known_from
 
 
 def real_values(past, key):
     """{year: value} of a source's `history` in the past years."""
-    history = past.model.sources[key].history
+    history = past.model.series[key].history
     table = past.inputs.by_year(history, data.ages_of(past.start.conditions, key))
     return {
         year: value
@@ -19,16 +20,18 @@ def real_values(past, key):
 
 
 def model_values(past, key):
-    """{year: the value without noise, at Q = 1}; and the creep at the end."""
-    settings, source, found = past.model.sources[key], Source(key), {}
+    """{year: the value without noise, at Q = 1}."""
+    settings, found = past.model.series[key], {}
     for when, year in past.years.items():
-        found[when] = data.true_value(year, key, past.model.implementation.past_unreported)
+        truth = data.true_value(year, key, past.model.implementation.past_unreported)
         if is_survey(key):
-            source.creep_on(settings, when, past.inputs.past.stop)
-            found[when] = source.expected(settings, found[when])
-        elif key == "mean_length":
-            found[when] = data.mean_length(found[when], data.mid_lengths(year.conditions))
-    return found, source.creep
+            creep = data.crept(None, settings, when, past.inputs.past.stop)
+            found[when] = truth ** data.hyperstability(settings) * creep
+        elif kind_of(key) == "mean_length":
+            found[when] = data.mean_length(truth, data.mid_lengths(year.conditions), lc(past, key))
+        else:
+            found[when] = truth
+    return found
 
 
 def log_errors(real, expected):
@@ -67,8 +70,10 @@ def log_catchability(model, settings, e):
     return e.mean() + mean_one * e.var() / 2
 
 
-def length_at_first_capture(past):
-    """The least L' among the ages with at least half the largest share."""
+def lc(past, key):
+    """As given, or else the least L' among the ages with at least half the largest share."""
+    if key != data.ABOVE_LC:
+        return 0.0
     if past.model.mean_length.lc is not None:
         return past.model.mean_length.lc
     recent = list(past.years.values())[-past.model.history.recent_years :] or [past.start]
@@ -81,9 +86,7 @@ def past_source(past, key, shared=None):
 
     `shared` is the past of the scenario named by `data_from`.
     """
-    settings, source = past.model.sources[key], Source(key)
-    if key == "mean_length":
-        source.lc = length_at_first_capture(past)
+    settings, source = past.model.series[key], Source(key, lc=lc(past, key))
     if settings.history is not None:
         known = _real_past(past, source)
     elif shared is not None:
@@ -98,7 +101,7 @@ def past_source(past, key, shared=None):
 
 
 def _simulated_past(past, source):
-    settings, years = past.model.sources[source.key], past.inputs.past
+    settings, years = past.model.series[source.key], past.inputs.past
     source.level = getattr(settings, "catchability", None) or 1.0
     if kind_of(source.key) == "indices":
         source.errors = Ar1(past.draws, source.key, years.start)
@@ -109,14 +112,22 @@ def _simulated_past(past, source):
 
 
 def _real_past(past, source):
-    key, settings = source.key, past.model.sources[source.key]
+    key, settings = source.key, past.model.series[source.key]
     source.values = real_values(past, key)
     source.last_year = max(source.values, default=None)
     if kind_of(key) == "age_compositions":
-        source.values = {year: p / np.nansum(p) for year, p in source.values.items()}
-    if not is_survey(key) and key != "mean_length":
+        source.values = {y: shares_of(np.nan_to_num(p)) for y, p in source.values.items()}
+    if kind_of(key) == "surveys_at_age":
+        source.values = {y: np.where(n > 0, n, np.nan) for y, n in source.values.items()}
+    expected = model_values(past, key)
+    if key == "catch_at_age":  # zeros in a year with fishing are missing
+        source.values = {
+            year: np.nan_to_num(row)
+            for year, row in source.values.items()
+            if np.nansum(row) or not expected[year].any()
+        }
+    if kind_of(key) in ("age_compositions", "catch_at_age"):
         return NOTHING
-    expected, source.creep = model_values(past, key)
     errors = log_errors(source.values, expected)
     source.level = np.exp([log_catchability(past.model, settings, e) for e in errors]).squeeze()[()]
     if kind_of(key) != "indices" or not errors[0]:
@@ -129,13 +140,14 @@ def _real_past(past, source):
 
 def _shared_past(past, source, shared):
     """The other scenario's observations; ln Q is the mean log ratio of its expected values."""
-    key, other = source.key, Source(source.key, lc=source.lc)
+    key, other = source.key, Source(source.key, lc=lc(shared, source.key))
     known = _simulated_past(shared, other)
-    source.values, source.above_lc, source.last_year = other.values, other.above_lc, other.last_year
-    source.level = other.level
-    if (is_survey(key) or key == "mean_length") and past.years:
-        theirs, (ours, source.creep) = model_values(shared, key)[0], model_values(past, key)
-        errors = log_errors({year: other.level * theirs[year] for year in other.values}, ours)
-        levels = [np.exp(np.mean(list(e.values()))) if e else other.level for e in errors]
-        source.level = np.squeeze(levels)[()]
+    source.values, source.last_year = other.values, other.last_year
+    given = getattr(past.model.series[key], "catchability", None)
+    if given:
+        source.level = given
+    elif is_survey(key) and other.values:
+        theirs = {year: other.level * model_values(shared, key)[year] for year in other.values}
+        errors = log_errors(theirs, model_values(past, key))
+        source.level = np.exp([np.mean(list(e.values()) or 0.0) for e in errors]).squeeze()[()]
     return known

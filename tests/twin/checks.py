@@ -26,3 +26,11 @@ def require_same(what, ours, theirs, size=0.0, tolerance=TOLERANCE):
     found = gap(ours, theirs, size)
     assert found <= tolerance, f"{what}: the twin has\n{ours}\nand the engine\n{theirs}"
     return found
+
+
+def require_minimum(objective, point, bounds=(-np.inf, np.inf), step=1e-3):
+    """No small step in one parameter lowers the objective by more than an optimiser leaves."""
+    least = objective(point)
+    for move in step * np.vstack([np.eye(len(point)), -np.eye(len(point))]):
+        gain = least - objective(np.clip(point + move, *bounds))
+        assert not gain > 1e-4, f"a step of {move} from {point} gains {gain:g}"

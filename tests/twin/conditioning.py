@@ -2,12 +2,11 @@
 
 from functools import cache
 
-import numpy as np
-
-from twin.arithmetic import root, shares_of
+from twin.allocation import Recent
+from twin.arithmetic import root
 from twin.fit import fitted_past
 from twin.past import History, run_past, spread_as_unfished
-from twin.reference_points import msy_pattern, unfished_ssb
+from twin.reference_points import msy_pattern
 from twin.settings import is_table
 from twin.steady_state import steady_by_shares, steady_state
 from twin.year import Targets, Year, fish
@@ -49,7 +48,7 @@ def _to_depletion(history):
 
     def excess(pressure):
         past = past_at(pressure)
-        return past.latest.ssb[0] / unfished_ssb(past)[0] - history.model.conditioning.depletion
+        return past.latest.ssb[0] / past.unfished_ssb[0] - history.model.conditioning.depletion
 
     return past_at(_first_crossing(excess, 0.7))
 
@@ -57,41 +56,36 @@ def _to_depletion(history):
 def _from_equilibrium(history):
     method, anchors = history.model.conditioning, history.anchors()
     if method.depletion is None and method.ssb is None and method.f is None:
-        start, kappa = steady_state(history.first, *anchors, history.constant_effort), 1.0
+        start = steady_state(history.first, *anchors, history.constant_effort)
     else:
-        start, kappa = _at_level(history, anchors)
+        start = _at_level(history, anchors)
     targets = None
     if not any(fleet.catch or fleet.effort is not None for fleet in history.fleets):
-        as_before = Targets(start.effort, np.full(len(history.fleets), True))
-        targets = dict.fromkeys(history.inputs.past, as_before)
-    return run_past(history, start, anchors, kappa, targets, numbers=_varied(history, start))
+        targets = dict.fromkeys(history.inputs.past, Targets.of_effort(start.effort))
+    return run_past(history, start, anchors, targets=targets, numbers=_varied(history, start))
 
 
 def _at_level(history, anchors):
-    """The steady state with the given total SSB or mean F; and κ."""
+    """The steady state with the given total SSB or mean F."""
     method, first, has_effort = history.model.conditioning, history.first, history.has_effort
-    amounts = [one.amount for one in history.targets.values()] or [history.constant_effort]
-    efforts = next(
-        (row * has_effort for row in amounts if row[has_effort].any()), history.no_effort
-    )
-    catches = next((row * ~has_effort for row in amounts if row[~has_effort].any()), None)
-    by_kappa = efforts.any() and catches is None
-    given = np.array([fleet.share or 0.0 for fleet in history.fleets]) * ~has_effort
-    shares = given if given.any() else 1.0 * ~has_effort if catches is None else catches
+    rows = [one.amount for one in history.targets.values()] or [history.constant_effort]
+    with_catch = [row for row in rows if row[~has_effort].any()]
+    opening = (with_catch or [row for row in rows if row.any()] or rows)[0]
+    efforts, catches = opening * has_effort, opening * ~has_effort
+    shares = Recent(catches, efforts).shares(first) * ~(has_effort & efforts.any())
 
     def state(level):
-        if by_kappa:
-            return steady_state(first.with_kappa(level), *anchors, efforts)
-        return steady_by_shares(first, *anchors, level, shares_of(shares), efforts)
+        if efforts.any() and not with_catch:
+            return steady_state(first, *anchors, level * efforts / (efforts @ first.apex))
+        return steady_by_shares(first, *anchors, level, shares, efforts)
 
     def excess(level):
         if method.f is not None:
             return method.f - state(level).f().mean()
         return state(level).ssb.sum() / ssb - 1
 
-    ssb = method.ssb or (method.depletion or 1) * history.unfished(anchors).ssb.sum()
-    level = _first_crossing(excess, 0.5 if by_kappa else 0.1)
-    return state(level), level if by_kappa else 1.0
+    ssb = method.ssb or (method.depletion or 1) * history.unfished_ssb(anchors).sum()
+    return state(_first_crossing(excess, 0.1))
 
 
 def _varied(history, start):
@@ -107,10 +101,9 @@ def _varied(history, start):
 
 def at_rule_target(past, ssb):
     """The steady state at a rule's target SSB, under the pattern of MSY."""
-    state, _ = msy_pattern(past)
+    history, (state, _) = past.history, msy_pattern(past)
     start = state(_first_crossing(lambda level: state(level).ssb.sum() / ssb - 1, 0.1))
-    history = past.history
-    return run_past(history, start, history.anchors(), past.kappa, numbers=_varied(history, start))
+    return run_past(history, start, history.anchors(), numbers=_varied(history, start))
 
 
 def _from_numbers(history):

@@ -7,11 +7,11 @@ import numpy as np
 from twin.arithmetic import shares_of
 from twin.year import mean_survival
 
-ABOVE_LC = "mean length above Lc"
+ABOVE_LC = "_mean_length_above_lc"  # the second mean of each sample of lengths
 
 
 def kind_of(key):
-    return key.partition(".")[0]
+    return "mean_length" if key == ABOVE_LC else key.partition(".")[0]
 
 
 def is_survey(key):
@@ -29,7 +29,7 @@ def ages_of(conditions, key):
     """Those that a source reports; None if it gives one value a year."""
     if kind_of(key) in ("indices", "mean_length"):
         return None
-    source = conditions.model.sources[key]
+    source = conditions.model.series[key]
     stock = conditions.biology[stock_of(conditions, source)].stock
     first, last = getattr(source, "ages", None) or stock.ages
     return range(first, last + 1)
@@ -78,7 +78,7 @@ def true_index(year, index):
 
 def true_value(year, key, unreported):
     """T. For mean length it is the shares p of K X, from which the sample is drawn."""
-    c, source = year.conditions, year.conditions.model.sources[key]
+    c, source = year.conditions, year.conditions.model.series[key]
     match kind_of(key):
         case "indices":
             return true_index(year, source)
@@ -98,7 +98,7 @@ def true_value(year, key, unreported):
 
 def gives_samples(year, key):
     """A fleet with E A = 0 gives none."""
-    c, source = year.conditions, year.conditions.model.sources[key]
+    c, source = year.conditions, year.conditions.model.series[key]
     if kind_of(key) in ("age_compositions", "mean_length") or getattr(
         source, "from_fishery", False
     ):
@@ -134,12 +134,11 @@ class Source:
 
     key: str
     values: dict = field(default_factory=dict)  # by year
-    above_lc: dict = field(default_factory=dict)  # the second mean of a sample of lengths
     last_year: int | None = None  # of an observation, made or missed
     level: float = 1.0  # Q anchor^β; or the scale of mean length
     anchor: float = 1.0
-    creep: float = 1.0
-    lc: float = 0.0
+    creep: float | None = None
+    lc: float = 0.0  # the length from which a mean is taken
     errors: object = None  # an index's AR(1) series
 
     def is_due(self, settings, year, first_projected):
@@ -149,20 +148,17 @@ class Source:
             return year - self.last_year >= settings.every
         return year >= (first_projected if settings.first_year is None else settings.first_year)
 
-    def creep_on(self, settings, year, first_projected):
-        if year >= (first_projected if settings.drift_from is None else settings.drift_from):
-            self.creep *= 1 + settings.drift
-
-    def expected(self, settings, truth):
-        """level × (T/anchor)^β × creep."""
-        return self.level * (truth / self.anchor) ** hyperstability(settings) * self.creep
+    def expected(self, survey, truth, is_future):
+        """level × (T/anchor)^β × creep × bias."""
+        response = (truth / self.anchor) ** hyperstability(survey)
+        return self.level * response * self.creep * (survey.bias if is_future else 1.0)
 
     def collect(self, year, when, first_projected, draws):
         """To be called once in every year; `when` is its number."""
         key, model, is_future = self.key, year.conditions.model, when >= first_projected
-        settings, how = model.sources[key], model.implementation
+        settings, how = model.series[key], model.implementation
         if is_survey(key):
-            self.creep_on(settings, when, first_projected)
+            self.creep = crept(self.creep, settings, when, first_projected)
         z = self.errors.next(settings.autocorrelation) if self.errors else None
         if not self.is_due(settings, when, first_projected):
             return
@@ -171,22 +167,28 @@ class Source:
             return
         truth = true_value(year, key, how.unreported if is_future else how.past_unreported)
         if z is None:
-            z = draws.normal(key, when, np.size(truth))
+            z = draws.normal("mean_length" if key == ABOVE_LC else key, when, np.size(truth))
         sigma = settings.sigma * draws.noisy
         if is_survey(key):
             noise = draws.factor(sigma, z, settings.bias_correction)
-            bias = settings.bias if is_future else 1.0
-            self.values[when] = self.expected(settings, truth) * bias * noise
+            self.values[when] = self.expected(settings, truth, is_future) * noise
         elif key == "catch_at_age":
             self.values[when] = truth * draws.factor(sigma, z)
-        elif key == "mean_length":
+        elif kind_of(key) == "mean_length":
             sample = sampled_shares(truth, "multinomial-like", sigma, z)
             lengths = mid_lengths(year.conditions)
-            self.values[when] = self.level * mean_length(sample, lengths)
-            self.above_lc[when] = self.level * mean_length(sample, lengths, self.lc)
+            self.values[when] = self.level * mean_length(sample, lengths, self.lc)
         else:
             self.values[when] = sampled_shares(truth, settings.error, sigma, z)
 
 
 def hyperstability(survey):
     return getattr(survey, "hyperstability", 1.0)
+
+
+def crept(creep, survey, year, first_projected):
+    """Times 1 + `drift` in every year from `drift_from`. None is the creep before any year."""
+    years = year + 1 - (first_projected if survey.drift_from is None else survey.drift_from)
+    if creep is None:
+        return (1 + survey.drift) ** max(years, 0)
+    return creep * (1 + survey.drift) if years > 0 else creep

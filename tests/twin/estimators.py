@@ -51,7 +51,7 @@ def index_names(estimator, seen):
     if estimator.indices or estimator.index:
         return estimator.indices or [estimator.index]
     collected = [name for name, index in seen.written.indices.items() if index.available]
-    return [name for name in collected if name in (seen.unit_indices or [name])][:1]
+    return seen.unit_indices or (collected or list(seen.written.indices))[:1]
 
 
 def chosen_indices(estimator, seen):
@@ -70,15 +70,12 @@ def index_mean(estimator, rule, seen):
 
 def index_slope(estimator, rule, seen):
     indices, years = chosen_indices(estimator, seen), estimator.years
-    slopes = [
-        index.span(years).slope
-        for index in indices
-        if index.is_usable(years, estimator.stale_after, seen.year)
-    ]
-    slopes = [slope for slope in slopes if np.isfinite(slope)]
+    sloped = [index for index in indices if np.isfinite(index.span(years).slope)]
+    usable = [one for one in sloped if one.is_usable(years, estimator.stale_after, seen.year)]
+    slopes = [index.span(years).slope for index in usable or sloped]
     series = combined(indices, seen.first_projected)
     slope = np.mean(slopes) if slopes else np.nan
-    return Estimate(bool(slopes), index=series.span(years).mean, slope=slope, series=series)
+    return Estimate(bool(usable), index=series.span(years).mean, slope=slope, series=series)
 
 
 def mean_length(estimator, rule, seen):
@@ -98,7 +95,7 @@ def _true_state(world, year, years_back):
 def carried_forward(forecast, seen, conditions_in):
     """Through each year before that of the advice, with its reported catch or else its limit."""
     for when in range(forecast.population.year, seen.year):
-        year = forecast.under(seen.fishing(when, forecast.conditions))
+        year = forecast.under(seen.fishing(when))
         forecast = forecast.after(year, conditions_in(when + 1))
     return forecast
 
@@ -159,4 +156,5 @@ def noisy_numbers(estimator, seen, world):
     return _from_forecast(forecast, written.reference, estimator.cv)
 
 
+WITH_NUMBERS = ("shortcut", "noisy-numbers", "age-production", "catch-at-age", "xsa")
 FROM_TRUTH = {"shortcut": shortcut, "noisy-numbers": noisy_numbers}

@@ -22,7 +22,7 @@ def innovations(series, rho):
 def survey_residuals(past, key):
     settings, real = past.model.sources[key], calibration.real_values(past, key)
     residuals = []
-    for errors in calibration.log_errors(real, calibration.model_values(past, key)[0]):
+    for errors in calibration.log_errors(real, calibration.model_values(past, key)):
         if not errors:
             continue
         e = np.array(list(errors.values()))
@@ -59,7 +59,7 @@ def data_sets(past):
             sets.append(survey_residuals(past, key))
         elif settings.history is not None and kind_of(key) == "age_compositions":
             real, expected = calibration.real_values(past, key), calibration.model_values(past, key)
-            sets.append(share_residuals(real, expected[0], settings.error))
+            sets.append(share_residuals(real, expected, settings.error))
     return [(residuals, d) for residuals, d in sets if d > 0]
 
 

@@ -6,12 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from twin.allocation import Recent, divide
-from twin.arithmetic import highest_point, level_where, ratio
+from twin.arithmetic import level_where, ratio
 from twin.gear import Conditions
 from twin.steady_state import per_recruit
 from twin.year import Population, Year, exploitable_biomass, fish
-
-HIGHEST_TARGET_F = 2.0
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Forecast:
     recruits: np.ndarray | None = None  # so many each year; None is on the curve
     # What a level means:
     stock: int | None = None  # the one managed; None for all together
-    fleets: np.ndarray | None = None  # flags of those that it limits
+    fleets: np.ndarray = np.True_  # flags of those that it limits
     by_effort: bool = False
     others: tuple = ()  # the other units' fleets and limits
     _years: dict = field(default_factory=dict, init=False)
@@ -46,17 +44,20 @@ class Forecast:
         return fish(self.conditions, self.population.numbers, targets)
 
     def at(self, level):
-        if level not in self._years:
+        key = np.asarray(level, dtype=float).tobytes()
+        if key not in self._years:
             limits = [(self.fleets, level), *self.others]
             targets = divide(self.conditions, self.recent, limits, self.by_effort)
-            self._years[level] = self.under(targets)
-        return self._years[level]
+            self._years[key] = self.under(targets)
+        return self._years[key]
+
+    @property
+    def biomass_by_stock(self):
+        return exploitable_biomass(self.conditions, self.population.numbers, self.shares)
 
     @property
     def biomass(self):
-        return self.total(
-            exploitable_biomass(self.conditions, self.population.numbers, self.shares)
-        )
+        return self.total(self.biomass_by_stock)
 
     def spawners(self, level=None):
         """By stock. Fishing before spawning is at `level`, or else at the status quo."""
@@ -70,8 +71,8 @@ class Forecast:
         c = self.conditions
         if not self.by_effort:
             return 100 * (self.population.numbers * c.catch_weight).sum()
-        top = c.fishing.max_harvest if c.fishing.equation == "pulse" else c.fishing.max_f
-        return ratio(top, (self.recent.base_effort(c) * c.apex * self.fleets).max())
+        top = 10 if c.fishing.equation == "pulse" else c.fishing.max_f
+        return ratio(top, (self.recent.effort * c.apex * self.fleets).max())
 
     def level_where(self, quantity, wanted):
         return level_where(lambda level: quantity(self.at(level)), wanted, self.highest_level)
@@ -80,7 +81,7 @@ class Forecast:
         return self.total(year.landings.sum(axis=0))
 
     def counted(self, year):
-        return year.counted @ self.fleets
+        return (year.counted * self.fleets).sum()
 
     def level_for(self, landings):
         """That takes these landings of the managed stock."""
@@ -94,7 +95,7 @@ class Forecast:
         return self.landings(self.at(self.level_where(lambda year: self.mean(year.f()), f)))
 
     def catch_leaving(self, ssb, years=1):
-        """The constant catch after which SSB is `ssb`; 0 if even that leaves less.
+        """The catch at the constant level after which SSB is `ssb`; 0 if even that leaves less.
 
         If the most effort leaves more, it is the largest catch of those years.
         """
@@ -109,7 +110,8 @@ class Forecast:
             return self.total(left), catches
 
         level = level_where(lambda level: project(level)[0], ssb, self.highest_level)
-        return max(project(level)[1])
+        catches = project(level)[1]
+        return catches[0] if self.by_effort or level < self.highest_level else max(catches)
 
     # Per-recruit targets, which scale all fleets together.
 
@@ -120,11 +122,13 @@ class Forecast:
     def effort_per_f(self):
         """E* under effort control; else θ/Σ K w' N at the status quo's Σ E A, and bycatch at E*."""
         c = self.conditions
-        pattern = self.recent.base_effort(c)
+        pattern = self.recent.effort
         if not self.by_effort:
             available = np.einsum("fsra,sra->fs", c.K, c.catch_weight * self.population.numbers)
             pattern = ratio(self.recent.shares(c), (available * c.quota).sum(axis=1))
-            pattern = pattern * ratio(self.status_quo @ c.apex or 1.0, pattern @ c.apex)
+            pattern = pattern * ratio(
+                self.status_quo @ (c.apex * ~c.is_bycatch) or 1.0, pattern @ c.apex
+            )
             pattern = np.where(c.is_bycatch, self.recent.effort, pattern)
         return ratio(pattern, self.f_of(pattern))
 
@@ -134,18 +138,21 @@ class Forecast:
     def yield_per_recruit(self, f):
         return self.landings(per_recruit(self.conditions, f * self.effort_per_f))
 
+    @property
+    def highest_target(self):
+        fishing = self.conditions.fishing
+        return 0.9 * fishing.max_harvest if fishing.equation == "pulse" else 2.0
+
+    def f_at_ssb_per_recruit(self, ssb):
+        return level_where(self.ssb_per_recruit, ssb, self.highest_target)
+
     def f_at_spawning_ratio(self, share):
-        return level_where(self.ssb_per_recruit, share * self.ssb_per_recruit(0), HIGHEST_TARGET_F)
+        return self.f_at_ssb_per_recruit(share * self.ssb_per_recruit(0))
 
-    def f_max(self):
-        return highest_point(self.yield_per_recruit, HIGHEST_TARGET_F)
+    def f_at_yield_slope(self, share):
+        """Where yield per recruit rises at a share of its first rate: 0.1 for F0.1, 0 for Fmax."""
 
-    def f_01(self):
-        """Where the slope of yield per recruit is a tenth of that at the origin."""
+        def slope(f, h=1e-5):
+            return (self.yield_per_recruit(f + h) - self.yield_per_recruit(f - h)) / (2 * h)
 
-        def slope(f, step=1e-5):
-            return (self.yield_per_recruit(f + step) - self.yield_per_recruit(f - step)) / (
-                2 * step
-            )
-
-        return level_where(slope, slope(0.0) / 10, HIGHEST_TARGET_F)
+        return level_where(slope, share * slope(0.0), self.highest_target)

@@ -33,6 +33,7 @@ class Conditions:
         fleets = model.fleets.values()
         self.v, self.K, self.D, self.G = np.stack([self._rates(one) for one in fleets], axis=1)
         self.steady_v, self.steady_G = self.v, self.G  # without selectivity noise
+        self.given_shares = np.array([fleet.share or 0.0 for fleet in fleets])
         self.quota = np.array(
             [[name in (fleet.quota or self.stocks) for name in self.stocks] for fleet in fleets]
         )

@@ -9,7 +9,7 @@ from twin.allocation import implemented
 from twin.gear import selectivity_noise
 from twin.management import Manager
 from twin.world import World
-from twin.year import Year, exploitable_biomass, fish
+from twin.year import Targets, Year, exploitable_biomass, fish
 
 
 def project(scenario, written, candidate, management, years, optimiser):
@@ -32,9 +32,10 @@ def project(scenario, written, candidate, management, years, optimiser):
         world.collect(year, early=False)  # 5
         world.report(year)
         if when < manager.first_decision:
-            for unit in manager.units:
-                manager.note_effort(unit, when, year)
-        for name, value in (_truth(world, year) | _management(manager, when, decisions)).items():
+            manager.note_effort(when, year.effort)
+        for name, value in (
+            _truth(world, year) | _management(manager, when, decisions, year)
+        ).items():
             yearly[name][when - first] = value
         world.population = world.population.after(year)  # 6
     return dict(yearly), _fixed(world, year)
@@ -64,38 +65,44 @@ def _truth(world, year):
     )
     for name, index in c.model.indices.items():
         source = world.sources[f"indices.{name}"]
-        found.setdefault("cpue", source.expected(index, data.true_index(year, index)))
+        found.setdefault(
+            "cpue", source.expected(index, data.true_index(year, index), is_future=True)
+        )
         found[f"observed:{name}"] = source.values.get(when, np.nan)
     if c.model.mean_length:
         found["observed:mean length"] = world.sources["mean_length"].values.get(when, np.nan)
     return found
 
 
-def _management(manager, when, decisions):
-    units, stocks = manager.units, manager.world.past.future.stocks
+def _management(manager, when, decisions, year):
+    units, stocks = manager.units, year.conditions.stocks
     found = {
-        "tac": sum(np.mean(unit.limits[when]) for unit in units),
-        "advice": sum(np.mean(unit.advice) for unit in units),
-        "failed": any(decision.failed for decision in decisions),
+        "tac": sum(unit.tacs[when] for unit in units),
+        "advice": sum(unit.advised_catch for unit in units),
+        "failed": sum(decision.failed for decision in decisions),
         "locked": any(decision.locked for decision in decisions),
     }
-    # Units that manage the same stock share one estimate.
-    by_stock = {unit.stock: decision for unit, decision in zip(units, decisions, strict=False)}
-    if by_stock:
-        found["estimated_biomass"] = sum(one.estimate.biomass for one in by_stock.values())
-    if by_stock and decisions[0].estimate.forecast:
-        ssb = np.full(len(stocks), np.nan)
-        for stock, decision in by_stock.items():
-            managed = slice(None) if stock is None else stock
-            ssb[managed] = decision.estimate.forecast.spawners(decision.level)[managed]
-        found |= _with_parts("estimated_ssb", stocks, ssb)
-    return found
+    if manager.limits_effort(when):
+        found |= {
+            "tac": year.counted.sum(),
+            "advice": np.mean([np.mean(unit.advice) for unit in units]),
+        }
+    if not decisions or found["failed"]:
+        return found
+    if not decisions[0].estimate.forecast:
+        return found | {"estimated_biomass": sum(one.estimate.biomass for one in decisions)}
+    # Each unit's forecast is of all stocks, so the units are averaged.
+    biomass = np.mean([one.estimate.forecast.biomass_by_stock for one in decisions], axis=0)
+    ssb = np.mean([one.estimate.forecast.spawners(one.level) for one in decisions], axis=0)
+    return found | {"estimated_biomass": biomass.sum()} | _with_parts("estimated_ssb", stocks, ssb)
 
 
 def _fixed(world, last_year):
     c, reference = world.past.future, world.reference
     landings = world.start.latest.landings
-    after = Year(last_year.conditions, world.population.numbers, last_year.effort)
+    usual, end = world.conditions(world.population.year - 1), world.population
+    numbers = end.with_recruits(usual, end.on_curve(usual)).numbers
+    after = fish(usual, numbers, Targets.of_effort(last_year.effort))
     return (
         _with_parts("ssb0", c.stocks, reference.ssb0)
         | _with_parts("msy", c.stocks, reference.msy)

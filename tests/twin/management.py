@@ -7,13 +7,11 @@ from types import SimpleNamespace
 import numpy as np
 
 from twin import assessments, estimators, rules
-from twin.allocation import divide
-from twin.arithmetic import ratio, root
+from twin.allocation import as_logged, divide
+from twin.arithmetic import ratio, root, shares_of
 from twin.best_efforts import checked_best_efforts
-from twin.data import ABOVE_LC
 from twin.estimators import Estimate
 from twin.series import Series
-from twin.year import Targets
 
 
 @dataclass
@@ -52,23 +50,35 @@ class Seen:
         self.stock, self.unit_indices = unit.stock, unit.indices
         self.data = {}
         for key, source in world.sources.items():
-            horizon = year - world.delay - model.sources[key].lag
+            horizon = year - world.delay - model.series[key].lag
             self.data[key] = Series.known(source.values, horizon)
-            if key == "mean_length":
-                self.data[ABOVE_LC] = Series.known(source.above_lc, horizon)
         self.reports = Series.known(world.reported, year - world.delay - model.catch_reports.lag)
         catches = {when: catch @ unit.fleets for when, catch in self.reports.values.items()}
         self.catch = Series(catches, self.reports.horizon)
         self.last_tac = unit.tacs[year - 1]
 
-    def fishing(self, year, conditions):
+    def fishing(self, year):
         """Each fleet's reported catch if it is known, and else its target before any error."""
+        is_known = year in self.reports.values
+        return (self._manager.world.logbook if is_known else self._manager.planned)[year]
+
+    @property
+    def catches(self):
+        """Up to the year before the advice, the TAC standing in until the catch is reported.
+
+        An estimator with numbers at age reads those of all units.
+        """
         manager = self._manager
-        if year in self.reports.values:
-            bycatch = conditions.is_bycatch
-            amount = np.where(bycatch, manager.world.efforts[year], self.reports.values[year])
-            return Targets(amount, bycatch)
-        return manager.targets(year, conditions)
+        units = manager.units if manager.forecasts else [self.unit]
+        return {
+            year: sum(
+                self.reports.values[year] @ one.fleets
+                if year in self.reports.values
+                else one.tacs[year]
+                for one in units
+            )
+            for year in sorted(self.unit.tacs)
+        }
 
     def best_efforts(self, rule):
         world = self._manager.world
@@ -105,26 +115,28 @@ class Manager:
             )
             for number, unit in enumerate(management.units[name] for name in candidate.entry.units)
         ] or [Unit(0, np.full(len(c.fleets), True), None, [])]
-        for unit in self.units:
-            self._open_books(unit)
+        self.forecasts = getattr(candidate.estimator, "name", None) in estimators.WITH_NUMBERS
+        self._open_books()
 
-    def _open_books(self, unit):
+    def _open_books(self):
         """A past year's catch stands in for its TAC, but for the last year's."""
         world, last_year = self.world, self.world.first_projected - 1
-        unit.tacs = {year: catch @ unit.fleets for year, catch in world.reported.items()}
-        catch, last_tac = world.start.last_reported, self.management.last_tac
-        part = ratio(catch @ unit.fleets, catch.sum(), world.shares @ unit.fleets)
-        unit.tacs[last_year] = part * (catch.sum() if last_tac is None else last_tac)
-        unit.limits = dict(unit.tacs)
-        unit.advice = unit.advised_catch = unit.tacs[last_year]
-        self.note_effort(unit, last_year, world.start.latest)
+        tacs = world.start.last_reported
+        if self.management.last_tac is not None:
+            tacs = self.management.last_tac * (shares_of(tacs) if tacs.any() else world.shares)
+        last = as_logged(tacs, world.start.latest.effort, world.past.future)
+        self.planned = world.logbook | {last_year: last}  # the fleets' targets, by year
+        for unit in self.units:
+            unit.tacs = {year: catch @ unit.fleets for year, catch in world.reported.items()}
+            unit.advice = unit.advised_catch = unit.tacs[last_year] = tacs @ unit.fleets
+            unit.limits = dict(unit.tacs)
+        self.note_effort(last_year, world.start.latest.effort)
 
-    def note_effort(self, unit, when, year):
+    def note_effort(self, year, effort):
         """After a year under a TAC, the last multiple is Σ E A/Σ E* A."""
-        if self.by_effort:
-            A = year.conditions.apex * unit.fleets
-            base = self.world.recent.base_effort(year.conditions)
-            unit.advice = unit.limits[when] = ratio(year.effort @ A, base @ A)
+        for unit in self.units if self.by_effort else []:
+            A = self.world.past.future.apex * unit.fleets
+            unit.advice = unit.limits[year] = ratio(effort @ A, self.world.recent.effort @ A)
 
     def limits_effort(self, year):
         return self.by_effort and year >= self.first_decision
@@ -132,14 +144,15 @@ class Manager:
     def targets(self, year, conditions):
         by_effort = self.limits_effort(year)
         limits = [(one.fleets, (one.limits if by_effort else one.tacs)[year]) for one in self.units]
-        return divide(conditions, self.world.recent, limits, by_effort)
+        self.planned[year] = divide(conditions, self.world.recent, limits, by_effort)
+        return self.planned[year]
 
     def set_limits(self, year):
         """Gives the units' decisions, if any were due."""
         if year < self.first_decision:
             agreed = self.management.agreed_catches[year - self.world.first_projected]
             for unit in self.units:
-                tac = agreed * (self.world.shares @ unit.fleets)
+                tac = agreed * (self._shares(year) @ unit.fleets)
                 unit.tacs[year] = unit.limits[year] = unit.advice = unit.advised_catch = tac
             return []
         if (year - self.first_decision) % self.period:
@@ -152,15 +165,14 @@ class Manager:
         for unit, decision in zip(self.units, decisions, strict=True):
             unit.advice, unit.advised_catch = decision.advice, decision.catch
             unit.memory = decision.memory
-            if self.by_effort:
-                last = unit.limits[year - 1]
-            else:
-                last = (
-                    self.world.reported.get(year - 1, self.world.start.last_reported) @ unit.fleets
-                )
+            caught = self.world.reported.get(year - 1, self.world.start.last_reported) @ unit.fleets
+            unit.tacs[year] = decision.catch + bargaining * (caught - decision.catch)
+            last = unit.limits[year - 1] if self.by_effort else caught
             unit.limits[year] = unit.advice + bargaining * (last - unit.advice)
-            unit.tacs[year] = decision.catch if self.by_effort else unit.limits[year]
         return decisions
+
+    def _shares(self, year):
+        return self.world.recent.shares(self.world.conditions(year))
 
     def _decide_all(self, year):
         """Units that manage different stocks take turns, until none would change its limit."""
@@ -189,16 +201,20 @@ class Manager:
         return assessments.checked(estimator, seen, self.world, self.optimiser.assessment(seen))
 
     def _decide(self, seen, estimate, limits):
-        unit, world = seen.unit, self.world
+        unit = seen.unit
         together = sum(one.fleets for one in self.units if one.stock == unit.stock).astype(bool)
-        theta = world.shares
-        part = ratio(theta @ unit.fleets, theta @ together)
+        theta = self._shares(seen.year)
+        part = 1.0
         if estimate.forecast:
+            part = ratio(theta @ unit.fleets, theta @ together)
             others = [
                 (one.fleets, limits[one.number]) for one in self.units if one.stock != unit.stock
             ]
             forecast = replace(
-                estimate.forecast, fleets=together, by_effort=self.by_effort, others=others
+                estimate.forecast,
+                fleets=together if others else np.True_,
+                by_effort=self.by_effort,
+                others=others,
             )
             estimate = replace(estimate, forecast=forecast)
         return Deciding(self, seen, estimate, part).decision()
@@ -274,7 +290,7 @@ class Deciding:
                 "depletion": estimate.depletion,
                 "index": estimate.index,
             }
-            applies &= not rules.is_below(watched[limits.suspend_on], limits.suspend_below)
+            applies &= not watched[limits.suspend_on] < limits.suspend_below
         if applies:
             down = limits.max_change if limits.max_decrease is None else limits.max_decrease
             up = limits.max_change if limits.max_increase is None else limits.max_increase
@@ -303,7 +319,10 @@ class Deciding:
         locked = not np.any(advice) and (desk.scaled == 0 or (failed and was_closed))
         if self.rule.name == "constant-effort":
             locked = not self.manager.world.recent.effort.any()
-        level, catch = self.level_of(advice), advice
+        level, catch = (
+            self.level_of(advice),
+            self.seen.last_tac if self.manager.sets_effort else advice,
+        )
         if self.forecasts_effort:
             catch = self.part * self.forecast.counted(self.forecast.at(level))
         return Decision(advice, catch, failed, locked, estimate, level, desk.memory)

@@ -9,7 +9,7 @@ from twin.arithmetic import ratio
 from twin.gear import Conditions, selectivity_noise
 from twin.noise import NO_NOISE, NOTHING, Ar1, Known, known_from
 from twin.settings import is_table
-from twin.steady_state import per_recruit, steady_state
+from twin.steady_state import per_recruit, steady_recruits, steady_state
 from twin.year import Population, Targets, Year, fish
 
 
@@ -71,6 +71,11 @@ class History:
         b0 = np.atleast_1d(b0)
         return b0 / self.anchor_biology, b0
 
+    def unfished_ssb(self, anchors):
+        """S0: the steady SSB without fishing, under B0's biology."""
+        stocks = zip(self.future.curves, *anchors, self.anchor_biology, strict=True)
+        return self.anchor_biology * [steady_recruits(*stock) for stock in stocks]
+
     def unfished(self, anchors):
         return steady_state(self.first, *anchors, self.no_effort)
 
@@ -99,6 +104,10 @@ class Past:
     inputs = property(lambda self: self.history.inputs)
     model = property(lambda self: self.history.model)
     draws = property(lambda self: self.history.draws)
+
+    @property
+    def unfished_ssb(self):
+        return self.history.unfished_ssb((self.population.r0, self.population.b0))
 
     @property
     def latest(self):
@@ -134,18 +143,16 @@ def run_past(history, start, anchors, kappa=1.0, targets=None, logs=None, given=
     numbers = start.numbers if numbers is None else numbers
     past = Past(history, start, Population(years.start, numbers, [start.ssb], *anchors), kappa)
     past.recruitment = [NOTHING for _ in history.first.stocks]
-    noise = [
-        Ar1(draws, f"past recruitment/{name}", years.start + 1) for name in history.first.stocks
-    ]
+    noise = [Ar1(draws, f"past recruitment/{name}", years.start) for name in history.first.stocks]
     for when in years:
-        conditions = history.conditions[when].with_kappa(kappa)
-        if when > years.start:
-            recruits = past.population.on_curve(conditions) * np.exp(logs[when] if logs else 0.0)
-            for s, curve in enumerate(conditions.curves):
-                z = noise[s].next(curve.autocorrelation)
-                recruits[s] *= draws.factor(curve.sigma, z)
-                carried = past.recruitment[s].after(1, curve.autocorrelation)
-                past.recruitment[s] = Known(z, 0.0) if draws.noisy else carried
+        conditions, factors = history.conditions[when].with_kappa(kappa), []
+        for s, curve in enumerate(conditions.curves):
+            z = noise[s].next(curve.autocorrelation)
+            factors.append(draws.factor(curve.sigma, z) * np.exp((logs or {}).get(when, 0.0)))
+            carried = past.recruitment[s].after(1, curve.autocorrelation)
+            past.recruitment[s] = Known(z, 0.0) if draws.noisy else carried
+        if when > years.start:  # the first year's recruits are the starting state's
+            recruits = past.population.on_curve(conditions) * factors
             past.population = past.population.with_recruits(conditions, recruits)
             if when in given:
                 _replace_numbers(past, conditions, given[when])

@@ -8,7 +8,7 @@ import numpy as np
 from twin.allocation import Recent
 from twin.arithmetic import highest_point, level_where, ratio
 from twin.checks import require_same
-from twin.steady_state import steady_by_shares, steady_recruits, steady_state
+from twin.steady_state import steady_by_shares, steady_state
 from twin.year import exploitable_biomass
 
 
@@ -21,13 +21,6 @@ class ReferencePoints:
     ssb_msy: np.ndarray
     f_msy: np.ndarray
     harvest_msy: np.ndarray
-
-
-def unfished_ssb(past):
-    """S0: the steady SSB without fishing, under B0's biology."""
-    per_recruit, population = past.history.anchor_biology, past.population
-    stocks = zip(past.future.curves, population.r0, population.b0, per_recruit, strict=True)
-    return per_recruit * [steady_recruits(*stock) for stock in stocks]
 
 
 def msy_pattern(past):
@@ -66,4 +59,4 @@ def reference_points(past):
         msy = year.landings[:, s].sum()
         biomass = exploitable_biomass(past.future, year.numbers, shares)[s]
         found.append((msy, year.ssb[s], year.f()[s], ratio(msy, biomass)))
-    return ReferencePoints(unfished_ssb(past), *np.transpose(found))
+    return ReferencePoints(past.unfished_ssb, *np.transpose(found))

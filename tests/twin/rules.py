@@ -8,9 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from twin.checks import IllPosedError
 from twin.data import ABOVE_LC
-from twin.year import exploitable_biomass
 
 STALE_AFTER = 5
 
@@ -39,9 +37,8 @@ class Desk:
 
     def past_mean(self, estimate, years):
         past = estimate.series.before(self.seen.first_projected)
-        if not past.values and "past mean" not in self.memory:
-            return estimate.series.mean
-        return self.fixed("past mean", past.span(years).mean, now=estimate.converged)
+        mean = past.span(years).mean if past.values else estimate.series.mean
+        return self.fixed("past mean", mean, now=estimate.converged)
 
     @property
     def past_catch(self):
@@ -52,13 +49,6 @@ class Desk:
         """A rule's own reading of a series."""
         usable = series.is_usable(years, STALE_AFTER, self.seen.year)
         return series.span(years).mean if usable else np.nan
-
-
-def is_below(value, threshold):
-    """For a threshold at which the advice jumps."""
-    if value != threshold and abs(value - threshold) < 1e-9 * abs(threshold):
-        raise IllPosedError("a threshold is met to within rounding")
-    return value < threshold
 
 
 def ramp(x, lower, upper):
@@ -153,7 +143,9 @@ def two_over_three(rule, estimate, desk):
 
 
 def _latest_index(estimate):
-    return estimate.series.last if np.isnan(estimate.index) else estimate.index
+    """The last value, or the mean of `index-mean`."""
+    is_mean = np.isfinite(estimate.index) and np.isnan(estimate.slope)
+    return estimate.index if is_mean else estimate.series.last
 
 
 def _safeguarded(rule, estimate, desk, amount):
@@ -163,7 +155,7 @@ def _safeguarded(rule, estimate, desk, amount):
     trigger = rule.trigger or desk.fixed("trigger", 1.4 * lowest, now=gives_advice)
     index, last = _latest_index(estimate), desk.last_advice
     advice = amount * np.minimum(index / trigger, 1) * rule.multiplier
-    if last > 0 and not is_below(index, trigger):
+    if last > 0 and index >= trigger:
         return np.clip(advice, 0.7 * last, 1.2 * last)
     return advice
 
@@ -216,7 +208,7 @@ def constant_f(rule, estimate, desk):
 
 def ices_msy(rule, estimate, desk):
     catch = estimate.catch_at(rule.f_msy * min(estimate.size / rule.trigger, 1))
-    if rule.below_limit == "zero" and is_below(estimate.size, rule.limit):
+    if rule.below_limit == "zero" and estimate.size < rule.limit:
         return 0.0
     if rule.below_limit == "rebuild":
         return min(catch, estimate.forecast.catch_leaving(rule.limit))
@@ -242,12 +234,15 @@ def reference_f(rule, estimate, desk):
     forecast = estimate.forecast
     targets = {
         "status-quo": lambda: forecast.f_of(forecast.status_quo),
-        "f0.1": forecast.f_01,
-        "fmax": forecast.f_max,
+        "fmed": lambda: forecast.f_at_ssb_per_recruit(
+            1 / np.median(estimate.extras["recruits per spawner"])
+        ),
+        "f0.1": lambda: forecast.f_at_yield_slope(0.1),
+        "fmax": lambda: forecast.f_at_yield_slope(0.0),
         "spawning-ratio": lambda: forecast.f_at_spawning_ratio(rule.spawning_ratio),
     }
     fs = [rule.multiple * targets[name]() for name in rule.targets]
-    if is_below(estimate.ssb, rule.mbal):
+    if estimate.ssb < rule.mbal:
         return np.mean([*map(forecast.catch_at, fs), forecast.catch_leaving(rule.mbal)])
     return forecast.catch_at(np.mean(fs))
 
@@ -258,13 +253,13 @@ def multi_annual(rule, estimate, desk):
 
 
 def perfect_information(rule, estimate, desk):
-    forecast = estimate.forecast
-    biomass = exploitable_biomass(forecast.conditions, forecast.population.numbers, forecast.shares)
-    return rule.multiple * forecast.total(estimate.extras["harvest_msy"] * biomass)
+    forecast, rates = estimate.forecast, estimate.extras["harvest_msy"]
+    return rule.multiple * forecast.total(rates * forecast.biomass_by_stock)
 
 
 def gompertz_rate(rule, estimate, desk):
-    return estimate.extras["catch_at_rate"](rule)
+    model = estimate.extras["filter"]
+    return model.catch_at(model.rate(rule))
 
 
 # Rules that read nothing, and the user's own.

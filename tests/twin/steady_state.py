@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize
 
-from twin.arithmetic import ratio, root, shares_of
+from twin.arithmetic import ratio, root
 from twin.biology import recruits_on_curve
 from twin.year import Year, movement
 
@@ -40,7 +40,7 @@ def steady_state(conditions, r0, b0, effort):
     return Year(conditions, one.numbers * np.array(recruits)[:, None, None], effort)
 
 
-def steady_by_shares(conditions, r0, b0, level, shares, fixed):
+def effort_by_shares(conditions, level, shares, fixed):
     """Fleets with `shares` of the catch have Σ E A = `level`; the others their `fixed` efforts."""
     sharing = shares > 0
 
@@ -51,13 +51,13 @@ def steady_by_shares(conditions, r0, b0, level, shares, fixed):
 
     def gap(logs):
         """E is in proportion to the share over the catch per unit of effort."""
-        year = steady_state(conditions, r0, b0, efforts(logs))
-        if not year.counted_per_effort[sharing].all():  # no fish: the shares are those per recruit
-            year = per_recruit(conditions, year.effort)
-        wanted = np.log(shares_of(shares)[sharing] / year.counted_per_effort[sharing])
+        catch_rates = per_recruit(conditions, efforts(logs)).counted_per_effort
+        wanted = np.log(shares[sharing] / catch_rates[sharing])
         return wanted[1:] - wanted[0] - logs
 
     logs = np.zeros(max(sharing.sum() - 1, 0))
-    if len(logs):
-        logs = optimize.root(gap, gap(logs), tol=1e-12).x
-    return steady_state(conditions, r0, b0, efforts(logs))
+    return efforts(optimize.root(gap, gap(logs), tol=1e-12).x if len(logs) else logs)
+
+
+def steady_by_shares(conditions, r0, b0, level, shares, fixed):
+    return steady_state(conditions, r0, b0, effort_by_shares(conditions, level, shares, fixed))

@@ -1,8 +1,9 @@
 """The operating model under one candidate: its state, its records, and what is assumed of it."""
 
+from dataclasses import replace
 from functools import cached_property
 
-from twin.allocation import Recent
+from twin.allocation import Recent, as_logged
 from twin.calibration import past_source
 from twin.conditioning import at_rule_target, condition
 from twin.data import kind_of
@@ -85,7 +86,13 @@ class World(Setting):
         past, first = self.start, self.first_projected
         self.population, self.selectivity_z = past.population, dict(past.selectivity_z)
         self.reported = dict(past.reported)
-        self.efforts = {when: year.effort for when, year in past.years.items()}
+        self.logbook = {
+            when: as_logged(past.reported[when], year.effort, past.future)
+            for when, year in past.years.items()
+        }
+        self.recent = replace(self.recent, effort=Recent.of(past).effort)
+        if candidate.entry.control == "effort":
+            self.recent = self.recent.with_unit_effort(past.future)
         end = past.population
         self.populations = {  # on each 1 January
             when: Population(when, year.numbers, end.spawners[: step + 1], end.r0, end.b0)
@@ -96,7 +103,7 @@ class World(Setting):
             for name, known in zip(past.future.stocks, past.recruitment, strict=True)
         ]
         self.sources = {}
-        for key in past.model.sources:
+        for key in past.model.series:
             self.sources[key], known = past_source(past, key, scenario.shared)
             if kind_of(key) == "indices":
                 self.sources[key].errors = Ar1(self.draws, key, first, known)
@@ -117,7 +124,7 @@ class World(Setting):
     def collect(self, year, early):
         """Surveys with neither a lag nor a delay come `early`, before the decision."""
         for key, source in self.sources.items():
-            if early == (self.delay + self.past.model.sources[key].lag == 0):
+            if early == (self.delay + self.past.model.series[key].lag == 0):
                 source.collect(year, self.population.year, self.first_projected, self.draws)
 
     def report(self, year):
@@ -125,4 +132,4 @@ class World(Setting):
         model, when = year.conditions.model, self.population.year
         noise = self.draws.independent("catch reports", when, model.catch_reports.sigma)
         self.reported[when] = year.counted / (1 + model.implementation.unreported) * noise
-        self.efforts[when] = year.effort
+        self.logbook[when] = as_logged(self.reported[when], year.effort, year.conditions)

@@ -169,6 +169,10 @@ class Targets:
     amount: np.ndarray
     is_effort: np.ndarray
 
+    @classmethod
+    def of_effort(cls, effort):
+        return cls(effort, np.full(len(effort), True))
+
     def efforts_in(self, year):
         """Those that would meet the targets if X stayed as it is in `year`."""
         out_of_reach = np.where(self.amount > 0, np.inf, 0.0)
