@@ -194,3 +194,18 @@ def test_the_best_efforts_of_fleets_with_a_stock_each_are_those_of_msy():
         assert best[f"f:{name}"][0, 0] == pytest.approx(best[f"f_msy:{name}"][0], rel=1e-3)
         assert halfway[f"f:{name}"][0, 0] == pytest.approx((0.2 + best[f"f:{name}"][0, 0]) / 2)
     assert summarise(study, study.scenarios[0]).ssb0 == pytest.approx(20_000)
+
+
+@pytest.mark.parametrize("equation", ["baranov", "pulse"])
+def test_a_stock_has_the_same_msy_however_lightly_it_is_caught(equation):
+    def reference(catchability):
+        gears = {"main": {}, "other": {"catchability": catchability}}
+        fleet = {"selectivity": GEAR, "effort": 0.1, "stocks": gears}
+        settings = {"stock": None, "stocks": {"main": STOCK, "other": OTHER}}
+        settings |= {"fleets": {"trawl": fleet}, "conditioning": {"type": "equilibrium"}}
+        study = small(settings | {"fishing.equation": equation})
+        return condition(study, study.scenarios[0]).reference
+
+    heavily, lightly = reference(1.0), reference(0.02)
+    np.testing.assert_allclose(lightly.msy, heavily.msy, rtol=1e-6)
+    np.testing.assert_allclose(lightly.f_msy, heavily.f_msy, rtol=1e-4)
