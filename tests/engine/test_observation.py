@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from helpers import LENGTH, SELECTIVITY, WEIGHT, project, small
+from helpers import LENGTH, SELECTIVITY, WEIGHT, project, rule, small
 
 SPY = """
 shown = []
@@ -110,6 +110,12 @@ def test_bargaining_moves_the_tac_back_toward_the_last_catch():
 def test_agreed_catches_come_first():
     _, truth = watch({"management.agreed_catches": [111, 222]})
     np.testing.assert_allclose(truth["catch"][:3, 0], [111, 222, 500])
+
+
+def test_an_agreed_tac_is_on_record_under_an_effort_rule():
+    agreed = {"management.agreed_catches": [111], "implementation.bias": 1.2}
+    study = small(agreed | rule("constant-effort"))
+    np.testing.assert_allclose(project(study)["tac"][0], 111)
 
 
 @pytest.mark.parametrize(

@@ -219,7 +219,7 @@ class Management:
             unit.ledger.report(year, catch, total)
             if unit.whole is not unit.ledger:
                 unit.whole.report(year, catch, total)
-            if self.procedure.rule.sets_effort:
+            if self.procedure.rule.sets_effort and not self.is_agreed(year):
                 unit.last = Setting(unit.last.limit, unit.ledger.last_catch)
             if fished and self.procedure.first.sets_effort and self.is_agreed(year):
                 limit = self._multiple(fished.effort, unit.fleets)
