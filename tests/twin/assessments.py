@@ -31,5 +31,7 @@ def checked(estimator, seen, world, answer):
         series = combined(chosen_indices(estimator, seen), seen.first_projected)
         estimate = replace(estimate, series=series)
     for name, theirs in answer.derived.items() if estimate.converged else ():
-        require_same(f"the {name} for {seen.year}", getattr(estimate, name), theirs)
+        # A fit can end at a biomass that the last catch leaves next to nothing of.
+        size = {"biomass": max(seen.catches.values()), "depletion": 1.0}.get(name, 0.0)
+        require_same(f"the {name} for {seen.year}", getattr(estimate, name), theirs, size)
     return estimate

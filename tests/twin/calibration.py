@@ -107,7 +107,7 @@ def _simulated_past(past, source):
         source.errors = Ar1(past.draws, source.key, years.start)
     for when, year in past.years.items():
         source.collect(year, when, years.stop, past.draws)
-    is_known = source.errors and past.draws.noisy and source.values
+    is_known = source.errors and past.draws.noisy and years
     return Known(source.errors.z, 0.0) if is_known else NOTHING
 
 

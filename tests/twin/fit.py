@@ -142,10 +142,11 @@ def fitted_past(history):
     fit, draws = Fit(history, solution), history.inputs.draws()
     fit.check()
     parameters, is_drawn = solution.parameters, fit.method.uncertainty and draws.noisy
+    lowering = np.zeros(len(parameters))
     if is_drawn:
         parameters = parameters + solution.covariance_root @ draws.normal("fit", 0, len(parameters))
-        parameters[fit.first_x :] -= fit.method.bias_correction * fit.variances / 2
-    past = fit.past(parameters)
+        lowering[fit.first_x :] = fit.method.bias_correction * fit.variances / 2
+    past = fit.past(parameters - lowering)
     if not fit.years:
         return past
     sigma = past.future.curves[0].sigma

@@ -16,6 +16,7 @@ class Conditions:
     def __init__(self, inputs, model, year):
         read = partial(inputs.at_age, year=year, recent_years=model.history.recent_years)
         self.model, self.fishing = model, model.fishing
+        self.top = 1000 if model.fishing.equation == "pulse" else model.fishing.max_f
         self.stocks, self.fleets = list(model.all_stocks), list(model.fleets)
         self.areas = list(model.areas) or ["everywhere"]
         self.biology = [Biology(stock, read) for stock in model.all_stocks.values()]
@@ -73,8 +74,8 @@ class Conditions:
             kept = kept * (biology.length >= gear.size_limit)
             caught = gear.catchability * density * v
             K, D = caught * kept, caught * (1 - kept)
-            for rate, values in zip(rates, (v, K, D, K + (1 - gear.discard_survival) * D)):
-                rate[s, :, : len(v)] = values
+            G = K + (1 - gear.discard_survival) * D
+            rates[:, s, :, : len(v)] = np.broadcast_arrays(v, K, D, G)
         return rates
 
     def with_kappa(self, kappa):
@@ -88,6 +89,11 @@ class Conditions:
         """v, K, D and G times `factors` [fleet, age]."""
         new, by = copy.copy(self), factors[:, None, None, :]
         new.v, new.K, new.D, new.G = by * self.v, by * self.K, by * self.D, by * self.G
+        return new
+
+    def without_most_effort(self):
+        new = copy.copy(self)
+        new.top = 1e9
         return new
 
     @property

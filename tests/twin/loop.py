@@ -13,7 +13,7 @@ from twin.year import Targets, Year, exploitable_biomass, fish
 
 
 def project(scenario, written, candidate, management, years, optimiser):
-    """The yearly records and the fixed values, each by name."""
+    """The yearly records and the fixed values, by name."""
     world = World(scenario, written, candidate, management.delay)
     manager = Manager(world, candidate, management, optimiser)
     first, yearly = world.first_projected, defaultdict(lambda: np.full(years, np.nan))
@@ -38,7 +38,7 @@ def project(scenario, written, candidate, management, years, optimiser):
         ).items():
             yearly[name][when - first] = value
         world.population = world.population.after(year)  # 6
-    return dict(yearly), _fixed(world, year)
+    return dict(yearly) | _fixed(world, year)
 
 
 def _with_parts(name, parts, values, whole=np.sum):

@@ -25,7 +25,7 @@ class ReferencePoints:
 
 def msy_pattern(past):
     """The steady state as a function of the level Σ E A; and each stock's highest level."""
-    c, recent = past.future, Recent.of(past)
+    c, recent = past.future.without_most_effort(), Recent.of(past)
     anchors = past.population.r0, past.population.b0
     top = c.fishing.max_harvest if c.fishing.equation == "pulse" else c.fishing.max_f
     if len(c.stocks) > 1 and recent.effort.any():

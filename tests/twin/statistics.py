@@ -6,11 +6,11 @@ from twin.arithmetic import ratio
 
 
 class Period:
-    def __init__(self, yearly, fixed, settings, first, last, part=None):
+    def __init__(self, records, settings, first, last, part=None):
         """`part` is a stock or a fleet; `settings` are the study's `[statistics]`."""
-        self.records, self.settings, self.part = yearly | fixed, settings, part
+        self.records, self.settings, self.part = records, settings, part
         self.first, self.last = first, last
-        self.stocks = [name[5:] for name in fixed if name.startswith("ssb0:")]
+        self.stocks = [name[5:] for name in records if name.startswith("ssb0:")]
 
     def whole(self, name):
         """In every year, or a fixed value."""
@@ -26,13 +26,13 @@ class Period:
         if self.part or not self.stocks:
             return [self]
         return [
-            Period(self.records, {}, self.settings, self.first, self.last, stock)
+            Period(self.records, self.settings, self.first, self.last, stock)
             for stock in self.stocks
         ]
 
     @property
     def limit(self):
-        own = self.settings.stock_limits
+        own = self.settings.stock_limits  # with one stock, any that is named is that one
         limit = own.get(self.part or next(iter(own), None), self.settings.limit)
         if limit.depletion is not None:
             return limit.depletion * self["ssb0"]
@@ -105,7 +105,7 @@ STATISTICS = {
     "lowest_ssb": lambda p: p["ssb"].min(),
     "years_to_rebuild": years_to_rebuild,
     "cpue": lambda p: p["cpue"].mean(),
-    "catch_sd": lambda p: p["catch"].std(),
+    "catch_sd": lambda p: p["catch"].std(ddof=1) if p.last > p.first else 0.0,
     "share_closed": lambda p: (p["tac"] == 0).mean(),
     "effort": lambda p: p["effort"].mean(),
     "discards": lambda p: p["discards"].mean(),

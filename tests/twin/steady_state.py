@@ -5,11 +5,12 @@ from scipy import optimize
 
 from twin.arithmetic import ratio, root
 from twin.biology import recruits_on_curve
-from twin.year import Year, movement
+from twin.year import Year, most_effort, movement
 
 
 def per_recruit(conditions, effort):
     """The steady year of one recruit a year to each stock."""
+    effort = np.where(effort > 0, np.minimum(effort, most_effort(conditions, effort)), effort)
     survival = Year(conditions, 1.0, effort).survivors
     numbers = np.zeros(conditions.shape)
     for s, biology in enumerate(conditions.biology):
@@ -37,7 +38,7 @@ def steady_state(conditions, r0, b0, effort):
     recruits = [
         steady_recruits(*own) for own in zip(conditions.curves, r0, b0, one.ssb, strict=True)
     ]
-    return Year(conditions, one.numbers * np.array(recruits)[:, None, None], effort)
+    return Year(conditions, one.numbers * np.array(recruits)[:, None, None], one.effort)
 
 
 def effort_by_shares(conditions, level, shares, fixed):

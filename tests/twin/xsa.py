@@ -62,6 +62,7 @@ def as_one_fleet(written, effort, numbers, f, year):
     pooled.fishing = SimpleNamespace(
         equation="baranov", max_f=c.fishing.max_f, exploitable_fleet=None
     )
+    pooled.top = c.fishing.max_f
     pooled.G = pooled.steady_G = f[None, None, None]
     pooled.v = pooled.steady_v = ratio(pooled.G, f.max())
     pooled.K, pooled.D = pooled.G * kept, pooled.G * (1 - kept)

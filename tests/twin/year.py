@@ -182,8 +182,7 @@ class Targets:
 
 def most_effort(conditions, first_guess):
     """E₀ = min(first guess, top/A); most = top × E₀ A/max(G Σ E₀ G)."""
-    top = 1000 if conditions.fishing.equation == "pulse" else conditions.fishing.max_f
-    A, G = conditions.apex, conditions.G
+    top, A, G = conditions.top, conditions.apex, conditions.G
     E0 = np.minimum(first_guess, ratio(top, A))
     crowding = (G * np.einsum("f,fsra->sra", E0, G)).max(axis=(1, 2, 3))
     return ratio(top * E0 * A, crowding)
