@@ -169,7 +169,7 @@ class Outlook:
         if self._one_fleet or (self.control.by_effort and not self.control.others):
             year = self.under(Orders(self.effort_at(f), True))
         else:
-            year = self.at(self._level_where(lambda year: self.mean(year.f), f))
+            year = self.at(self._level_where(lambda year: self.f_of(year.effort), f))
         return np.where(np.isnan(f), np.nan, self.managed(year.stock_landings))
 
     def ssb_after(self, level: Floats, years: int = 1) -> Floats:
