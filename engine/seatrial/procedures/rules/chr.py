@@ -54,7 +54,8 @@ class Chr(SafeguardedRule):
         assert estimate.series
         rate: Floats | float
         if self.rate is None:
-            rate = fixed_at_first_use(context, "rate", self._past_rate(estimate.series, data))
+            past = self._past_rate(estimate.series, data)
+            rate = fixed_at_first_use(context, "rate", past, estimate.converged)
         else:
             rate = self.rate
         catch = latest_index(estimate) * rate * self.multiplier

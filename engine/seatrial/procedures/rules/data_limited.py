@@ -60,7 +60,8 @@ class SafeguardedRule(IndexRule):
         trigger: Floats | float
         if self.trigger is None:
             lowest = np.fmin.reduce(estimate.series.values, axis=0, initial=np.inf)
-            trigger = fixed_at_first_use(context, "trigger", 1.4 * lowest, np.isfinite(catch))
+            usable = np.isfinite(catch) & estimate.converged
+            trigger = fixed_at_first_use(context, "trigger", 1.4 * lowest, usable)
         else:
             trigger = self.trigger
         safeguard = np.minimum(latest_index(estimate) / trigger, 1)
