@@ -209,3 +209,16 @@ def test_a_stock_has_the_same_msy_however_lightly_it_is_caught(equation):
     heavily, lightly = reference(1.0), reference(0.02)
     np.testing.assert_allclose(lightly.msy, heavily.msy, rtol=1e-6)
     np.testing.assert_allclose(lightly.f_msy, heavily.f_msy, rtol=1e-4)
+
+
+@pytest.mark.parametrize("equation", ["baranov", "pulse"])
+def test_discards_keep_their_share_when_fleets_share_the_cap(equation):
+    dome = [1, 1, 0.5, 0.2, 0.1, 0.1]
+    fleets = {
+        "trawl": {"selectivity": SELECTIVITY, "effort": 0.1, "retention": 0.8},
+        "line": {"selectivity": dome, "effort": 0.1, "retention": 0.8},
+    }
+    settings = {"fleets": fleets, "fishing.equation": equation}
+    found = project(calm(settings | rule("constant-catch", catch=1e5)))
+    assert found["shortfall"].all()
+    np.testing.assert_allclose(found["discards"], found["catch"] / 4, rtol=1e-9)

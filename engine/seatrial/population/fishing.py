@@ -60,7 +60,13 @@ class Year:
         """Catch in numbers per unit of fishing mortality."""
         if len(self._exposed):
             return self._exposed
-        return fish(self.conditions, self.numbers, self.effort, by_effort=True, detail=True).exposed
+        # Not by fishing again at this effort: the fleets would then share the cap anew.
+        conditions = self.conditions
+        if conditions.pulse_cap:
+            pressure = weigh(conditions.killed.transpose(1, 0, 2), self.effort)
+            at_pulse = self.numbers_at(conditions.model.fishing.timing)
+            return at_pulse * ratio(self.pressure, pressure, 1.0)
+        return self.numbers_at(0.0, 1.0)
 
     @once
     def pressure(self) -> Floats:
