@@ -9,7 +9,7 @@ from twin.allocation import Recent, divide
 from twin.arithmetic import level_where, ratio
 from twin.gear import Conditions
 from twin.steady_state import per_recruit
-from twin.year import Population, Year, exploitable_biomass, fish
+from twin.year import Population, Targets, Year, exploitable_biomass, fish
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Forecast:
     def spawners(self, level=None):
         """By stock. Fishing before spawning is at `level`, or else at the status quo."""
         if level is None:
-            return Year(self.conditions, self.population.numbers, self.status_quo).ssb
+            return self.under(Targets.of_effort(self.status_quo)).ssb
         return self.at(level).ssb
 
     @cached_property
@@ -70,7 +70,7 @@ class Forecast:
         """A TAC that cannot be caught, or the multiple at which a fleet has its most effort."""
         c = self.conditions
         if not self.by_effort:
-            return 100 * (self.population.numbers * c.catch_weight).sum()
+            return (self.population.numbers * c.catch_weight).sum()
         top = 10 if c.fishing.equation == "pulse" else c.fishing.max_f
         return ratio(top, (self.recent.effort * c.apex * self.fleets).max())
 
@@ -85,14 +85,13 @@ class Forecast:
 
     def level_for(self, landings):
         """That takes these landings of the managed stock."""
-        c = self.conditions
-        if not self.by_effort and self.stock is None and c.quota.all() and self.fleets.all():
+        if not self.by_effort and len(self.conditions.stocks) == 1:
             return landings
         return self.level_where(self.landings, landings)
 
     def catch_at(self, f):
-        """The landings at the level that gives this F."""
-        return self.landings(self.at(self.level_where(lambda year: self.mean(year.f()), f)))
+        """The landings at the level that gives this F, before the cap on a pulse."""
+        return self.landings(self.at(self.level_where(lambda year: self.f_of(year.effort), f)))
 
     def catch_leaving(self, ssb, years=1):
         """The catch at the constant level after which SSB is `ssb`; 0 if even that leaves less.
@@ -106,7 +105,7 @@ class Forecast:
                 year = ahead.at(level)
                 catches.append(self.landings(year))
                 ahead = ahead.after(year)
-            left = Year(ahead.conditions, ahead.population.numbers, year.effort).ssb
+            left = ahead.under(Targets.of_effort(year.effort)).ssb
             return self.total(left), catches
 
         level = level_where(lambda level: project(level)[0], ssb, self.highest_level)

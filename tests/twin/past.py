@@ -173,7 +173,7 @@ def spread_as_unfished(conditions, at_age):
 
 
 def _replace_numbers(past, conditions, at_age):
-    given, curve = spread_as_unfished(conditions, at_age), conditions.curves[0]
+    given, curve = spread_as_unfished(past.history.first, at_age), conditions.curves[0]
     numbers = np.where(np.isnan(given), past.population.numbers, given)
     past.population = replace(past.population, numbers=numbers)
     if not np.isnan(at_age[0]):

@@ -5,6 +5,11 @@ import numpy as np
 from twin.arithmetic import ratio
 
 
+def is_below(values, boundary):
+    """A boundary counts as met to within a millionth."""
+    return values < boundary * (1 - 1e-6)
+
+
 class Period:
     def __init__(self, records, settings, first, last, part=None):
         """`part` is a stock or a fleet; `settings` are the study's `[statistics]`."""
@@ -39,7 +44,7 @@ class Period:
         return limit.ssb if limit.ssb_msy is None else limit.ssb_msy * self["ssb_msy"]
 
     def below_limit(self, name="ssb"):
-        return np.any([one[name] < one.limit for one in self.each_stock()], axis=0)
+        return np.any([is_below(one[name], one.limit) for one in self.each_stock()], axis=0)
 
     def share_of_assessments(self, truly_below, seen_below):
         assessed = ~np.isnan(self["estimated_ssb"])
@@ -72,13 +77,17 @@ def final_depletion(p):
     return ssb[p.last - (p.settings.final_depletion == "last-year")] / p["ssb0"]
 
 
+def is_rebuilt(p):
+    return ~np.any([is_below(s["ssb"], s["ssb_msy"]) for s in p.each_stock()], axis=0)
+
+
 def kobe_green(p):
-    green = [(s["ssb"] >= s["ssb_msy"]) & (s["f"] <= s["f_msy"]) for s in p.each_stock()]
-    return np.all(green, axis=0).mean()
+    overfishing = np.any([is_below(s["f_msy"], s["f"]) for s in p.each_stock()], axis=0)
+    return (is_rebuilt(p) & ~overfishing).mean()
 
 
 def years_to_rebuild(p):
-    rebuilt = np.all([s["ssb"] >= s["ssb_msy"] for s in p.each_stock()], axis=0)
+    rebuilt = is_rebuilt(p)
     return np.argmax(rebuilt) if rebuilt.any() else len(rebuilt)
 
 
