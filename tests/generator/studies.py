@@ -97,9 +97,17 @@ def over_studies(quick, **wishes):
             )
             @given(strategies.integers(0, 2**31))
             def holds(number):
-                law(generate(number + first, Wishes(**wishes)), **fixtures)
+                try:
+                    law(generate(number + first, Wishes(**wishes)), **fixtures)
+                except Exception as error:
+                    if not count:
+                        raise
+                    failures[number + first] = error  # a long run goes on, and shows them all
 
+            failures = {}
             holds()
+            if failures:
+                raise ExceptionGroup(f"with {wishes}, seeds {[*failures]}", [*failures.values()])
 
         request = inspect.Parameter("request", inspect.Parameter.KEYWORD_ONLY)
         test.__signature__ = inspect.Signature([*others, request])

@@ -67,7 +67,7 @@ def log_catchability(model, settings, e):
         variance = np.mean(np.diff(e) ** 2) / (2 * (1 - rho)) * (rho + (1 - rho) / n)
         if abs(e[-n:].mean() - e.mean()) > max(1e-6, 3 * np.sqrt(variance)):
             e = e[-n:]
-    return e.mean() + mean_one * e.var() / 2
+    return e.mean() + mean_one * min(e.var(), settings.sigma**2) / 2
 
 
 def lc(past, key):

@@ -90,8 +90,8 @@ class Forecast:
         return self.level_where(self.landings, landings)
 
     def catch_at(self, f):
-        """The landings at the level that gives this F, before the cap on a pulse."""
-        return self.landings(self.at(self.level_where(lambda year: self.f_of(year.effort), f)))
+        """The landings at the level that gives this F."""
+        return self.landings(self.at(self.level_where(lambda year: self.mean(year.f()), f)))
 
     def catch_leaving(self, ssb, years=1):
         """The catch at the constant level after which SSB is `ssb`; 0 if even that leaves less.
