@@ -150,12 +150,13 @@ class World:
     @cached_property
     def _departures(self) -> list[tuple[Floats | None, Floats | None]]:
         deviates, rows = self.streams.normal("implementation", self.years)[:, 0], []
+        past = self.by_lane(self.conditioned.model.implementation.past_unreported)
         for model, row in zip(self.models, deviates, strict=True):
             errors = model.implementation
             noise = self.streams.lognormal(errors.sigma, row) if np.any(errors.sigma) else 1.0
             of_catch = _overruns(model) * errors.bias * (1 + errors.unreported) * noise
             # The past effort already took the past's unreported catch.
-            of_effort = of_catch / (1 + errors.past_unreported)
+            of_effort = of_catch / (1 + past)
             rows.append(tuple(None if (one == 1).all() else one for one in (of_catch, of_effort)))
         return rows  # type: ignore[return-value]
 
