@@ -15,10 +15,9 @@ from seatrial.evaluation.ranking import RANKED, Ranking, rank
 from seatrial.evaluation.results import Results
 from seatrial.evaluation.samples import Samples
 from seatrial.runs.execution import Execution
+from seatrial.runs.stages import stages
 
 RISK = 0.01  # of dropping the winner; shared among the stages and the objectives
-_STAGES = (10, 25, 50)  # percent of the replicates; more stages cost about the time that they save
-_FEWEST = 12
 _ROUNDING = 1e-6  # so that a tie, summed in another order, is still a tie
 
 # The first so many replicates of the named candidates, in that order, and of no others.
@@ -47,11 +46,6 @@ def screen(execution: Execution) -> None:
                 "reason": f"dropped after {count} replicates: {reason}",
             }
         manifest.save(folder)
-
-
-def stages(replicates: int) -> list[int]:
-    counts = {max(_FEWEST, replicates * percent // 100) for percent in _STAGES}
-    return sorted(count for count in counts if 100 * count <= _STAGES[-1] * replicates)
 
 
 def losers_by_stage(

@@ -13,8 +13,9 @@ from seatrial.conditioning.scenario import past_key
 from seatrial.errors import InputError, located
 from seatrial.files import write_text
 from seatrial.procedures.candidates import matching, study_candidates
+from seatrial.runs.cut_off import starts_too_late
 from seatrial.runs.folder import FORMAT, MANIFEST, read_manifest
-from seatrial.runs.review import review, starts_too_late
+from seatrial.runs.review import review
 from seatrial.statistics.catalogue import TROUBLES
 from seatrial.statistics.measures import objective_measures
 from seatrial.study.scenarios import Scenario

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from seatrial.study import keys
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simulated
 from seatrial.study.schema.fleets import Fleet, Gear
-from seatrial.study.schema.monitoring import Index, Survey
+from seatrial.study.schema.monitoring import AgeComposition, Index, Survey
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.stock import Stock
-from seatrial.study.schema.values import Curve, LengthPower, VonBertalanffy
+from seatrial.study.schema.values import Curve, File, LengthPower, VonBertalanffy
+
+NO_NOISE = "simulation.noise is false"
+_RESCALED = "selectivity is scaled to a maximum of one"
 
 
 @dataclass(frozen=True)
@@ -18,12 +21,14 @@ class Idle:
     reason: str
     harmless: bool = False  # fine to write down, though changing it does nothing
     in_future: bool | None = None  # only as a change from a future year, or only from the past
+    mild: bool = False  # it rests on this run's noise or candidates, so nothing is refused for it
+    shown: bool = False  # it moves data that are shown, but no advice
 
     def covers(self, path: keys.Path, in_future: bool) -> bool:
         return path[: len(self.path)] == self.path and self.in_future in (None, in_future)
 
 
-def _each(owner: keys.Path, names: str, reason: str, **how: bool) -> list[Idle]:
+def each(owner: keys.Path, names: str, reason: str, **how: bool) -> list[Idle]:
     return [Idle((*owner, name), reason, **how) for name in names.split()]
 
 
@@ -42,12 +47,46 @@ def idle_settings(model: OperatingModel, past: range, yearly_biology: bool) -> l
             found.append(Idle((*path, "recruitment", "biology_year"), reason))
     for name, fleet in model.fleets.items():
         found += _fleet(model, fleet, ("fleets", name))
+    for path, selectivity in _selectivities(model):
+        if isinstance(selectivity, File) and selectivity.scale:
+            found.append(Idle((*path, "scale"), _RESCALED, harmless=True))
+    if not past:
+        found.append(Idle(("history", "recent_years"), "there are no past years"))
+    elif not (yearly_biology or _averages_recent_years(model)):
+        reason = "no table by year, share of the catch or real series is there to average"
+        found.append(Idle(("history", "recent_years"), reason))
     return found
+
+
+def _averages_recent_years(model: OperatingModel) -> bool:
+    shares = [fleet.share for fleet in model.fleets.values()]
+    return (
+        (len(shares) > 1 and None in shares)
+        or any(source.history for source in model.sources.values())
+        or (model.mean_length is not None and model.mean_length.lc is None)
+    )
+
+
+def _selectivities(model: OperatingModel) -> Iterator[tuple[keys.Path, object]]:
+    for name, fleet in model.fleets.items():
+        yield ("fleets", name, "selectivity"), fleet.selectivity
+        for stock, gear in fleet.stocks.items():
+            if gear.selectivity != fleet.selectivity:
+                yield ("fleets", name, "stocks", stock, "selectivity"), gear.selectivity
+    for key, source in model.sources.items():
+        yield (*key.split(".", 1), "selectivity"), getattr(source, "selectivity", None)
+
+
+def flat_selectivity(model: OperatingModel) -> Iterator[Idle]:
+    """Only as written: a change from a curve to a number does act."""
+    for path, selectivity in _selectivities(model):
+        if len(path) == 3 and path[0] == "fleets" and selectivity and type(selectivity) is float:
+            yield Idle(path, f"{_RESCALED}, so any one number means all ages in full")
 
 
 def _fishing(model: OperatingModel) -> Iterator[Idle]:
     if model.fishing.equation == "baranov":
-        yield from _each(("fishing",), "timing max_harvest", 'it needs equation = "pulse"')
+        yield from each(("fishing",), "timing max_harvest", 'it needs equation = "pulse"')
     else:
         yield Idle(("fishing", "max_f"), "a pulse is capped by max_harvest")
     if len(model.fleets) == 1:
@@ -56,7 +95,7 @@ def _fishing(model: OperatingModel) -> Iterator[Idle]:
         if not area.closed:
             yield Idle(("areas", name, "displaced"), "the area is not closed", harmless=True)
         if len(model.areas) == 1:
-            yield from _each(("areas", name), "size displaced", "there is one area", harmless=True)
+            yield from each(("areas", name), "size displaced", "there is one area", harmless=True)
     yield Idle(("implementation", "past_unreported"), "the past is over", in_future=True)
 
 
@@ -65,13 +104,15 @@ def _conditioning(model: OperatingModel, past: range) -> Iterator[Idle]:
     curve = ("stock", "recruitment") if model.stock else ("stocks", stock, "recruitment")
     by_catch = any(fleet.catch and fleet.effort is None for fleet in model.fleets.values())
     if isinstance(method, Fit) or (isinstance(method, Depletion) and by_catch):
-        yield from _each(curve, "ssb0 r0", "conditioning finds the stock's size", harmless=True)
+        yield from each(curve, "ssb0 r0", "conditioning finds the stock's size", harmless=True)
+        reason = "conditioning finds the stock's size, so only a test with from_year can change it"
+        yield Idle((*curve, "capacity"), reason, in_future=False)
     if isinstance(method, Fit):
         for key in method.estimate:
             reason = "it is estimated, so this is only a starting value"
             yield Idle(keys.split(key), reason, harmless=True, in_future=False)
     if isinstance(method, Simulated) and not past:
-        yield from _each(("conditioning",), "past past_seed", "there are no past years")
+        yield from each(("conditioning",), "past past_seed", "there are no past years")
     elif isinstance(method, Simulated) and method.past == "smooth":
         yield Idle(("conditioning", "past_seed"), 'it needs past = "random"')
     if isinstance(method, Depletion) and all(one.history for one in model.sources.values()):
@@ -98,7 +139,7 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
     if curve.sigma == 0:
         yield Idle((*own, "autocorrelation"), "sigma is zero", harmless=True)
     if len(model.areas) < 2:
-        yield from _each(path, "recruit_shares mixing movement", "there are not two areas")
+        yield from each(path, "recruit_shares mixing movement", "there are not two areas")
     if isinstance(stock.length, VonBertalanffy) and stock.length.first_length is not None:
         yield Idle((*path, "length", "t0"), "first_length stands in its place")
     if not _reads_length(model, name, stock):
@@ -126,7 +167,7 @@ def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idl
         yield Idle((*path, "quota"), "there is one stock", harmless=True)
     if (noise := fleet.selectivity_noise) and noise.sigma == 0:
         own = (*path, "selectivity_noise")
-        yield from _each(own, "year_correlation age_correlation", "sigma is zero", harmless=True)
+        yield from each(own, "year_correlation age_correlation", "sigma is zero", harmless=True)
     gears = {(*path, "stocks", name): gear for name, gear in fleet.stocks.items()}
     for own, gear in [(path, None), *gears.items()]:
         if not any(map(_discards, [gear] if gear else gears.values() or [fleet])):
@@ -146,12 +187,28 @@ def _sources(model: OperatingModel, past: range) -> Iterator[Idle]:
         if not source.available:
             unused = "bias" + " every" * bool(source.history)
             unused += " sigma" * bool(source.history or not random)
-            yield from _each(path, unused, "it is no longer collected", harmless=True)
+            yield from each(path, unused, "it is no longer collected", harmless=True)
         if isinstance(source, Survey) and source.drift == 0:
             yield Idle((*path, "drift_from"), "there is no drift", harmless=True)
         if isinstance(source, Index) and source.measure == "ssb":
             yield Idle((*path, "timing"), "SSB is surveyed at spawning time")
+        if len(model.all_stocks) == 1:
+            yield Idle((*path, "stock"), "there is one stock", harmless=True)
+        if isinstance(source, Survey) and len(model.areas) < 2:
+            yield Idle((*path, "areas"), "there are not two areas", harmless=True)
+        if isinstance(source, Survey) and not _reads_fleet(model, source):
+            yield Idle((*path, "fleet"), "the survey has its own selectivity")
+        if isinstance(source, AgeComposition) and source.history and source.history.scale:
+            yield Idle((*path, "history", "scale"), "only the shares count", harmless=True)
     yield Idle(("mean_length", "lc"), "Lc is fixed in the past", in_future=True)
+
+
+def _reads_fleet(model: OperatingModel, survey: Survey) -> bool:
+    """A fleet lends its selectivity; to an index, also its closures and the catch's weights."""
+    if survey.selectivity is None or not isinstance(survey, Index):
+        return survey.selectivity is None
+    weighed = any(stock.catch_weight is not None for stock in model.all_stocks.values())
+    return survey.from_fishery or (survey.measure == "biomass" and weighed)
 
 
 def overridden_gear(values: dict[str, object]) -> Iterator[Idle]:
@@ -161,3 +218,26 @@ def overridden_gear(values: dict[str, object]) -> Iterator[Idle]:
         for key in Gear.model_fields if fleet.get("stocks") else []:
             if all(key in own for own in fleet["stocks"].values()):
                 yield Idle(("fleets", name, key), "each of the fleet's stocks has its own")
+
+
+def noise_settings(model: OperatingModel) -> Iterator[Idle]:
+    """Those that do nothing in a run without noise. Some also say how to read real data."""
+    method = model.conditioning
+    fitted = {"in_future": True} if getattr(method, "recruitment_deviations", False) else {}
+    for name in model.all_stocks:
+        curve = ("stock", "recruitment") if model.stock else ("stocks", name, "recruitment")
+        yield from each(curve, "sigma autocorrelation", NO_NOISE, mild=True, **fitted)
+    for name in model.fleets:
+        yield Idle(("fleets", name, "selectivity_noise"), NO_NOISE, mild=True)
+    for table in ("implementation", "catch_reports"):
+        yield Idle((table, "sigma"), NO_NOISE, mild=True)
+    for key, source in model.sources.items():
+        path = tuple(key.split(".", 1))
+        yield Idle((*path, "sigma"), NO_NOISE, mild=True)
+        real = {"in_future": True} if source.history else {}
+        for name in ("autocorrelation", "bias_correction", "error"):
+            if hasattr(source, name):
+                yield from each(path, name, NO_NOISE, mild=True, **real)
+    for name in ("past", "past_seed", "variability", "uncertainty"):
+        if hasattr(method, name):
+            yield Idle(("conditioning", name), NO_NOISE, mild=True)

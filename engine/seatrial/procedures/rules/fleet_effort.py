@@ -26,6 +26,9 @@ class FleetEffort(Rule):
     maximise: Literal["landings", "value"] = parameter("landings", "What the best efforts maximise")
     most: int = parameter(3, "Highest multiple of a fleet's effort", ge=1, le=10)
 
+    def idle(self) -> dict[str, str]:
+        return dict.fromkeys(() if self.blend else ("maximise", "most"), "the blend is zero")
+
     def sources(self, model: OperatingModel) -> list[str]:
         if self.maximise == "value" and not any(one.price for one in model.all_stocks.values()):
             raise InputError("maximise: the value needs prices. Give each stock a `price`.")

@@ -41,6 +41,10 @@ class IndexScaled(Rule):
         at_msy = stock.index * stock.ssb_msy / stock.ssb
         return {"scale": 0.8 * stock.msy / at_msy, "lower": 0.3 * at_msy, "upper": 0.8 * at_msy}
 
+    def idle(self) -> dict[str, str]:
+        unread = ("scale", "lower", "upper") if self.smoothing == 1 else ()
+        return dict.fromkeys(unread, "a smoothing of 1 keeps the last TAC")
+
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         if "settings" not in context.memory:
             width = 1e-300 if self.upper is None else self.upper - self.lower

@@ -22,6 +22,10 @@ class MeanLength(Rule):
     smoothing: float = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
     past_years: int = parameter(10, "Years in the past mean", ge=1)
 
+    def idle(self) -> dict[str, str]:
+        unread = ("multiple", "cutoff") if self.smoothing == 1 else ()
+        return dict.fromkeys(unread, "a smoothing of 1 keeps the last TAC")
+
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         length = baseline(
             estimate.series, self.past_years, "past length", data, context, estimate.converged

@@ -26,6 +26,9 @@ class MultiAnnual(Rule):
     def suggest(cls, stock: Scale) -> dict[str, Any]:
         return {"target_multiple": stock.ssb_msy / (0.2 * stock.ssb0), "mbal": 0.2 * stock.ssb0}
 
+    def idle(self) -> dict[str, str]:
+        return {"method": "the two agree for a period of one year"} if self.period == 1 else {}
+
     def lasts(self) -> int:
         return self.period
 

@@ -22,6 +22,10 @@ class Schaefer(Rule):
     recent_years: int = parameter(3, "Years in the recent index", ge=1)
     past_years: int = parameter(10, "Years in the past index", ge=1)
 
+    def idle(self) -> dict[str, str]:
+        unread = ("multiple",) if self.smoothing == 1 else ()
+        return dict.fromkeys(unread, "a smoothing of 1 keeps the last TAC")
+
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         assert estimate.series
         past = baseline(

@@ -27,6 +27,9 @@ class TrendAndTarget(Rule):
     def suggest(cls, stock: Scale) -> dict[str, Any]:
         return {"target": stock.index * stock.ssb_msy / stock.ssb}
 
+    def idle(self) -> dict[str, str]:
+        return dict.fromkeys(() if self.step else ("target", "every"), "the step is zero")
+
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         decisions = context.memory["decisions"] = context.memory.get("decisions", -1) + 1
         step = self.step * np.sign(estimate.index - self.target) * (decisions % self.every == 0)
