@@ -1,5 +1,6 @@
 """The public Python API. `seatrial.__all__` lists it; every other name is private."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,19 +16,24 @@ from seatrial.evaluation.results import Results
 from seatrial.evaluation.sheet import Sheet
 from seatrial.files import write_text
 from seatrial.parameters import validate
-from seatrial.procedures.candidates import matching, study_candidates
+from seatrial.procedures.candidates import study_candidates
 from seatrial.readers import importing
 from seatrial.readers.draft import Facts
 from seatrial.requests import (
     Place,
+    candidates_to_triage,
     chosen_names,
     factor_measure,
     find_run,
+    idle_catch,
+    idle_run_options,
     load,
     one_candidate,
     prepare,
     tune_candidates,
     tuned_entries,
+    unread_changes,
+    workings_for,
 )
 from seatrial.runs.manifest import plan_manifest
 from seatrial.runs.review import review
@@ -35,6 +41,11 @@ from seatrial.study import loading
 from seatrial.study.document import Document
 
 Rows = list[dict[str, Any]]
+
+
+def _warn(messages: Sequence[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
 
 
 def _rows(sheet: Sheet) -> Rows:
@@ -126,6 +137,7 @@ def new(
     if (example is None) == (not sources):
         raise InputError("give either an example, or files to start from.")
     if example is not None:
+        validate(Facts, facts).refuse(" ".join(facts), "an example is copied as it is")
         return loading.copy_example(example, Path(folder))
     importing.import_study(
         [Path(source) for source in sources], Path(folder), validate(Facts, facts)
@@ -136,7 +148,7 @@ def new(
 def check(study: Place, *, settings: Mapping[str, Any] | None = None) -> Rows:
     """Validate and condition. Returns the rows of `scenarios.csv`. Never runs the user's code."""
     _, loaded = load(study, settings)
-    review(loaded)
+    _warn(review(loaded))
     if study_candidates(loaded):
         plan_manifest(loaded)
     return _rows(
@@ -158,6 +170,7 @@ def run(
 ) -> Run:
     """Run or resume. `settings` replace values by dotted key, as `--set` does."""
     manifest, folder = prepare(study, out, settings, only, reference_only)
+    _warn(idle_run_options(manifest, jobs, scheduler))
     launch.run_here(manifest, folder, jobs, scheduler)
     return Run(folder)
 
@@ -177,6 +190,7 @@ def tune(
     Without an objective, search the `parameters` for the best candidate under all the objectives.
     """
     path, loaded = load(study, settings)
+    _warn([*review(loaded), *unread_changes("tune", settings)])
     found = tune_candidates(loaded, procedures, objective, target, parameters or {})
     if save:
         Document(path).edit(tuned_entries(found, list(loaded.file.procedures)))
@@ -199,10 +213,9 @@ def triage_tests(
     study: Place, *, catch: float | None = None, settings: Mapping[str, Any] | None = None
 ) -> Rows:
     """Each robustness test's departure from the reference set under a constant catch."""
-    return [
-        {**vars(one), "telling": one.telling}
-        for one in triage.triage(load(study, settings)[1], catch)[1]
-    ]
+    _, loaded = load(study, settings)
+    _warn([*unread_changes("triage", settings), *idle_catch(loaded, catch)])
+    return [{**vars(one), "telling": one.telling} for one in triage.triage(loaded, catch)[1]]
 
 
 def triage_procedures(
@@ -210,9 +223,9 @@ def triage_procedures(
 ) -> Rows:
     """The objectives that each candidate misses without noise, and if a constant catch beats it."""
     _, loaded = load(study, settings)
+    _warn([*review(loaded), *unread_changes("triage", settings)])
     return [
-        dict(vars(one))
-        for one in triage.suspects(loaded, matching(study_candidates(loaded), procedures))
+        dict(vars(one)) for one in triage.suspects(loaded, candidates_to_triage(loaded, procedures))
     ]
 
 
@@ -226,6 +239,7 @@ def advise(
     """For each management unit: `year`, `unit`, `value`, `steps` and `warnings`."""
     _, loaded = load(study, settings)
     candidate = one_candidate(loaded, procedure)
-    workings = advice.advise(loaded, candidate, last_tac)
+    _warn(unread_changes("advise", settings))
+    workings = workings_for(loaded, candidate, last_tac)
     exceptional = advice.exceptional_circumstances(loaded, candidate)
     return [{**vars(one), "warnings": one.warnings + exceptional} for one in workings]

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from seatrial.decisions import tuning
+from seatrial.decisions import advice, tuning
 from seatrial.errors import InputError, located, require_known
 from seatrial.evaluation.ranking import rank
 from seatrial.evaluation.results import Results
 from seatrial.parameters import validate
 from seatrial.procedures.candidates import Candidate, matching, study_candidates
+from seatrial.procedures.idle import idle_in
 from seatrial.runs.folder import MANIFEST
 from seatrial.runs.manifest import Manifest, plan_manifest
 from seatrial.runs.review import review
@@ -21,6 +22,19 @@ from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study, assemble
 
 Place = str | Path
+
+# The parts of a study that a command does not read.
+_UNREAD = {
+    "tune": ("robustness", "simulation.screen"),
+    "triage": ("simulation.screen",),
+    "advise": (
+        "robustness",
+        "objectives",
+        "statistics",
+        "simulation.screen",
+        "simulation.replicates",
+    ),
+}
 
 
 def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path, Study]:
@@ -44,6 +58,52 @@ def prepare(
     return plan_manifest(study, only, reference_only, str(path.resolve())), Path(
         out
     ).expanduser() if out else loading.default_run_folder(path)
+
+
+def idle_run_options(manifest: Manifest, jobs: int | None, scheduler: str | None) -> list[str]:
+    found = []
+    if jobs and scheduler:
+        found.append("--jobs has no effect: the scheduler's own workers run it. Leave it out.")
+    ranked = len(manifest.candidates) - len(manifest.yardsticks)
+    in_all = sum(not one.yardstick for one in study_candidates(manifest.study))
+    if manifest.study.file.simulation.screen and ranked < 2 <= in_all:
+        found.append("Screening has no effect: --only leaves fewer than two candidates to rank.")
+    return found
+
+
+def unread_changes(command: str, settings: Mapping[str, Any] | None) -> list[str]:
+    return [
+        f"--set {key} has no effect: {command} does not read it. Leave it out."
+        for key in settings or {}
+        if any(f"{key}.".startswith(f"{unread}.") for unread in _UNREAD[command])
+    ]
+
+
+def idle_catch(study: Study, catch: float | None) -> list[str]:
+    idle = catch is not None and not study.file.robustness
+    return ["--catch has no effect: the study has no robustness tests. Add some."] * idle
+
+
+def candidates_to_triage(study: Study, procedures: Sequence[str]) -> list[Candidate]:
+    found = matching(study_candidates(study), procedures)
+    if procedures and all(one.yardstick for one in found):
+        raise InputError(
+            f"--procedure: {found[0].name} is a yardstick, which is never suspect. Name another."
+        )
+    return found
+
+
+def workings_for(
+    study: Study, candidate: Candidate, last_tac: float | None
+) -> list[advice.Working]:
+    found = advice.advise(study, candidate, last_tac)
+    if last_tac is not None:
+        others = (
+            advice.advise(study, candidate, tac) for tac in (last_tac / 10, 10 * last_tac + 1)
+        )
+        if all(other[0].value == found[0].value for other in others):
+            found[0].warnings.append("--last-tac has no effect: this advice does not rest on it.")
+    return found
 
 
 def find_run(place: Place) -> Path:
@@ -79,7 +139,8 @@ def objective_for(study: Study, objective: str | Mapping[str, Any]) -> Objective
         -1 if found.summary == "chance-below" else 1
     )
     named_scenarios(found.scenarios, study.reference_set, strictly=True)
-    return found.model_copy(update={"goal": "maximise" if better > 0 else "minimise"})
+    goal = objective.get("goal") or ("maximise" if better > 0 else "minimise")
+    return found.model_copy(update={"goal": goal})
 
 
 def tune_candidates(
@@ -97,6 +158,12 @@ def tune_candidates(
     ]
     if not candidates:
         raise InputError("there is no candidate to tune. Name one.")
+    for candidate in candidates:
+        for key in parameters:
+            if reason := idle_in(study, candidate).get(keys.split(key)):
+                raise InputError(
+                    f"{candidate.name}: {key} has no effect: {reason}. Tune another parameter."
+                )
     if objective is None and target is None:
         return [tuning.search(study, one, parameters) for one in candidates]
     if objective is None or len(parameters) > 1:

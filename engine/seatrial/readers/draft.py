@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from seatrial.arrays import Floats
+from seatrial.errors import InputError
 from seatrial.evaluation.sheet import csv_text
 from seatrial.parameters import Parameters, parameter
 from seatrial.study.study import Study, assemble
@@ -49,6 +50,15 @@ class Facts(Parameters):
                 "the depletion should be two fractions between 0 and 1, the lower first."
             )
         return self
+
+    def refuse(self, names: str, reason: str) -> None:
+        """Of those `names` that are given, since the study would be drafted without them."""
+        flags = [f"--{name.replace('_', '-')}" for name in names.split() if getattr(self, name)]
+        if flags:
+            raise InputError(
+                f"{' and '.join(flags)} would have no effect: {reason}. "
+                f"Leave {'them' if flags[1:] else 'it'} out, and edit the study once it is made."
+            )
 
 
 @dataclass

@@ -71,6 +71,7 @@ def tune(
     """
     from seatrial import requests
     from seatrial.decisions.tuning import tuned_display
+    from seatrial.runs.review import review
     from seatrial.study.document import Document
 
     if (
@@ -88,22 +89,30 @@ def tune(
         "scenarios": scenarios or [],
     }
     described |= {} if quantile is None else {"summary": "quantile", "quantile": quantile}
-    path, loaded = requests.load(study, read_settings(settings, replicates, seed))
+    spans = dict(map(_read_parameter, parameters or []))
+    if len(spans) < len(parameters or []):
+        raise InputError("--parameter: a key is given twice. Give each one range.")
+    changes = read_settings(settings, replicates, seed)
+    path, loaded = requests.load(study, changes)
     document = Document(path)
     if save:
         document.require_writable()
+    for warning in (*review(loaded), *requests.unread_changes("tune", changes)):
+        say(warning)
     say("Tuning...")
     found = requests.tune_candidates(
         loaded,
         procedures or [],
         described if statistic else objective,
         match or target,
-        dict(map(_read_parameter, parameters or [])),
+        spans,
     )
     show(tuned_display(found))
     if save and (entries := requests.tuned_entries(found, list(loaded.file.procedures))):
         document.edit(entries)
         say(f"Saved {', '.join(path[-1] for path in entries)} in {path}")
+    elif save:
+        say("Nothing was saved, since no candidate reached its aim.")
 
 
 def triage(
@@ -121,14 +130,21 @@ def triage(
 ) -> None:
     """Find the telling robustness tests, and suspect candidates."""
     from seatrial.decisions import triage as triaging
-    from seatrial.procedures.candidates import matching, study_candidates
-    from seatrial.requests import load
+    from seatrial.requests import candidates_to_triage, idle_catch, load, unread_changes
+    from seatrial.runs.review import review
     from seatrial.study.document import Document
 
-    path, loaded = load(study, read_settings(settings, replicates))
-    document, candidates = Document(path), matching(study_candidates(loaded), procedures or [])
+    changes = read_settings(settings, replicates)
+    path, loaded = load(study, changes)
+    document, candidates = Document(path), candidates_to_triage(loaded, procedures or [])
     if save:
         document.require_writable()
+    for warning in (
+        *review(loaded),
+        *unread_changes("triage", changes),
+        *idle_catch(loaded, catch),
+    ):
+        say(warning)
     level, departures = triaging.triage(loaded, catch)
     show(triaging.triage_display(level, departures, loaded.file.unit))
     if save:
@@ -175,15 +191,18 @@ def advise(
 ) -> None:
     """Apply a procedure to the real data: next year's TAC."""
     from seatrial.decisions import advice
-    from seatrial.requests import load, one_candidate
+    from seatrial.requests import load, one_candidate, unread_changes, workings_for
 
-    _, loaded = load(study, read_settings(settings))
+    changes = read_settings(settings)
+    _, loaded = load(study, changes)
     candidate = one_candidate(loaded, procedure)
+    for warning in unread_changes("advise", changes):
+        say(warning)
     show(
         advice.advice_display(
             loaded,
             candidate,
-            advice.advise(loaded, candidate, last_tac),
+            workings_for(loaded, candidate, last_tac),
             advice.exceptional_circumstances(loaded, candidate),
         )
     )

@@ -6,6 +6,7 @@ import typer
 
 from seatrial.errors import InputError, located
 from seatrial.study.keys import parse_value
+from seatrial_tui.cli.output import say
 
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, its folder, or an example's name.")
@@ -34,20 +35,29 @@ Procedures = Annotated[
 
 
 def read_settings(
-    pairs: list[str] | None, replicates: int | None = None, seed: int | None = None
+    pairs: list[str] | None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    screen: bool = False,
 ) -> dict[str, Any]:
-    settings = {}
+    settings: dict[str, Any] = {}
+
+    def put(key: str, value: Any, flag: str) -> None:
+        for earlier in [one for one in settings if f"{one}.".startswith(f"{key}.")]:
+            if settings.pop(earlier) != value or earlier != key:
+                say(f"--set {earlier} has no effect: {flag} overrides it. Give only one of them.")
+        settings[key] = value
+
     for pair in pairs or []:
         key, equals, text = pair.partition("=")
         with located(f"--set {key}"):
             if not equals or not key.strip():
                 raise InputError("write KEY=VALUE, such as simulation.years=20.")
-            settings[key.strip()] = parse_value(text)
-    return settings | {
-        f"simulation.{key}": value
-        for key, value in (("replicates", replicates), ("seed", seed))
-        if value is not None
-    }
+            put(key.strip(), parse_value(text), "a later --set")
+    for key, value in (("replicates", replicates), ("seed", seed), ("screen", screen or None)):
+        if value is not None:
+            put(f"simulation.{key}", value, f"--{key}")
+    return settings
 
 
 def read_years(text: str | None) -> list[int] | None:

@@ -21,6 +21,7 @@ from seatrial_tui.cli.options import (
 from seatrial_tui.cli.output import Progress, paragraph, say, show
 
 if TYPE_CHECKING:
+    from seatrial.evaluation.ranking import Ranking
     from seatrial.evaluation.results import Results
 
 _MOST_ROWS = 40
@@ -58,18 +59,20 @@ def run(
     """Run or resume a study, then print the ranking."""
     from seatrial import launch
     from seatrial.evaluation.results import Results
-    from seatrial.requests import prepare
+    from seatrial.requests import idle_run_options, prepare
     from seatrial.runs.execution import StoppedError
 
-    changes = read_settings(settings, replicates, seed) | (
-        {"simulation.screen": True} if screen else {}
-    )
+    changes = read_settings(settings, replicates, seed, screen)
     manifest, folder = prepare(study, out, changes, only or [], reference_only)
+    for warning in idle_run_options(manifest, jobs, scheduler):
+        say(warning)
     if manifest.study.code:
         say(f"This runs the study's Python code: {', '.join(manifest.study.code)}")
     if launch.holds_foreign_run(folder):
         say(f"{folder} holds another engine's run. None of it is used: all is computed anew.")
     if detach:
+        for warning in manifest.warnings:  # a run that is waited for has them with its ranking
+            say(warning)
         launch.run_detached(manifest, folder, jobs, scheduler)
         print(folder)
         say(f"Running in the background. See `seatrial runs`, then `seatrial rank {folder}`.")
@@ -101,7 +104,6 @@ def _print_ranking(results: "Results", certainty_too: bool = False) -> None:
     from seatrial.evaluation.certainty import assess
     from seatrial.evaluation.ranking import rank
     from seatrial.evaluation.robustness import tick_tests
-    from seatrial.evaluation.sensitivity import tipping_points
 
     ranking = rank(results)
     certainty, rows = assess(ranking), ranking.order[:_MOST_ROWS].tolist()
@@ -124,10 +126,16 @@ def _print_ranking(results: "Results", certainty_too: bool = False) -> None:
         print()
         show(displays.certainty_display(ranking, certainty, rows))
         print()
-        for point in [*map(str, tipping_points(ranking))] or [
-            "No single threshold or weight changes the winner."
-        ]:
+        for point in _tipping_points(ranking):
             paragraph(point)
+
+
+def _tipping_points(ranking: "Ranking") -> list[str]:
+    from seatrial.evaluation.sensitivity import tipping_points
+
+    return [*map(str, tipping_points(ranking))] or [
+        "No single threshold or weight changes the winner."
+    ]
 
 
 def open_results(place: str) -> "Results":
@@ -157,11 +165,14 @@ def rank(
     ] = False,
 ) -> None:
     """Print a run's ranking."""
-    from seatrial.evaluation import exports
+    from seatrial.evaluation import exports, ranking
 
     results = open_results(run)
     if csv:
         print(exports.whole_ranking(results).csv(), end="")
+        # The chances are among the columns, but these are no rows of the table.
+        for point in _tipping_points(ranking.rank(results)) if certainty else []:
+            say(point)
     else:
         _print_ranking(results, certainty)
 

@@ -50,16 +50,19 @@ def new(
     }
     if (example is None) == (not sources):
         raise InputError("give either --example NAME or --from PATH.")
+    from seatrial.parameters import validate
+    from seatrial.readers.draft import Facts
+
+    known = validate(Facts, facts)
     if example is not None:
         from seatrial.study.loading import copy_example
 
+        known.refuse(" ".join(facts), "an example is copied as it is")
         copy_example(example, folder)
     else:
-        from seatrial.parameters import validate
-        from seatrial.readers.draft import Facts
         from seatrial.readers.importing import import_study
 
-        print(printable(import_study(sources or [], folder, validate(Facts, facts))))
+        print(printable(import_study(sources or [], folder, known)))
     say(f"The study is in {folder}. Next: seatrial {folder}, or seatrial run {folder}")
 
 

@@ -1,0 +1,96 @@
+"""Law 7 over generated studies: a key moves some number, or the user is told why it cannot."""
+
+import random
+from fnmatch import fnmatchcase
+
+from acting.furnishing import furnished
+from acting.nudges import nudges
+from acting.outputs import Outputs, with_reader
+from acting.places import CHANGES, WRITTEN, attempt, covering
+from acting.schema import COMPONENT_KEYS, FILE_KEYS, HOW_TO_RUN, LABELS, MODEL_KEYS, sites_of
+from generator import over_studies
+from seatrial.evaluation.ranking import rank
+
+# Keys that act only when something binds or happens, which no review can know before the run.
+CONDITIONAL = {
+    "a limit acts when it binds": ["Limits.*", "Limit.*"],
+    "it acts when the fishery is closed": ["Index.from_fishery"],
+    "it acts when a fit fails, or data run out": ["*.on_failure", "estimator *.stale_after"],
+    "it acts when the stock falls to the rule's threshold": [
+        *("rule *.lower", "rule forty-ten.form", "rule ices-msy.below_limit"),
+    ],
+    "it acts when the last past years differ": ["History.recent_years"],
+    "it acts when the scenarios differ in the statistic": [
+        *("Objective.scenarios", "Objective.weights", "Objective.combine"),
+    ],
+    "it acts on a number that can be read in two ways": ["File.decimal"],
+}
+
+
+def is_conditional(name):
+    return any(fnmatchcase(name, one) for listed in CONDITIONAL.values() for one in listed)
+
+
+def is_stuck(outputs, site):
+    """The results show it: a procedure that fails or is locked shut, or a chance of 0 or 1."""
+    if site.path[0] == "objectives":
+        return set(rank(outputs).values[int(site.path[1]) - 1].round(6)) <= {0, 1}
+    own = [one for one in outputs.candidates if ("procedures", one.procedure) == site.path[:2]]
+    runs = [outputs.run(outputs.scenarios[0], one) for one in own]
+    return any(run["failed"].any() or run["locked"].any() for run in runs)
+
+
+def chosen_sites(draft, dice, count):
+    """So many of the model's, half as many of the procedures', and of the rest and the idle."""
+    study = draft.study()
+    sites = [one for one in sites_of(draft, study) if one.name not in LABELS | HOW_TO_RUN]
+    dice.shuffle(sites)
+    model = [one for one in sites if one.in_model]
+    own = [one for one in sites if one.path[0] == "procedures"]
+    rest = [one for one in sites if not one.in_model and one.path[0] != "procedures"]
+    idle = (one for one in sites if covering(study, one) and nudges(one, study))
+    half = count // 2
+    return [*model[:count], *own[:half], *rest[:half], *(next(idle) for _ in range(half))]
+
+
+def exposed(draft, site, place):
+    """The study with nothing in the way of the key, and someone to read what it changes."""
+    if site.path[0] == "procedures":
+        entry = draft.values["procedures"][site.path[1]]
+        if site.path[2] in ("estimator", "rule"):
+            period = {key: value for key, value in entry["limits"].items() if key == "period"}
+            draft = draft.changed({f"procedures.{site.path[1]}.limits": period})
+        return draft
+    is_data = site.path[0] in ("management", "catch_reports") or hasattr(site.owner, "lag")
+    reads = place == "measures" or is_data or site.path[0] in ("fleets", "implementation")
+    return with_reader(draft) if reads or "history" in site.path else draft
+
+
+def faults(draft):
+    dice, draft = random.Random(draft.seed), furnished(draft)
+    count = 2 if draft.values["conditioning"]["type"] == "fit" else 4  # a fit takes longer
+    for site in chosen_sites(draft, dice, count):
+        place = dice.choice([WRITTEN] * 3 + [*CHANGES]) if site.in_model else WRITTEN
+        own = exposed(draft, site, place)
+        before, ignored = Outputs(own.study()), []
+        for value in nudges(site, before.study):
+            found = attempt(own, before, site, value, place)
+            if found.denial and found.moved:
+                yield f"{site}, {place}, = {value}: moved the {found.moved}, though {found.denial}"
+            if found.moved or found.denial or found.caution:
+                break
+            ignored += [value] * (not found.refusal)
+        else:
+            if ignored and not (is_conditional(site.name) or is_stuck(before, site)):
+                yield f"{site}, {place}: nothing moved from {site.value} to {ignored}, unremarked"
+
+
+@over_studies(8)
+def test_law_7_a_key_moves_a_number_if_and_only_if_nothing_is_said_against_it(draft):
+    assert list(faults(draft)) == []
+
+
+def test_the_conditional_keys_exist():
+    names = MODEL_KEYS | FILE_KEYS | COMPONENT_KEYS
+    for pattern in (one for listed in CONDITIONAL.values() for one in listed):
+        assert any(fnmatchcase(name, pattern) for name in names), pattern
