@@ -16,16 +16,16 @@ from seatrial.evaluation.results import Results
 from seatrial.evaluation.sheet import Sheet
 from seatrial.files import write_text
 from seatrial.parameters import validate
-from seatrial.procedures.candidates import study_candidates
+from seatrial.procedures.candidates import matching, study_candidates
 from seatrial.readers import importing
 from seatrial.readers.draft import Facts
 from seatrial.requests import (
     Place,
-    candidates_to_triage,
     chosen_names,
     factor_measure,
     find_run,
     idle_catch,
+    idle_in_triage,
     idle_run_options,
     load,
     one_candidate,
@@ -136,12 +136,13 @@ def new(
     """Start a study from an example or other tools' files; `facts` are `seatrial new`'s flags."""
     if (example is None) == (not sources):
         raise InputError("give either an example, or files to start from.")
+    known = validate(Facts, facts)
     if example is not None:
-        validate(Facts, facts).refuse(" ".join(facts), "an example is copied as it is")
-        return loading.copy_example(example, Path(folder))
-    importing.import_study(
-        [Path(source) for source in sources], Path(folder), validate(Facts, facts)
-    )
+        known.set_aside(" ".join(facts), "an example is copied as it is")
+        loading.copy_example(example, Path(folder))
+    else:
+        importing.import_study([Path(source) for source in sources], Path(folder), known)
+    _warn(known.unused)
     return Path(folder) / loading.STUDY_FILE
 
 
@@ -223,9 +224,12 @@ def triage_procedures(
 ) -> Rows:
     """The objectives that each candidate misses without noise, and if a constant catch beats it."""
     _, loaded = load(study, settings)
-    _warn([*review(loaded), *unread_changes("triage", settings)])
+    _warn(
+        [*review(loaded), *unread_changes("triage", settings), *idle_in_triage(loaded, procedures)]
+    )
     return [
-        dict(vars(one)) for one in triage.suspects(loaded, candidates_to_triage(loaded, procedures))
+        dict(vars(one))
+        for one in triage.suspects(loaded, matching(study_candidates(loaded), procedures))
     ]
 
 

@@ -84,13 +84,11 @@ def idle_catch(study: Study, catch: float | None) -> list[str]:
     return ["--catch has no effect: the study has no robustness tests. Add some."] * idle
 
 
-def candidates_to_triage(study: Study, procedures: Sequence[str]) -> list[Candidate]:
+def idle_in_triage(study: Study, procedures: Sequence[str]) -> list[str]:
     found = matching(study_candidates(study), procedures)
     if procedures and all(one.yardstick for one in found):
-        raise InputError(
-            f"--procedure: {found[0].name} is a yardstick, which is never suspect. Name another."
-        )
-    return found
+        return [f"--procedure has no effect: {found[0].name} is a yardstick, and never suspect."]
+    return []
 
 
 def workings_for(

@@ -30,7 +30,9 @@ def _by_area(site, study):
 def _fleets(site, study):
     """Beside a survey's own selectivity, any fleet says only that the catch's weights apply."""
     alike = site.value and getattr(site.owner, "selectivity", None) is not None
-    return [] if alike and not getattr(site.owner, "from_fishery", 0) else [*study.base.fleets][::-1]
+    return (
+        [] if alike and not getattr(site.owner, "from_fishery", 0) else [*study.base.fleets][::-1]
+    )
 
 
 def _level_of(site, study):
@@ -57,7 +59,10 @@ EXAMPLES = {
     "Fleet.areas": _by_area,
     "areas": lambda site, study: [[area] for area in study.base.areas],
     "movement": lambda site, study: [
-        {start: {end: 0.45}} for start in study.base.areas for end in study.base.areas if start != end
+        {start: {end: 0.45}}
+        for start in study.base.areas
+        for end in study.base.areas
+        if start != end
     ],
     "biology_year": _years,
     "first_year": _years,
@@ -85,7 +90,7 @@ EXAMPLES = {
     "Equilibrium.ssb": [5000.0],
     "Equilibrium.f": [0.12],
     # Tables
-    "File.file": lambda site, study: ["other.csv"] * ("other.csv" in study.data.tables),
+    "File.file": lambda site, study: ["other.csv"] * (site.value == "wide.csv"),
     "column": lambda site, study: ["other"] * (site.owner.file == "wide.csv"),
     "where": lambda site, study: [{"set": "2"}] * (site.owner.file == "sets.csv"),
     "sheet": lambda site, study: ["second"] * (site.owner.file == "book.xlsx"),
@@ -100,6 +105,8 @@ EXAMPLES = {
     "estimator index-mean.years": [2, 6],
     "estimator mean-length.years": [2, 6],
     "lag": [2, 1],
+    "iterations": [3],
+    "estimator xsa.tolerance": [1e-12],
     "max_k": lambda site, study: [stock_scale(study).ssb0 / 3],
     "plateau_age": lambda site, study: [_first_ages(study)[0] + 1],
     "f": [0.11],
@@ -174,7 +181,7 @@ def nudges(site, study):
         found = [[one * (1 - 0.3 / (2 + at % 3)) for at, one in enumerate(value)]]
     else:
         found = []
-    if not found or isinstance(value, list):
+    if not found or isinstance(value, list) or site.name in EXAMPLES:
         examples = EXAMPLES.get(site.name, EXAMPLES.get(field, []))
         found += examples(site, study) if callable(examples) else examples
     return [one for one in found if one != value and (one or one != {})]

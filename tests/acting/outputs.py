@@ -46,7 +46,10 @@ def _simulated(study, scenario, candidate):
             found = simulate(study, scenario, [candidate], range(replicates), precision=np.float64)
         if len(_kept) > 300:
             _kept.clear()
-        _kept[key] = found, [{one.name: getattr(data, one.name) for one in fields(data)} for data in shown]
+        _kept[key] = (
+            found,
+            [{one.name: getattr(data, one.name) for one in fields(data)} for data in shown],
+        )
     return _kept[key]
 
 

@@ -99,7 +99,9 @@ def sites_of(draft, study=None):
                 is_table = isinstance(inner, Parameters)
                 if name_of(type(value), field) in known and not is_table:
                     written = keys.has(draft.values, own)
-                    yield Site(own, value, keys.look_up(draft.values, own) if written else inner, written)
+                    yield Site(
+                        own, value, keys.look_up(draft.values, own) if written else inner, written
+                    )
                 # A gear that is handed down from its fleet is moved where it is written.
                 if keys.has(draft.values, own) or "stocks" not in path[1:]:
                     yield from within(inner, own)

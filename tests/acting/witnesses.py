@@ -80,7 +80,10 @@ def _of_one_stock():
         {"type": "double-normal", "at5": first + 0.1, "peak": first + 2.0, "final": 0.5},
         {"type": "double-logistic", "at50": 2.0, "slope": 1.0, "width": 3.0, "falling_slope": 1.0},
     ]
+    by_curves = {"ages": draft.values["stock"]["ages"], "natural_mortality": 0.2, "length": growth}
+    by_curves |= {"weight": {"type": "length-power", "a": 1e-5}, "maturity": curves[0]}
     for settings in (
+        {"stock": by_curves | {"recruitment": {"ssb0": 1e4}}, "surveys_at_age": {}},
         *({"fleets.trawl.selectivity": curve} for curve in curves),
         {"stock.length": growth, "stock.weight": {"type": "length-power", "a": 1e-5}},
         {"stock.recruitment": {"type": "shepherd", "r0": 2000.0}, "fleets.trawl.retention": 0.8},
@@ -89,7 +92,11 @@ def _of_one_stock():
         {"indices.acoustic.drift": 0.03, "surveys_at_age.spring.drift": 0.03},
         {"implementation.bias": 0.0},
         {"conditioning": {"type": "equilibrium"}, "history.last_year": None}
-        | {"procedures.reader": {"rule": {"type": "multi-annual", "mbal": 2e3, "target_multiple": 2.0}}},
+        | {
+            "procedures.reader": {
+                "rule": {"type": "multi-annual", "mbal": 2e3, "target_multiple": 2.0}
+            }
+        },
         {"procedures.reader": {"rule": {"type": "rfb", "reference_length": 50.0}}},
     ):
         yield draft.changed(settings)
@@ -113,6 +120,8 @@ def _of_several():
     draft = draft.changed(settings | {"areas": {"north": {}, "south": {"size": 2.0}}})
     yield draft.changed({"fleets.line.areas": {"north": 1.0}})
     yield draft.changed({"areas.south.closed": True})
+    count = stock["ages"][1] - stock["ages"][0] + 1
+    yield draft.changed({"fleets.trawl.stocks.cod.selectivity": [0.5] + [1.0] * (count - 1)})
 
 
 def _models():
@@ -129,11 +138,20 @@ def _models():
 
 def _files():
     slope = {"rule": {"type": "index-slope"}, "estimator": {"type": "index-slope", "years": 4}}
-    grid = {"rule": {"type": "index-slope", "gain": [0.5, 1.0]}, "limits": {"max_change": [0.1, 0.2]}}
+    grid = {
+        "rule": {"type": "index-slope", "gain": [0.5, 1.0]},
+        "limits": {"max_change": [0.1, 0.2]},
+    }
     aims = [
         {"name": "Stock", "statistic": "depletion", "at_least": 0.3, "level": 1},
         {"name": "Calm", "statistic": "aav", "at_most": 0.3, "summary": "quantile", "level": 1},
-        {"name": "Often", "statistic": "ssb", "at_least": 0.1, "summary": "chance-above", "value": 4e3},
+        {
+            "name": "Often",
+            "statistic": "ssb",
+            "at_least": 0.1,
+            "summary": "chance-above",
+            "value": 4e3,
+        },
         {"name": "Yield", "statistic": "catch", "goal": "maximise"},
     ]
     levels = {"usual": {}, "lax": {"set": {"implementation.bias": 1.4}}}
@@ -149,7 +167,11 @@ def _files():
         {"procedures.slope": grid | {"together": ["rule.gain", "limits.max_change"]}},
         {"procedures.slope": {"rule": grid["rule"] | {"gain": {"from": 0.5, "to": 2}}, "sobol": 2}},
         {"procedures.slope.estimator.index_from": draft.past.stop},
-        {"procedures.slope.estimator": {"type": "shortcut"}, "procedures.slope.rule": {"type": "constant-f"}},
+        {
+            "procedures.slope.estimator": {"type": "shortcut"},
+            "procedures.slope.rule": {"type": "constant-f"},
+        },
+        {"statistics.limit": {"depletion": 0.6}},
         {"statistics.limit": {"ssb_msy": 1.0}},
         {"statistics.limit": {"ssb": 5000.0}},
     ):
@@ -164,7 +186,7 @@ def _files():
 # What a component needs before some of its keys can act.
 _GIVEN = {
     "chr": [{"rate": None, "reference_length": 30.0}],
-    "forty-ten": [{"upper": 0.95}],
+    "forty-ten": [{"upper": 0.95}, {"spawning_ratio": 0.4}],
     "variable-harvest": [{"upper": 0.95}],
     "dfo-zones": [{"upper": 5.0}],
     "index-scaled": [{"lower": 10.0, "upper": 1e5}],
@@ -196,6 +218,10 @@ def _procedures(kind, name, seed):
             values = suggested(rule, scale) | given
             entry = {"rule": {key: one for key, one in values.items() if one is not None}}
             entry |= {"estimator": suggested(ESTIMATORS[able[0]], scale)} if able else {}
+            if name == "xsa":
+                entry["estimator"]["shrinkage_ages"] = 1
+            if "spawning_ratio" in given:
+                entry["estimator"] = {"type": "shortcut"}
             own = draft.changed({"procedures": {"own": entry}})
             yield own
             if kind == "rule" and name == "fleet-effort":

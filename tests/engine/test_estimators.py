@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from helpers import calm, project, rule, small
+from helpers import calm, project, rule, small, warnings_of
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS, production
 from seatrial.procedures.observations import Observations, Series
@@ -250,3 +250,11 @@ def test_the_gompertz_estimator_follows_its_own_model_and_melsy_is_cautious():
         (0.187, 0.3612), abs=1e-4
     )
     assert rate(unsure, "melsy") < rate(unsure, "certainty-equivalent")
+
+
+def test_xsa_warns_of_shrinkage_towards_lightly_fished_ages():
+    # The oldest true age is 5, and ages 1-4 have selectivities of 0.1, 0.5, 1 and 1.
+    assert "fished 65% as hard" in warnings_of(
+        calm(XSA | rule("constant-f", f=0.2) | {"procedures.mp.estimator.shrinkage_ages": 5})
+    )
+    assert "shrinkage_ages" not in warnings_of(calm(XSA | rule("constant-f", f=0.2)))

@@ -243,8 +243,7 @@ def test_fuzzed_files_give_a_study_or_a_clear_error(write, fuzz_rounds):
         if source.is_dir()
         else [source]
     )
-    has_no_biology = write in (files.openmse_data, files.plain)  # the others refuse such facts
-    facts = LIFE | {"depletion": [0.4, 0.4]} if has_no_biology else {}
+    facts = LIFE | {"depletion": [0.4, 0.4]}
     for seed in range(fuzz_rounds):
         path = (draw := random.Random(seed)).choice(paths)
         original = path.read_bytes()

@@ -4,6 +4,7 @@ The keys come from the schema. A new one fails here until some study in `acting.
 act, and its type or `acting.nudges.EXAMPLES` gives it another value.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -40,6 +41,8 @@ def search(name, place):
     for draft, study, site in sites_for(name):
         if place != WRITTEN and not _acts_as_written(draft, study, site):
             continue
+        if place == "a test's scale" and type(site.value) is float and site.value == 0:
+            draft, study, site = _away_from_zero(draft, study, site)
         before, refusals, values = Outputs(study), [], nudges(site, study)
         for value in values:
             found = attempt(draft, before, site, value, place)
@@ -61,12 +64,21 @@ _known = {}
 
 
 def _acts_as_written(draft, study, site):
+    """The value with which it does so, in a list; else an empty one."""
     if (id(draft), site.path) not in _known:
-        _known[id(draft), site.path] = any(
-            attempt(draft, Outputs(study), site, value, WRITTEN).moved
+        acting = (
+            [value]
             for value in nudges(site, study)
+            if attempt(draft, Outputs(study), site, value, WRITTEN).moved
         )
+        _known[id(draft), site.path] = next(acting, [])
     return _known[id(draft), site.path]
+
+
+def _away_from_zero(draft, study, site):
+    (value,) = _acts_as_written(draft, study, site)
+    draft = draft.changed({site.key: value})
+    return draft, draft.study(), replace(site, value=value, written=True)
 
 
 def as_set_on_the_command_line(draft, site, value):
@@ -85,7 +97,7 @@ def as_set_on_the_command_line(draft, site, value):
 @pytest.mark.parametrize("name", [name for name in KEYS if name not in LABELS | HOW_TO_RUN | APART])
 def test_law_7_each_key_acts_in_each_place_or_is_refused(name):
     draft, site, value = search(name, WRITTEN)
-    _known[id(draft), site.path] = True
+    _known[id(draft), site.path] = [value]
     expected = placed(draft, site, value, WRITTEN).values
     assert as_set_on_the_command_line(draft, site, value) == expected
     for place in CHANGES if name in MODEL_KEYS else ():

@@ -93,7 +93,7 @@ def _mortality(
     tables: AgeTables, facts: Facts, implied: Floats | None = None, ages: range = range(0)
 ) -> None:
     if "natural_mortality" in tables.panels:
-        facts.refuse("natural_mortality", "a table gives natural mortality")
+        facts.set_aside("natural_mortality", "a table gives natural mortality")
         return
     if facts.natural_mortality is not None:
         values, ages = np.full((1, 1, 1), facts.natural_mortality), range(0)
@@ -151,7 +151,7 @@ def _padded(panel: Panel, ages: range) -> Panel:
 
 def _given(tables: AgeTables, facts: Facts) -> Assessment:
     numbers, f = tables.panels["numbers"], tables.panels["f"]
-    facts.refuse("max_age", "the assessment's numbers give the ages")
+    facts.set_aside("max_age", "the assessment's numbers give the ages")
     spans = [_filled_years(panel) for panel in (numbers, f, tables.panels.get("catch")) if panel]
     if "catch" not in tables.panels and tables.stated.catch:
         spans.append([spans[0][0], max(tables.stated.catch)])
@@ -194,7 +194,7 @@ def _by_xsa(tables: AgeTables, facts: Facts) -> Assessment:
     filled = _filled_years(panel)
     last = facts.max_age or max(survey.panel.ages[-1] for survey in tables.surveys) + 1
     if last > panel.ages[-1]:
-        facts.refuse("max_age", f"the catch at age ends at {panel.ages[-1]}")
+        facts.set_aside("max_age", f"the catch at age ends at {panel.ages[-1]}")
     years = range(filled[0], filled[-1] + 1)
     ages = range(panel.ages[0], min(last, panel.ages[-1]) + 1)
     if len(years) < 3 or len(ages) < 4:

@@ -53,9 +53,11 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
         first.name if len(assessments) == 1 else f"{first.name} and {len(assessments) - 1} more"
     )
     several, scenarios = len(assessments) > 1, dict[str, Any]()
-    facts.refuse("maturity_age growth_rate depletion", "the assessment gives biology and history")
+    facts.set_aside(
+        "maturity_age growth_rate depletion", "the assessment gives biology and history"
+    )
     if several or first.recruitment:
-        facts.refuse("steepness", "the assessment gives its own recruitment")
+        facts.set_aside("steepness", "the assessment gives its own recruitment")
     values: dict[str, Any] = {
         "stock": {"ages": [first.ages[0], first.ages[-1]]},
         "fishing": {"max_f": float(max(3, np.ceil(max(one.f.max() for one in assessments))))},

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from seatrial.arrays import Floats
-from seatrial.errors import InputError
 from seatrial.evaluation.sheet import csv_text
 from seatrial.parameters import Parameters, parameter
 from seatrial.study.study import Study, assemble
@@ -42,6 +41,7 @@ class Facts(Parameters):
         max_length=2,
     )
     unit: str | None = parameter(None, "Unit of the catches", "Default: t.")
+    _unused: list[str] = PrivateAttr(default_factory=list)
 
     @model_validator(mode="after")
     def _fractions(self) -> Self:
@@ -51,14 +51,16 @@ class Facts(Parameters):
             )
         return self
 
-    def refuse(self, names: str, reason: str) -> None:
-        """Of those `names` that are given, since the study would be drafted without them."""
+    def set_aside(self, names: str, reason: str) -> None:
+        """Notes those of `names` that are given, since the study is drafted without them."""
         flags = [f"--{name.replace('_', '-')}" for name in names.split() if getattr(self, name)]
-        if flags:
-            raise InputError(
-                f"{' and '.join(flags)} would have no effect: {reason}. "
-                f"Leave {'them' if flags[1:] else 'it'} out, and edit the study once it is made."
-            )
+        self._unused += [
+            f"{flag} has no effect: {reason}. Edit the study instead." for flag in flags
+        ]
+
+    @property
+    def unused(self) -> list[str]:
+        return list(dict.fromkeys(self._unused))
 
 
 @dataclass

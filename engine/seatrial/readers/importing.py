@@ -47,6 +47,7 @@ def import_study(sources: Sequence[Path], folder: Path, facts: Facts) -> str:
     """Nothing is written unless the study is ready to run. Returns the report."""
     require_empty(folder)
     draft = read_draft(sources, facts)
+    draft.notes[:0] = facts.unused
     with located(str(sources[0])):
         complete(draft)
         draft.values["unit"] = facts.unit or draft.values.get("unit", "t")

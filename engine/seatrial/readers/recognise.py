@@ -59,7 +59,9 @@ def read_draft(sources: Sequence[Path], facts: Facts) -> Draft:
 def _read(paths: list[Path], facts: Facts) -> Draft:
     reports = [_reports(path) for path in paths]
     if all(reports):
-        facts.refuse("natural_mortality max_age", "the report gives the ages and their mortality")
+        facts.set_aside(
+            "natural_mortality max_age", "the report gives the ages and their mortality"
+        )
         files = [one for found in reports for one in found]
         names = [
             one.resolve().parent.name
@@ -115,7 +117,7 @@ def _from_sheets(sheets: list[Sheet], path: Path, facts: Facts) -> Draft:
                     "Give the folder, or each part with its own --from."
                 )
         biology = " ".join(name for name in Facts.model_fields if name != "unit")
-        facts.refuse(biology, "an openMSE model describes the whole stock")
+        facts.set_aside(biology, "an openMSE model describes the whole stock")
         return openmse_draft(Slots(sorted(parts, key=lambda sheet: "maxage" not in Slots([sheet]))))
     found = [
         catch_index.from_data_file(slots)

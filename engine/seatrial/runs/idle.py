@@ -9,7 +9,7 @@ from seatrial.procedures.candidates import study_candidates
 from seatrial.procedures.idle import idle_in_procedures, unread_settings
 from seatrial.runs.idle_in_file import idle_in_file
 from seatrial.study import keys
-from seatrial.study.changes import Change
+from seatrial.study.changes import Change, targets
 from seatrial.study.distributions import has_distribution
 from seatrial.study.idle import (
     NO_NOISE,
@@ -133,6 +133,8 @@ def _why_idle(study: Study, change: Change, settings: Sequence[Changes]) -> Idle
         if change.multiply and path[-1] == "selectivity" and not isinstance(change.value, list):
             reason = "selectivity is scaled to a maximum of one, so scale the catchability"
             found.append(Idle(path, reason))
+        elif change.multiply and _scales_nothing(study, change, settings):
+            found.append(Idle(path, "any multiple of zero is zero, so use set"))
         elif idle := next((one for one in overridden if one.covers(path, True)), None) or (
             _always_idle(study, path, bool(change.from_year), settings)
         ):
@@ -140,6 +142,17 @@ def _why_idle(study: Study, change: Change, settings: Sequence[Changes]) -> Idle
         else:
             return None
     return _weakest(found)
+
+
+def _scales_nothing(study: Study, change: Change, settings: Sequence[Changes]) -> bool:
+    for changes in settings:
+        others = tuple(one for one in changes if one.identity() != change.identity())
+        for year in {None, *(end for one in changes for end in (one.from_year, one.to_year))}:
+            current = study.model(others, year).model_dump()
+            paths = targets(current, current, change)
+            if any(not keys.has(current, one) or keys.look_up(current, one) for one in paths):
+                return False
+    return True
 
 
 def _with_measures(study: Study, scenarios: Sequence[Scenario]) -> list[Changes]:

@@ -3,13 +3,15 @@
 None of this is part of opening a study, so that a stored one always opens.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from seatrial.errors import InputError, located
-from seatrial.procedures.candidates import study_candidates
+from seatrial.procedures.candidates import Candidate, study_candidates
 from seatrial.procedures.cautions import candidate_warnings
+from seatrial.procedures.estimators.xsa import Xsa, shrinkage_ratios
 from seatrial.runs.cut_off import cut_off
 from seatrial.runs.idle import idle_warnings
+from seatrial.simulation.knowledge import knowledge_of
 from seatrial.study import keys
 from seatrial.study.changes import LEVELS, Change
 from seatrial.study.scenario_names import named_scenarios
@@ -18,6 +20,7 @@ from seatrial.study.study import Study
 
 # The future is measured against reference points that rest on these.
 _DEFINITIONS = ("f_ages", "exploitable_fleet")
+_LEAST_SHRINKAGE_RATIO = 0.8
 
 
 def review(study: Study) -> list[str]:
@@ -33,6 +36,7 @@ def review(study: Study) -> list[str]:
                 *_unclear_stocks(study),
                 *_unclear_indices(study),
                 *candidate_warnings(study, candidates),
+                *_unsuited_shrinkage(study, candidates),
             ]
         study.memo["review"] = list(dict.fromkeys(found))
     return list(study.memo["review"])
@@ -93,3 +97,19 @@ def _unclear_indices(study: Study) -> Iterator[str]:
         if one.statistic == "cpue" and len(study.base.indices) > 1:
             first = next(iter(study.base.indices))
             yield f"objective '{one.name}' is on {first}, the first index in the file."
+
+
+def _unsuited_shrinkage(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
+    spans = {
+        (one.procedure, one.estimator.shrinkage_ages)
+        for one in candidates
+        if isinstance(one.estimator, Xsa)
+    }
+    for name, span in sorted(spans):
+        ratios = shrinkage_ratios(knowledge_of(study, ()))
+        if span > 1 and (found := ratios.get(min(span, len(ratios)), 1.0)) < _LEAST_SHRINKAGE_RATIO:
+            yield (
+                f"procedures.{name}.estimator: XSA draws the oldest age's F towards that of ages "
+                f"which are fished {found:.0%} as hard, so it may overstate the stock or fail. "
+                "Lower shrinkage_ages."
+            )

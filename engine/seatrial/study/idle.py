@@ -35,7 +35,7 @@ def each(owner: keys.Path, names: str, reason: str, **how: bool) -> list[Idle]:
 def idle_settings(model: OperatingModel, past: range, yearly_biology: bool) -> list[Idle]:
     found = [*_fishing(model), *_conditioning(model, past), *_sources(model, past)]
     for name, stock in model.all_stocks.items():
-        path = ("stock",) if model.stock else ("stocks", name)
+        path: keys.Path = ("stock",) if model.stock else ("stocks", name)
         found += _stock(model, name, stock, path)
         year = stock.recruitment.biology_year
         if not yearly_biology or (

@@ -197,7 +197,7 @@ def _check_outline(study: Study, model: OperatingModel) -> None:
         study.base
     ):
         raise InputError(
-            "a scenario changes the last past year, the ages, or which stocks, fleets or data "
+            "a scenario changes history.last_year, the ages, or which stocks, fleets or data "
             "exist. Make that a study of its own."
         )
 

@@ -130,19 +130,21 @@ def triage(
 ) -> None:
     """Find the telling robustness tests, and suspect candidates."""
     from seatrial.decisions import triage as triaging
-    from seatrial.requests import candidates_to_triage, idle_catch, load, unread_changes
+    from seatrial.procedures.candidates import matching, study_candidates
+    from seatrial.requests import idle_catch, idle_in_triage, load, unread_changes
     from seatrial.runs.review import review
     from seatrial.study.document import Document
 
     changes = read_settings(settings, replicates)
     path, loaded = load(study, changes)
-    document, candidates = Document(path), candidates_to_triage(loaded, procedures or [])
+    document, candidates = Document(path), matching(study_candidates(loaded), procedures or [])
     if save:
         document.require_writable()
     for warning in (
         *review(loaded),
         *unread_changes("triage", changes),
         *idle_catch(loaded, catch),
+        *idle_in_triage(loaded, procedures or []),
     ):
         say(warning)
     level, departures = triaging.triage(loaded, catch)

@@ -57,7 +57,9 @@ def new(
     if example is not None:
         from seatrial.study.loading import copy_example
 
-        known.refuse(" ".join(facts), "an example is copied as it is")
+        known.set_aside(" ".join(facts), "an example is copied as it is")
+        for warning in known.unused:
+            say(warning)
         copy_example(example, folder)
     else:
         from seatrial.readers.importing import import_study

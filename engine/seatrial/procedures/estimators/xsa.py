@@ -166,6 +166,16 @@ class Xsa(Estimator):
         )
 
 
+def shrinkage_ratios(knowledge: Knowledge) -> dict[int, float]:
+    """By `shrinkage_ages`: the assumed mean F of those ages over that of the oldest true age.
+
+    XSA takes it to be one. Well below that, each iteration lowers F, and the stock has no bound.
+    """
+    *younger, oldest = _assumed_f(knowledge)[:-1, 0]
+    spans = range(1, len(younger) + 1) if oldest > 0 else ()
+    return {span: float(np.mean(younger[-span:]) / oldest) for span in spans}
+
+
 def _unbroken(catch: Series | None) -> Series:
     """The years since the last gap."""
     assert catch
