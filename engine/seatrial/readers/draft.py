@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from seatrial.arrays import Floats
 from seatrial.evaluation.sheet import csv_text
@@ -41,6 +41,7 @@ class Facts(Parameters):
         max_length=2,
     )
     unit: str | None = parameter(None, "Unit of the catches", "Default: t.")
+    _unused: list[str] = PrivateAttr(default_factory=list)
 
     @model_validator(mode="after")
     def _fractions(self) -> Self:
@@ -49,6 +50,17 @@ class Facts(Parameters):
                 "the depletion should be two fractions between 0 and 1, the lower first."
             )
         return self
+
+    def set_aside(self, names: str, reason: str) -> None:
+        """Notes those of `names` that are given, since the study is drafted without them."""
+        flags = [f"--{name.replace('_', '-')}" for name in names.split() if getattr(self, name)]
+        self._unused += [
+            f"{flag} has no effect: {reason}. Edit the study instead." for flag in flags
+        ]
+
+    @property
+    def unused(self) -> list[str]:
+        return list(dict.fromkeys(self._unused))
 
 
 @dataclass
