@@ -106,6 +106,7 @@ EXAMPLES = {
     "estimator mean-length.years": [2, 6],
     "lag": [2, 1],
     "iterations": [3],
+    "shrinkage_ages": [3],
     "estimator xsa.tolerance": [1e-12],
     "max_k": lambda site, study: [stock_scale(study).ssb0 / 3],
     "plateau_age": lambda site, study: [_first_ages(study)[0] + 1],

@@ -218,8 +218,6 @@ def _procedures(kind, name, seed):
             values = suggested(rule, scale) | given
             entry = {"rule": {key: one for key, one in values.items() if one is not None}}
             entry |= {"estimator": suggested(ESTIMATORS[able[0]], scale)} if able else {}
-            if name == "xsa":
-                entry["estimator"]["shrinkage_ages"] = 1
             if "spawning_ratio" in given:
                 entry["estimator"] = {"type": "shortcut"}
             own = draft.changed({"procedures": {"own": entry}})

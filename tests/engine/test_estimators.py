@@ -258,3 +258,12 @@ def test_xsa_warns_of_shrinkage_towards_lightly_fished_ages():
         calm(XSA | rule("constant-f", f=0.2) | {"procedures.mp.estimator.shrinkage_ages": 5})
     )
     assert "shrinkage_ages" not in warnings_of(calm(XSA | rule("constant-f", f=0.2)))
+
+
+def test_xsa_shrinks_by_default_towards_the_ages_that_are_fished_alike():
+    usual, two = (
+        project(small(XSA | rule("constant-f", f=0.2) | {"procedures.mp.estimator": estimator}))
+        for estimator in ({"type": "xsa"}, {"type": "xsa", "shrinkage_ages": 2})
+    )
+    assert not usual["failed"].any()
+    np.testing.assert_array_equal(usual["tac"], two["tac"])

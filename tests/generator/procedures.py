@@ -75,7 +75,7 @@ def _estimator(dice, draft, name, scale):
     if name == "noisy-numbers":
         return found | {"cv": dice.between(0.05, 0.3)} | dice.some(lag=(0.3, 1))
     if name == "xsa":
-        return found | {"shrinkage_ages": dice.randint(1, 2)} | dice.some(iterations=(0.3, 30))
+        return found | dice.some(shrinkage_ages=(0.3, 2), iterations=(0.3, 30))
     if name in ("index-mean", "index-slope", "mean-length"):
         found |= dice.some(years=(0.4, dice.randint(2, 4)), stale_after=(0.2, 2))
     if "index" in ESTIMATORS[name].model_fields:

@@ -53,7 +53,7 @@ def test_from_an_example_to_its_exports_report_and_advice():
     assert command("rank", "run", "--csv").stdout == Path("out/ranking.csv").read_text()
     assert [
         (row["rank"], row["passed"], row["failed_at"]) for row in read_csv("out/ranking.csv")
-    ] == [("1", "true", ""), ("", "false", "Conservation"), ("", "true", "")]
+    ] == [("1", "true", ""), ("", "false", "Conservation"), ("", "false", "Stability")]
     found = {
         (row["scenario"], row["statistic"], row["years"]) for row in read_csv("out/performance.csv")
     }

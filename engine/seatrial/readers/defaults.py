@@ -4,13 +4,10 @@ from typing import Any
 
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.preview import stock_scale, suggested
-from seatrial.procedures.estimators.xsa import shrinkage_ratios
 from seatrial.procedures.rules import RULES
 from seatrial.readers.draft import Draft, rounded
-from seatrial.simulation.knowledge import knowledge_of
 from seatrial.study import keys
 from seatrial.study.robustness_catalogue import catalogue
-from seatrial.study.study import Study
 
 _LEAST_SIGMA = 0.1
 _SWITCHED_OFF = ("hyperstable-index", "unreported-catch", "bargained-advice")
@@ -125,7 +122,6 @@ def _procedures(draft: Draft) -> dict[str, Any]:
         found["xsa" if by_xsa else "shortcut"] = {
             "about": f"The ICES MSY rule on {'XSA' if by_xsa else 'a shortcut assessment'}.",
             "estimator": {"type": "xsa", "surveys": surveys, "shrinkage_se": 1.0}
-            | {"shrinkage_ages": _evenly_fished_ages(study)}
             if by_xsa
             else {"type": "shortcut", "lag": 1},
             "rule": ices | {"f_msy": grid(ices["f_msy"], 0.6, 0.9)},
@@ -148,9 +144,3 @@ def _procedures(draft: Draft) -> dict[str, Any]:
         name: {"rule": {"type": name}}
         for name in ("zero-catch", "constant-catch", "perfect-information")
     }
-
-
-def _evenly_fished_ages(study: Study) -> int:
-    """The span, of up to five, whose mean F is nearest that of the oldest true age."""
-    ratios = shrinkage_ratios(knowledge_of(study, ()))
-    return min([*ratios][:5][::-1], key=lambda span: round(abs(ratios[span] - 1), 1), default=5)

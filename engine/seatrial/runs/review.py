@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from seatrial.errors import InputError, located
 from seatrial.procedures.candidates import Candidate, study_candidates
 from seatrial.procedures.cautions import candidate_warnings
-from seatrial.procedures.estimators.xsa import Xsa, shrinkage_ratios
+from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrinkage_ratios
 from seatrial.runs.cut_off import cut_off
 from seatrial.runs.idle import idle_warnings
 from seatrial.simulation.knowledge import knowledge_of
@@ -20,7 +20,6 @@ from seatrial.study.study import Study
 
 # The future is measured against reference points that rest on these.
 _DEFINITIONS = ("f_ages", "exploitable_fleet")
-_LEAST_SHRINKAGE_RATIO = 0.8
 
 
 def review(study: Study) -> list[str]:
@@ -103,11 +102,11 @@ def _unsuited_shrinkage(study: Study, candidates: Sequence[Candidate]) -> Iterat
     spans = {
         (one.procedure, one.estimator.shrinkage_ages)
         for one in candidates
-        if isinstance(one.estimator, Xsa)
+        if isinstance(one.estimator, Xsa) and one.estimator.shrinkage_ages
     }
     for name, span in sorted(spans):
         ratios = shrinkage_ratios(knowledge_of(study, ()))
-        if span > 1 and (found := ratios.get(min(span, len(ratios)), 1.0)) < _LEAST_SHRINKAGE_RATIO:
+        if span > 1 and (found := ratios.get(min(span, len(ratios)), 1.0)) < LEAST_SHRINKAGE_RATIO:
             yield (
                 f"procedures.{name}.estimator: XSA draws the oldest age's F towards that of ages "
                 f"which are fished {found:.0%} as hard, so it may overstate the stock or fail. "

@@ -23,6 +23,8 @@ from seatrial.procedures.observations import Observations, Series
 from seatrial.procedures.outlook import Outlook
 from seatrial.study.schema.operating_model import OperatingModel
 
+LEAST_SHRINKAGE_RATIO = 0.8
+_USUAL_AGES = 5
 _MOST_ITERATIONS = 1000
 _SETTLED = 1e-4  # steps shrink by as little as 3% each, so this leaves an error of up to 0.3%
 
@@ -50,7 +52,12 @@ class Xsa(Estimator):
     surveys: list[str] = parameter([], "Surveys at age", "Default: all.")
     shrinkage_se: float = parameter(0.5, "Standard error of the F shrinkage", gt=0)
     shrinkage_years: int = parameter(5, "Years in the shrinkage mean", ge=1)
-    shrinkage_ages: int = parameter(5, "Ages in the shrinkage mean", ge=1)
+    shrinkage_ages: int | None = parameter(
+        None,
+        "Ages in the shrinkage mean",
+        "Default: five, or fewer if the younger of them are fished much less than the oldest.",
+        ge=1,
+    )
     plateau_age: int | None = parameter(None, "Age from which catchability is constant", ge=0)
     min_se: float = parameter(0.3, "Least standard error of an index", gt=0)
     taper_years: int = parameter(20, "Span of the tricubic taper", "0 for none.", "years", ge=0)
@@ -107,7 +114,7 @@ class Xsa(Estimator):
             (
                 plateau,
                 self.shrinkage_years,
-                self.shrinkage_ages,
+                self.shrinkage_ages or _USUAL_AGES,
                 self.iterations or _MOST_ITERATIONS,
             ),
             0.0 if self.iterations else _SETTLED,
@@ -138,7 +145,10 @@ class Xsa(Estimator):
         timing = np.array([[source.timing, source.duration] for source in sources])
         mortality = np.array([one.mortality[:, 0] for one in by_year])
         surveys = list(data.surveys_at_age.values())
-        analysis = self.analyse(catch, surveys, timing, mortality, future.layout.plus_groups[0])
+        method = self.model_copy(
+            update={"shrinkage_ages": self.shrinkage_ages or _evenly_fished_ages(knowledge)}
+        )
+        analysis = method.analyse(catch, surveys, timing, mortality, future.layout.plus_groups[0])
 
         before = np.array([one.fishing_before_spawning for one in by_year])
         spawners = analysis.numbers[:-1] * np.exp(-before * analysis.f)
@@ -174,6 +184,13 @@ def shrinkage_ratios(knowledge: Knowledge) -> dict[int, float]:
     *younger, oldest = _assumed_f(knowledge)[:-1, 0]
     spans = range(1, len(younger) + 1) if oldest > 0 else ()
     return {span: float(np.mean(younger[-span:]) / oldest) for span in spans}
+
+
+def _evenly_fished_ages(knowledge: Knowledge) -> int:
+    ratios = shrinkage_ratios(knowledge)
+    if ratios.get(min(_USUAL_AGES, len(ratios)), 1.0) >= LEAST_SHRINKAGE_RATIO:
+        return _USUAL_AGES
+    return max((span for span in ratios if span < _USUAL_AGES and ratios[span] >= 0.95), default=1)
 
 
 def _unbroken(catch: Series | None) -> Series:
