@@ -267,3 +267,11 @@ def test_xsa_shrinks_by_default_towards_the_ages_that_are_fished_alike():
     )
     assert not usual["failed"].any()
     np.testing.assert_array_equal(usual["tac"], two["tac"])
+
+
+def test_an_xsa_that_runs_away_gives_no_estimate_to_use():
+    careless = {"estimator": {"type": "xsa", "shrinkage_ages": 5}, "on_failure": "use-estimate"}
+    entry = careless | {"rule": {"type": "constant-f", "f": 0.2}}
+    found = project(calm(XSA | {"procedures.mp": entry, "management.last_tac": 900.0}))
+    assert found["failed"][0].all()
+    np.testing.assert_allclose(found["tac"][0], 900)

@@ -75,3 +75,10 @@ def test_autocorrelated_series_is_stationary():
     series = Streams(1, np.arange(20_000)).autocorrelated("a", range(5), [0.7] * 5)
     np.testing.assert_allclose(series.std(axis=1), 1, atol=0.02)
     assert np.corrcoef(series[2], series[3])[0, 1] == pytest.approx(0.7, abs=0.02)
+
+
+def test_a_maximum_at_the_end_of_the_grid_beats_a_lower_hump_beside_it():
+    def yields(level):
+        return np.maximum(1 - (level - 1.4) ** 2, 1.1 - 50 * (2 - level))
+
+    assert find_maximum(yields, np.array([[0.0], [1.0], [2.0]])) == 2

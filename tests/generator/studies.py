@@ -12,11 +12,15 @@ from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
 from generator import monitoring, populations, procedures
 from generator.drafts import Dice, Draft, Wishes
 from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.warnings import warnings_of
 from seatrial.errors import InputError
 from seatrial.runs.review import review
+from seatrial.simulation.knowledge import central_case
 
 # Refusals that say that a draw asked for the impossible. Any other is a failure of the test.
-_IMPOSSIBLE = re.compile("cannot be reached|no equilibrium has|has no effect|ends without spawners")
+_IMPOSSIBLE = re.compile(
+    "cannot be reached|no equilibrium has|has no effect|ends without spawners|say nothing of it"
+)
 REPLICATES, YEARS = 3, 6
 _TESTS = Counter()  # by law
 
@@ -44,11 +48,16 @@ def _attempt(number, dice, wishes):
         procedures.add_changes(dice, draft, landing)
     study = draft.study()
     review(study)
+    central_case(study)
     for scenario in study.scenarios:
         conditioned = condition(study, scenario, range(REPLICATES))
         # A fit with no optimum has no one answer, and a past beyond the cap is no valid history.
         unsettled = not all(solution.converged for solution in conditioned.solutions)
         if unsettled or (conditioned.past.shortfall > 1e-6).any():
+            raise _UnsuitableError
+        if kind == "depletion" and "out of reach" in str(
+            warnings_of(conditioned, study.file.management)
+        ):
             raise _UnsuitableError
     return draft
 

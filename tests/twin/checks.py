@@ -1,13 +1,9 @@
-"""How the twin objects to an optimiser's answer, and how it says that a question is ill-posed."""
+"""How the twin objects to the engine's numbers, and to an optimiser's answer."""
 
 import numpy as np
 
 TOLERANCE = 1e-6
 FLOOR = 1e-3  # smaller values than this share of a series' largest count as that large
-
-
-class IllPosedError(Exception):
-    """Rounding alone decides the outcome, so two sound programs may differ."""
 
 
 def gap(ours, theirs, size=0.0):

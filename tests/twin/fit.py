@@ -99,13 +99,17 @@ class Fit:
             penalties += list(steps / curve.sigma)
         return data_sets(past), np.array(penalties)
 
+    def objective(self, parameters):
+        sets, penalties = self.terms(parameters)
+        fitted = sum(d / 2 * np.log(residuals @ residuals / d + 1e-10) for residuals, d in sets)
+        return fitted + penalties @ penalties / 2
+
     def check(self):
         """The objective is the page's, no Gauss-Newton step lowers it, and γ follows its rule."""
         solution = self.solution
         sets, penalties = self.terms(solution.parameters)
         variances = [residuals @ residuals / d + 1e-10 for residuals, d in sets]
-        objective = penalties @ penalties / 2
-        objective += sum(d / 2 * np.log(v) for (_, d), v in zip(sets, variances, strict=True))
+        objective = self.objective(solution.parameters)
         require_same("the fit's objective", objective, solution.objective, size=1e3)
 
         def weighted(sets, penalties):
@@ -117,6 +121,9 @@ class Fit:
         jacobian = np.transpose([(weighted(*self.terms(one)) - here) / step for one in moved])
         covariance, slope = np.linalg.pinv(jacobian.T @ jacobian), jacobian.T @ here
         gain = slope @ covariance @ slope / 2
+        if gain >= 1e-5:  # beside a kink, the step promises more than it gives
+            trials = (solution.parameters - part * covariance @ slope for part in (1, 0.5, 0.1))
+            gain = objective - min(map(self.objective, trials))
         assert gain < 1e-5, f"the fit is {gain:g} above its minimum"
         if self.years:
             V = np.diag(covariance)[self.first_x :]

@@ -94,23 +94,29 @@ class Forecast:
         return self.landings(self.at(self.level_where(lambda year: self.mean(year.f()), f)))
 
     def catch_leaving(self, ssb, years=1):
-        """The catch at the constant level after which SSB is `ssb`; 0 if even that leaves less.
+        """The catch at the constant level after which SSB is `ssb`; 0 if even that leaves less."""
 
-        If the most effort leaves more, it is the largest catch of those years.
-        """
-
-        def project(level):
-            ahead, catches = self, []
+        def left(level):
+            ahead = self
             for _ in range(years):
                 year = ahead.at(level)
-                catches.append(self.landings(year))
                 ahead = ahead.after(year)
-            left = ahead.under(Targets.of_effort(year.effort)).ssb
-            return self.total(left), catches
+            return self.total(ahead.under(Targets.of_effort(year.effort)).ssb)
 
-        level = level_where(lambda level: project(level)[0], ssb, self.highest_level)
-        catches = project(level)[1]
-        return catches[0] if self.by_effort or level < self.highest_level else max(catches)
+        most = self.highest_level if self.by_effort else self._largest_catch(years)
+        level = level_where(left, ssb, most)
+        is_tac = not self.by_effort and len(self.conditions.stocks) == 1
+        return level if is_tac else self.landings(self.at(level))
+
+    def _largest_catch(self, years):
+        """With every fleet that has a part of the TAC at its most effort."""
+        targets = divide(self.conditions, self.recent, [(self.fleets, 1.0)], False)
+        effort = 1e30 * (~targets.is_effort & (targets.amount > 0))
+        ahead, catches = self, []
+        for _ in range(years):
+            year = ahead.under(Targets.of_effort(effort))
+            ahead, catches = ahead.after(year), [*catches, year.counted.sum()]
+        return max(catches)
 
     # Per-recruit targets, which scale all fleets together.
 
@@ -151,7 +157,7 @@ class Forecast:
     def f_at_yield_slope(self, share):
         """Where yield per recruit rises at a share of its first rate: 0.1 for F0.1, 0 for Fmax."""
 
-        def slope(f, h=1e-5):
+        def slope(f, h=5e-6):
             return (self.yield_per_recruit(f + h) - self.yield_per_recruit(f - h)) / (2 * h)
 
         return level_where(slope, share * slope(0.0), self.highest_target)

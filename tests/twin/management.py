@@ -240,7 +240,10 @@ class Deciding:
             ratio(self.unit.advised_catch, whole),
             self.manager.decisions,
             copy.copy(self.unit.memory),
+            self.manager.candidate.entry.on_failure == "use-estimate",
         )
+        if not estimate.forecast and (self.forecasts_effort or "numbers" in self.rule.needed()):
+            return np.nan, desk
         with np.errstate(divide="ignore", invalid="ignore"):
             return rules.RULES[self.rule.name](self.rule, estimate, desk), desk
 
@@ -298,6 +301,8 @@ class Deciding:
                 wanted = np.maximum(wanted, (1 - down) * previous)
             if up is not None:
                 wanted = np.where(previous > 0, np.minimum(wanted, (1 + up) * previous), wanted)[()]
+        if self.forecasts_effort and not self.forecast:
+            return wanted
         convert = self.multiple_for if self.forecasts_effort else float
         wanted = np.maximum(wanted, convert(limits.floor) if limits.floor else 0.0)
         return wanted if limits.ceiling is None else np.minimum(wanted, convert(limits.ceiling))
@@ -323,6 +328,8 @@ class Deciding:
             self.level_of(advice),
             self.seen.last_tac if self.manager.sets_effort else advice,
         )
-        if self.forecasts_effort:
+        if self.forecasts_effort and not self.forecast:
+            catch = unit.advised_catch * (advice > 0)
+        elif self.forecasts_effort:
             catch = self.part * self.forecast.counted(self.forecast.at(level))
         return Decision(advice, catch, failed, locked, estimate, level, desk.memory)

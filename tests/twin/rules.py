@@ -22,6 +22,7 @@ class Desk:
     last_advice: float  # A
     decisions: int  # made so far
     memory: dict = field(default_factory=dict)
+    uses_failed_fits: bool = False
     scaled: float | None = None  # the earlier amount that the rule scaled, if any
     lacks_data: bool = False
 
@@ -136,7 +137,7 @@ def two_over_three(rule, estimate, desk):
     advice = desk.scale(desk.last_advice) * np.clip(_index_ratio(estimate, desk), 0.8, 1.2)
     year = desk.seen.year
     if rule.buffer and year - desk.memory.get("buffered", -np.inf) > 2:
-        if estimate.converged and np.isfinite(advice):
+        if (estimate.converged or desk.uses_failed_fits) and np.isfinite(advice):
             desk.memory["buffered"] = year
         return 0.8 * advice
     return advice

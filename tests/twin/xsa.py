@@ -74,7 +74,7 @@ def xsa(estimator, seen, world, answer):
     written, years = world.written, sorted(seen.data["catch_at_age"].values)
     while years and years[-1] - years[0] >= len(years):  # only those since the last gap
         years.pop(0)
-    if len(years) < 3:
+    if len(years) < 3 or np.isnan(answer.numbers).all():
         return Estimate(converged=False)
     c, by_year = written.conditions(seen.year), [written.conditions(year) for year in years]
     catch = np.array([seen.data["catch_at_age"].values[year] for year in years])

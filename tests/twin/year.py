@@ -196,14 +196,14 @@ def fish(conditions, numbers, targets):
     def needed(effort):
         return np.minimum(targets.efforts_in(Year(conditions, numbers, effort)), most)
 
-    year = Year(conditions, numbers, _settle(needed, np.minimum(first_guess, most)))
+    year = Year(conditions, numbers, _settle(needed, np.minimum(first_guess, most), most))
     year.shortfall = _shortfall(year, targets)
     return year
 
 
-def _settle(needed, effort):
+def _settle(needed, effort, most):
     """The efforts that need themselves. Repeating always gets there; a root finder is quicker."""
-    for _ in range(1000):
+    for attempt in range(1000):
         if (np.abs(needed(effort) - effort) <= 1e-13 * effort).all():
             return effort
 
@@ -213,6 +213,8 @@ def _settle(needed, effort):
         found = optimize.root(gap, np.ones(len(effort)), tol=1e-12)
         if np.abs(found.fun).max() < 1e-13 * np.abs(found.x).max():
             return needed(effort * found.x)
+        # On a plateau of the catch, the efforts would creep up to their most for ever.
+        effort = np.where(needed(effort) > effort, most, effort) if attempt == 20 else effort
         for _ in range(30):
             effort = needed(effort)
     raise ArithmeticError("the catch equation has no solution")

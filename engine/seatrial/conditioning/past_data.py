@@ -71,7 +71,7 @@ def past_data(key: str, past: Past, streams: Streams, shared: PastData | None) -
         ages = source_ages(conditions.future, source)
         observed = Series(np.array(seen, dtype=np.int64), stack(values) if seen else expected, ages)
     carried = Carried(
-        seen[-1] if seen else None,
+        shared.carried.last_observed if shared else max(seen, default=None),
         sampler.creep[-1] if years and isinstance(source, Survey) else None,
         shared.carried.deviate if shared else _last_error(sampler, observed, expected, departure),
     )

@@ -41,7 +41,8 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
         if missed.any():
             yield (
                 f"The depletion is out of reach in {missed.mean():.0%} of replicates, which "
-                "start at the nearest."
+                "start at the nearest. A stock there may be a million times its catches, and "
+                "swamp any mean. Narrow the depletion, or use medians."
             )
     if isinstance(method, Fit):
         fitted = fitted_series(past.conditions)

@@ -35,7 +35,8 @@ def find_root(
 
 def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
     """The best point of `grid` [point, lane], refined by golden sections between its neighbours."""
-    best = np.argmax([function(point) for point in grid], axis=0)
+    on_grid = np.array([function(point) for point in grid])
+    best = np.argmax(on_grid, axis=0)
     lanes = np.arange(grid.shape[1])
     low = grid[np.maximum(best - 1, 0), lanes]
     high = grid[np.minimum(best + 1, len(grid) - 1), lanes]
@@ -51,4 +52,4 @@ def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
         low = np.where(better == upward, dropped, low)
         high = np.where(better == upward, high, dropped)
         inner, at_inner = np.where(better, trial, inner), np.where(better, at_trial, at_inner)
-    return np.asarray(inner)
+    return np.where(on_grid[best, lanes] > at_inner, grid[best, lanes], inner)

@@ -79,6 +79,7 @@ class Procedure:
         by_catch = self.first.limits.relative_to == "catch"
         before = data.catches(data.year - 1)[-1] if by_catch else last.catch
         context.previous, context.last_advice = before, advised.catch
+        context.uses_failed_fits = self.first.entry.on_failure == "use-estimate"
         if self._stock_wide:
             context.previous = ratio(before, context.part)
             context.last_advice = ratio(advised.catch, context.part)

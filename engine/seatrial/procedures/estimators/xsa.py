@@ -25,6 +25,7 @@ from seatrial.study.schema.operating_model import OperatingModel
 
 LEAST_SHRINKAGE_RATIO = 0.8
 _USUAL_AGES = 5
+_LEAST_F = 1e-4  # with no F above it, an analysis has run away
 _MOST_ITERATIONS = 1000
 _SETTLED = 1e-4  # steps shrink by as little as 3% each, so this leaves an error of up to 0.3%
 
@@ -132,6 +133,8 @@ class Xsa(Estimator):
                 numbers[year, -1] = np.where(
                     from_catch[year] > 0, from_catch[year], numbers[year, -1]
                 )
+        # One that never settles is running away to an endless stock, and gives no estimate.
+        numbers = np.where((change < np.inf) & (f.max(axis=(0, 1)) > _LEAST_F), numbers, np.nan)
         converged = (change < self.tolerance) & np.isfinite(numbers).all(axis=(0, 1))
         return Analysis(numbers, f, ratio(1.0, results[2, -1]), converged)
 

@@ -20,7 +20,8 @@ class TwoOverThree(IndexRule):
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         trend, due = two_over_three(estimate.series), context.memory.get("next buffer", data.year)
-        buffered = self.buffer & (data.year >= due) & np.isfinite(trend) & estimate.converged
+        followed = np.isfinite(trend) & (estimate.converged | context.uses_failed_fits)
+        buffered = self.buffer & (data.year >= due) & followed
         context.memory["next buffer"] = np.where(buffered, data.year + 3, due)
         buffer = np.where(buffered, 0.8, 1.0)
         return Advice(
