@@ -20,8 +20,23 @@ class Recent:
         with_catch = [catch for catch in past.reported.values() if catch.any()]
         catch = sum(with_catch[-past.model.history.recent_years :]) if with_catch else None
         bycatch = past.future.is_bycatch
-        fished = [year for year in past.years.values() if year.effort[~bycatch].any()]
-        effort = np.where(bycatch, past.latest.effort, (fished or [past.start])[-1].effort)
+        lands = past.future.K.any(axis=(2, 3)) & past.future.quota.astype(bool)  # [fleet, stock]
+
+        def is_shut_in(year, f):
+            fishing = (year.effort > 0) & ~bycatch
+            closed = ~lands[fishing].any(axis=0)
+            return not (bycatch[f] or fishing[f]) and (
+                (closed & lands[f]).any() or not fishing.any()
+            )
+
+        effort = np.array(
+            [
+                [past.start, *(one for one in past.years.values() if not is_shut_in(one, f))][
+                    -1
+                ].effort[f]
+                for f in range(len(bycatch))
+            ]
+        )
         return cls(past.start.counted if catch is None else catch, effort)
 
     def shares(self, conditions):

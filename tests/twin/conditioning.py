@@ -50,6 +50,10 @@ def _to_depletion(history):
         past = past_at(pressure)
         return past.latest.ssb[0] / past.unfished_ssb[0] - history.model.conditioning.depletion
 
+    method = history.model.conditioning
+    if history.draws.noisy and method.past_seed is None:
+        while excess(0.0) < 0.2 * (1 - method.depletion) and history.redraws < 50:
+            history.redraws += 1
     return past_at(_first_crossing(excess, 0.7))
 
 
@@ -109,8 +113,10 @@ def at_rule_target(past, ssb):
 def _from_numbers(history):
     inputs, first, setting = history.inputs, history.first, history.model.conditioning.numbers
     ages, first_year = first.biology[0].ages, inputs.past.start
-    if is_table(setting) and inputs.table(setting)[0]:
-        given = inputs.by_year(setting, ages)
+    if is_table(setting):
+        given = inputs.by_year(
+            setting, ages, ages[-1] if first.biology[0].stock.plus_group else None
+        )
     else:
         given = {first_year: inputs.at_age(setting, ages, first_year, 1)}
     numbers = spread_as_unfished(first, given[first_year])

@@ -84,7 +84,7 @@ def _management(manager, when, decisions, year):
     }
     if manager.limits_effort(when):
         found |= {
-            "tac": year.counted.sum(),
+            "tac": year.counted.sum() / (1 + year.conditions.model.implementation.unreported),
             "advice": np.mean([np.mean(unit.advice) for unit in units]),
         }
     if not decisions or found["failed"]:

@@ -61,11 +61,14 @@ def follow(z, rho, draw):
 class Ar1:
     """It starts from z = μ + τ ε in the year before its first."""
 
-    def __init__(self, draws, stream, first_year, known=NOTHING):
-        self.draws, self.stream, self.year = draws, stream, first_year - 1
-        self.z = known.mu + known.tau * draws.normal(stream, self.year)[0]
+    def __init__(self, draws, stream, first_year, known=NOTHING, item=0):
+        self.draws, self.stream, self.year, self.item = draws, stream, first_year - 1, item
+        self.z = known.mu + known.tau * self._draw()
+
+    def _draw(self):
+        return self.draws.normal(self.stream, self.year, self.item + 1)[-1]
 
     def next(self, rho):
         self.year += 1
-        self.z = follow(self.z, rho, self.draws.normal(self.stream, self.year)[0])
+        self.z = follow(self.z, rho, self._draw())
         return self.z

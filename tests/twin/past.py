@@ -18,6 +18,7 @@ class History:
 
     def __init__(self, inputs, estimates=None):
         self.inputs, self.estimates = inputs, estimates or {}
+        self.redraws = 0  # series of past recruits that were passed over
         self.model = inputs.model(self.estimates, (), None)
         years = range(inputs.past.start, inputs.past.stop + 1)
         self.conditions = {year: Conditions(inputs, self.model, year) for year in years}
@@ -143,7 +144,10 @@ def run_past(history, start, anchors, kappa=1.0, targets=None, logs=None, given=
     numbers = start.numbers if numbers is None else numbers
     past = Past(history, start, Population(years.start, numbers, [start.ssb], *anchors), kappa)
     past.recruitment = [NOTHING for _ in history.first.stocks]
-    noise = [Ar1(draws, f"past recruitment/{name}", years.start) for name in history.first.stocks]
+    noise = [
+        Ar1(draws, f"past recruitment/{name}", years.start, item=history.redraws)
+        for name in history.first.stocks
+    ]
     for when in years:
         conditions, factors = history.conditions[when].with_kappa(kappa), []
         for s, curve in enumerate(conditions.curves):

@@ -23,13 +23,16 @@ class ReferencePoints:
     harvest_msy: np.ndarray
 
 
-def msy_pattern(past):
+def msy_pattern(past, s=None):
     """The steady state as a function of the level Σ E A; and each stock's highest level."""
     c, recent = past.future.without_most_effort(), Recent.of(past)
     anchors = past.population.r0, past.population.b0
     top = c.fishing.max_harvest if c.fishing.equation == "pulse" else c.fishing.max_f
     if len(c.stocks) > 1 and recent.effort.any():
-        pattern = recent.effort / (recent.effort @ c.apex)
+        lands = c.K[:, s or 0].any(axis=(1, 2))
+        unfished = s is not None and lands.any() and not recent.effort[lands].any()
+        effort = ratio(1.0 * lands, c.apex) if unfished else recent.effort
+        pattern = effort / (effort @ c.apex)
         on_stock = np.einsum("f,fsra->sra", pattern, c.G).max(axis=(1, 2))
         return cache(lambda level: steady_state(c, *anchors, level * pattern)), ratio(top, on_stock)
     shares, bycatch = recent.shares(c), recent.effort * c.is_bycatch
@@ -52,9 +55,9 @@ def state_at_msy(state, top, s, claimed_ssb):
 
 
 def reference_points(past):
-    state, tops = msy_pattern(past)
     shares, found = Recent.of(past).shares(past.future), []
     for s, claimed_ssb in enumerate(past.inputs.optimiser.ssb_msy()):
+        state, tops = msy_pattern(past, s)
         year = state_at_msy(state, tops[s], s, claimed_ssb)
         msy = year.landings[:, s].sum()
         biomass = exploitable_biomass(past.future, year.numbers, shares)[s]

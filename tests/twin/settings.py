@@ -27,10 +27,15 @@ class Inputs:
             values = panel.values[..., self.replicate % panel.values.shape[-1]]
         return panel.years, panel.ages, setting.scale * values
 
-    def by_year(self, setting, ages=None):
+    def by_year(self, setting, ages=None, plus_group=None):
         """{year: value}, or {year: values at these ages}. NaN is a missing value."""
         years, table_ages, values = self.table(setting)
-        return dict(zip(years, _at_ages(values, table_ages, ages), strict=True))
+        if plus_group in table_ages[:-1]:
+            at = table_ages.index(plus_group)
+            values[:, at] += np.nansum(values[:, at + 1 :], axis=1)
+        return dict(
+            zip(years or [self.past.start], _at_ages(values, table_ages, ages), strict=True)
+        )
 
     def at_age(self, setting, ages, year, recent_years, is_selectivity=False):
         """A number, a list or a table, in a past year or in the future."""

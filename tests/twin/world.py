@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from twin.allocation import Recent, as_logged
+from twin.arithmetic import ratio
 from twin.calibration import past_source
 from twin.conditioning import at_rule_target, condition
 from twin.data import kind_of
@@ -119,6 +120,13 @@ class World(Setting):
             population = population.with_recruits(
                 conditions, population.on_curve(conditions) * noise
             )
+        else:
+            before = population.on_curve(
+                self.conditions(population.year, as_of=population.year - 1)
+            )
+            numbers = population.numbers.copy()
+            numbers[:, :, 0] *= ratio(population.on_curve(conditions), before, 1.0)[:, None]
+            population = replace(population, numbers=numbers)
         self.population = self.populations[population.year] = population
 
     def collect(self, year, early):

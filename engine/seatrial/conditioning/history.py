@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from seatrial.arrays import TINY, Flags, Floats, ratio, spread, stack
+from seatrial.arrays import TINY, Flags, Floats, Integers, ratio, spread, stack
 from seatrial.errors import located
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation.real_data import yearly_values
@@ -82,11 +82,13 @@ def run_past(
     streams: Streams | None = None,
     multipliers: Floats | None = None,
     given: dict[int, Floats] | None = None,
+    redraws: Integers | None = None,
 ) -> Past:
     """From `start` through the past.
 
     Recruitment is on the curve, or that times `multipliers` [year, stock, lane], or random if there
     are `streams`. Numbers [cell, lane] that are `given` for a year replace the model's own.
+    `redraws` [lane] count the random series of recruits that were passed over.
     """
     past, lanes = conditions.past, start.numbers.shape[1]
     population = settled(start, unfished)
@@ -97,7 +99,9 @@ def run_past(
     for stock, name in enumerate(conditions.model.all_stocks):
         if streams and past:
             correlations = [curves[stock].autocorrelation] * len(past)
-            series = streams.autocorrelated(f"past recruitment/{name}", past, correlations)
+            series = streams.autocorrelated(
+                f"past recruitment/{name}", past, correlations, None, redraws
+            )
             multipliers[:, stock] = streams.lognormal(curves[stock].sigma, series)
             deviates[stock] = Deviate.known(series[-1])
     walk, years = streams and SelectivityWalk(streams, {}), []

@@ -38,7 +38,11 @@ def recent_fishery(past: Past, catches: Floats) -> RecentFishery:
     catch = np.where(fished.any(axis=0), catch, reported(past.start))
 
     effort, bycatch = past.start.effort, conditions.future.bycatch
+    future = conditions.future
+    lands = (future.layout.membership[:, None] * future.counted).any(axis=2)  # [stock, fleet, lane]
     for year in past.years:
-        directed = (year.effort * ~bycatch).any(axis=0)
-        effort = np.where(directed | bycatch, year.effort, effort)
+        fishing = year.effort * ~bycatch > 0
+        closed = ~(lands & fishing).any(axis=1, keepdims=True)  # [stock, 1, lane]
+        kept_in_port = ~fishing & ((lands & closed).any(axis=0) | ~fishing.any(axis=0))
+        effort = np.where(kept_in_port & ~bycatch, effort, year.effort)
     return RecentFishery(catch, effort)

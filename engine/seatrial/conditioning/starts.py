@@ -1,10 +1,11 @@
 """Conditioning without a fit: for a depletion, at an equilibrium, or from given numbers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio, spread, stack
+from seatrial.arrays import Floats, Integers, ratio, spread, stack
 from seatrial.conditioning.history import Fishery, Past, past_fishery, run_past, unfished_state
 from seatrial.errors import InputError, located
 from seatrial.numerics.roots import find_root
@@ -19,6 +20,9 @@ from seatrial.population.reference_points import given_unfished, unfished_ssb
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Numbers
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
+
+_LEAST_BY_FISHING = 0.2  # of the way down from SSB0
+_MOST_REDRAWS = 50
 
 
 def depletion_of(past: Past) -> Floats:
@@ -38,6 +42,13 @@ def solve_depletion(
             "a depletion needs past fishing. Give a fleet a `catch` or `effort` history."
         )
     unit, typical = given_unfished(conditions, lanes, 1.0 if by_catch else None), removals.max(0)
+    for at, (name, fleet) in enumerate(conditions.model.fleets.items()):
+        by_table = fleet.effort is None and fishery.targets[:, at].any()
+        if by_table and conditions.future.bycatch[at].all() and not conditions.varies:
+            raise InputError(f"fleet {name} has catches, but lands nothing. Give it an `effort`.")
+    redraws = None
+    if streams and method.past_seed is None:
+        redraws = _redraws(conditions, method, unit, fishery, streams)
 
     def past_at(pressure: Floats) -> Past:
         """`pressure` is about the highest yearly F."""
@@ -47,7 +58,8 @@ def solve_depletion(
         else:  # the same F as from that multiple of catchability, without building it each time
             unfished = unit
             fished = Fishery(fishery.targets * pressure / typical, fishery.by_effort)
-        return run_past(conditions, unfished_state(conditions, unfished), unfished, fished, streams)
+        start = unfished_state(conditions, unfished)
+        return run_past(conditions, start, unfished, fished, streams, redraws=redraws)
 
     def reached(pressure: Floats) -> Floats:
         """Below zero where the catches cannot be taken: the stock is then too small."""
@@ -72,7 +84,32 @@ def solve_depletion(
     solved = ConditionsByYear(
         conditions.model, conditions.data, conditions.replicates, pressure / typical
     )
-    return run_past(solved, unfished_state(solved, unit), unit, fishery, streams)
+    return run_past(solved, unfished_state(solved, unit), unit, fishery, streams, redraws=redraws)
+
+
+def _redraws(
+    conditions: ConditionsByYear,
+    method: Depletion,
+    unit: Unfished,
+    fishery: Fishery,
+    streams: Streams,
+) -> Integers:
+    """[lane]: how many series of recruits are passed over, since they alone deplete the stock.
+
+    Fishing would have to explain next to nothing, so the stock would dwarf its catches.
+    """
+    start, closed = (
+        unfished_state(conditions, unit),
+        Fishery(0 * fishery.targets, fishery.by_effort),
+    )
+    least = method.depletion + _LEAST_BY_FISHING * (1 - method.depletion)
+    redraws = np.zeros(len(streams.replicates), dtype=np.int64)
+    for _ in range(_MOST_REDRAWS):
+        unfished = depletion_of(run_past(conditions, start, unit, closed, streams, redraws=redraws))
+        if not (poor := unfished < least).any():
+            break
+        redraws = redraws + poor
+    return redraws
 
 
 def _pressure_for(
@@ -148,9 +185,13 @@ def start_at_equilibrium(
 def start_from_numbers(conditions: ConditionsByYear, method: Numbers, lanes: int) -> Past:
     past, first = conditions.past, conditions[conditions.past.start]
     with located("numbers"):
-        table = method.numbers
-        if isinstance(table, File) and conditions.data.panel(table).years:
-            panel = conditions.data.panel(table).at_ages(first.layout.ages[0])
+        table, ages = method.numbers, first.layout.ages[0]
+        if isinstance(table, File) and (panel := conditions.data.panel(table)).ages:
+            panel = (panel.pooled_at(ages[-1]) if first.layout.plus_groups[0] else panel).at_ages(
+                ages
+            )
+            if not panel.years:
+                panel = replace(panel, years=[past.start])
             panel.during(range(past.start, past.start + 1))
             missing = (
                 np.isnan(panel.values)

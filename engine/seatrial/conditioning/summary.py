@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from seatrial.arrays import Floats
-from seatrial.conditioning.scenario import Conditioned, condition
+from seatrial.conditioning.scenario import Conditioned, condition, is_sampled, past_changes
 from seatrial.conditioning.warnings import warnings_of
+from seatrial.errors import located
 from seatrial.study.scenarios import Scenario
+from seatrial.study.schema.conditioning import Fit
 from seatrial.study.study import Study
 
-_REPLICATES_SUMMARISED = 100
+_REPLICATES_SUMMARISED = 1000
+_FITS_SUMMARISED = 100  # where each replicate has a fit of its own
 
 
 @dataclass(frozen=True)
@@ -35,16 +38,21 @@ class Summary:
 
 
 def conditioned_sample(study: Study, scenario: Scenario) -> Conditioned:
-    return condition(
-        study, scenario, range(min(study.file.simulation.replicates, _REPLICATES_SUMMARISED))
-    )
-
-
-def _median(values: Floats) -> float:
-    return float(np.median(values))
+    """The first replicates; and every column of a table by replicate, unless each needs a fit."""
+    with located(study.label), located(f"scenario {scenario.name}"):
+        model = study.model(past_changes(scenario))
+        columns = max((panel.values.shape[-1] for panel in study.data.panels(model)), default=1)
+    most = max(_REPLICATES_SUMMARISED, columns)
+    if isinstance(model.conditioning, Fit) and (columns > 1 or is_sampled(study, scenario.changes)):
+        most = _FITS_SUMMARISED
+    return condition(study, scenario, range(min(study.file.simulation.replicates, most)))
 
 
 def summarise(study: Study, scenario: Scenario) -> Summary:
+    def median(values: Floats) -> float:
+        """A single replicate is conditioned beside a second, which is left out."""
+        return float(np.median(np.atleast_1d(values)[..., : study.file.simulation.replicates]))
+
     conditioned = conditioned_sample(study, scenario)
     points = conditioned.reference
     past = conditioned.past
@@ -59,25 +67,25 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
         }
         for name, by_stock in values.items():
             history.setdefault(name, []).append(
-                _median(by_stock.mean(axis=0) if name == "f" else by_stock.sum(axis=0))
+                median(by_stock.mean(axis=0) if name == "f" else by_stock.sum(axis=0))
             )
             for stock, row in zip(stocks, by_stock, strict=True) if len(stocks) > 1 else []:
-                history.setdefault(f"{name}:{stock}", []).append(_median(row))
+                history.setdefault(f"{name}:{stock}", []).append(median(row))
     data = {key: conditioned.data[key] for key in conditioned.model.sources}
     return Summary(
-        ssb0=_median(points.ssb0.sum(axis=0)),
-        depletion=_median(past.latest.ssb.sum(axis=0) / points.ssb0.sum(axis=0)),
-        msy=_median(points.msy.sum(axis=0)),
-        ssb_msy=_median(points.ssb_msy.sum(axis=0)),
-        harvest_msy=_median(points.harvest_msy.mean(axis=0)),
-        f_msy=_median(points.f_msy.mean(axis=0)),
+        ssb0=median(points.ssb0.sum(axis=0)),
+        depletion=median(past.latest.ssb.sum(axis=0) / points.ssb0.sum(axis=0)),
+        msy=median(points.msy.sum(axis=0)),
+        ssb_msy=median(points.ssb_msy.sum(axis=0)),
+        harvest_msy=median(points.harvest_msy.mean(axis=0)),
+        f_msy=median(points.f_msy.mean(axis=0)),
         converged=all(solution.converged for solution in conditioned.solutions),
-        objective=_median(np.array([one.objective for one in conditioned.solutions]))
+        objective=median(np.array([one.objective for one in conditioned.solutions]))
         if conditioned.solutions
         else None,
-        estimates={key: _median(values) for key, values in conditioned.estimates.items()},
+        estimates={key: median(values) for key, values in conditioned.estimates.items()},
         catchabilities={
-            key: _median(one.catchability)
+            key: median(one.catchability)
             for key, one in data.items()
             if one.catchability is not None and key.startswith("indices.")
         },

@@ -9,10 +9,10 @@ from seatrial.conditioning.likelihood import fitted_series
 from seatrial.conditioning.recent import reported
 from seatrial.conditioning.scenario import Conditioned
 from seatrial.conditioning.starts import depletion_of
-from seatrial.study.schema.conditioning import Depletion, Fit
+from seatrial.study.schema.conditioning import Depletion, Fit, Numbers
 from seatrial.study.schema.management import Management
 from seatrial.study.schema.monitoring import CatchAtAge, MeanLength
-from seatrial.study.schema.values import Curve
+from seatrial.study.schema.values import Curve, File
 
 
 def warnings_of(conditioned: Conditioned, cycle: Management) -> list[str]:
@@ -41,8 +41,7 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
         if missed.any():
             yield (
                 f"The depletion is out of reach in {missed.mean():.0%} of replicates, which "
-                "start at the nearest. A stock there may be a million times its catches, and "
-                "swamp any mean. Narrow the depletion, or use medians."
+                "start at the nearest. Narrow it, or check the history."
             )
     if isinstance(method, Fit):
         fitted = fitted_series(past.conditions)
@@ -89,8 +88,17 @@ def _tables(conditioned: Conditioned) -> Iterator[str]:
         if panel.years[-1] > conditions.past.stop:
             yield (
                 f"{panel.name}: its rows for projected years are not used. The future has the "
-                "recent mean, unless a robustness test changes it."
+                "recent mean."
             )
+    if isinstance(table := getattr(conditioned.model.conditioning, "numbers", None), File):
+        panel, oldest = conditions.data.panel(table), conditions.future.layout.ages[0][-1]
+        if max(panel.years, default=0) > conditions.past.stop:
+            yield (
+                f"{panel.name}: its rows after {conditions.past.stop}, the first projected year, "
+                "are not used. Raise history.last_year to start from them."
+            )
+        if max(panel.ages, default=0) > oldest and not conditions.future.layout.plus_groups[0]:
+            yield f"{panel.name}: its ages beyond {oldest} are not used. Raise the stock's `ages`."
 
 
 def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
@@ -106,7 +114,9 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
             )
     if cycle.last_tac is None and not cycle.agreed_catches:
         closed = not conditioned.last_catch.any(axis=0).all()
-        if closed and (past.years or conditioned.recent.catch.any()):
+        if closed and (
+            past.years or conditioned.recent.catch.any() or isinstance(model.conditioning, Numbers)
+        ):
             yield (
                 f"There is no catch in {past.conditions.past.stop - 1}, so a rule that scales the "
                 "last TAC keeps the fishery shut. Give management.last_tac to start it from."

@@ -52,4 +52,4 @@ def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
         low = np.where(better == upward, dropped, low)
         high = np.where(better == upward, high, dropped)
         inner, at_inner = np.where(better, trial, inner), np.where(better, at_trial, at_inner)
-    return np.where(on_grid[best, lanes] > at_inner, grid[best, lanes], inner)
+    return np.asarray(np.where(on_grid[best, lanes] > at_inner, grid[best, lanes], inner))

@@ -76,10 +76,22 @@ class Streams:
         return np.asarray(np.take(draws, self._distinct[1], axis=-1))
 
     def autocorrelated(
-        self, name: str, years: range, correlations: list[float], start: Deviate | None = None
+        self,
+        name: str,
+        years: range,
+        correlations: list[float],
+        start: Deviate | None = None,
+        items: Integers | None = None,
     ) -> Floats:
-        """An AR(1) series of unit variance [year, lane], on from `start` in the year before."""
-        draws = self.normal(name, range(years.start - 1, years.stop))[:, 0]
+        """An AR(1) series of unit variance [year, lane], on from `start` in the year before.
+
+        `items` [lane] choose other series than the first.
+        """
+        span = range(years.start - 1, years.stop)
+        if items is None:
+            draws = self.normal(name, span)[:, 0]
+        else:
+            draws = self.normal(name, span, items.max() + 1)[:, items, np.arange(len(items))]
         if start is not None:
             draws[0] = start.mean * self.noisy + start.sd * draws[0]
         for step, correlation in enumerate(correlations):

@@ -25,8 +25,13 @@ def real_series(data: Data, key: str, conditions: Conditions, years: range) -> S
     assert source.history
     with located(f"{'mean_length' if key == ABOVE_LC else key}.history"):
         ages = source_ages(conditions, source)
-        panel = data.yearly(source.history).at_ages(ages) if ages else data.series(source.history)
-        if not ages:
+        if ages:
+            panel, stock = data.yearly(source.history), conditions.sampled_stock(source)
+            if conditions.layout.plus_groups[stock]:
+                panel = panel.pooled_at(conditions.layout.ages[stock][-1])
+            panel = panel.at_ages(ages)
+        else:
+            panel = data.series(source.history)
             panel.refuse(panel.values == 0, "zero has no logarithm. Write NA if it is missing.")
         values = by_lane(panel, conditions.curves[0].replicates) * source.history.scale
     if isinstance(source, SurveyAtAge):

@@ -1,6 +1,6 @@
 """Steady states under constant fishing, from the same step as the projection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -94,6 +94,19 @@ class Equilibria:
     @property
     def highest_level(self) -> float:
         return self.conditions.pulse_cap or self.conditions.model.fishing.max_f
+
+    def for_stock(self, stock: int) -> "Equilibria":
+        """If the efforts leave one of several stocks unfished: with its own fleets, at equal F."""
+        if not self.pattern.of_effort:
+            return self
+        conditions, efforts = self.conditions, self.pattern.shares
+        lands = (conditions.landed * conditions.layout.membership[stock]).any(axis=1)
+        efforts = np.where(
+            (efforts * lands).any(axis=0) | ~lands.any(axis=0),
+            efforts,
+            ratio(1.0 * lands, conditions.apex),
+        )
+        return replace(self, pattern=replace(self.pattern, shares=efforts))
 
     def exposure(self, stock: int) -> Floats:
         """[lane]: the highest F on one of several stocks, for each unit of the level."""

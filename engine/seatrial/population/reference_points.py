@@ -90,9 +90,9 @@ def reference_points(equilibria: Equilibria) -> ReferencePoints:
     equilibria = replace(equilibria, conditions=_without_most_effort(equilibria.conditions))
 
     def at_msy(stock: int) -> list[Floats]:
-        grid = spread(levels[:, None] / equilibria.exposure(stock), len(levels), equilibria.lanes)
-        best = find_maximum(lambda level: equilibria.at_level(level).stock_landings[stock], grid)
-        year = equilibria.at_level(best)
+        own = equilibria.for_stock(stock)
+        grid = spread(levels[:, None] / own.exposure(stock), len(levels), own.lanes)
+        year = own.at_level(find_maximum(lambda at: own.at_level(at).stock_landings[stock], grid))
         msy = year.stock_landings[stock]
         biomass = weigh(year.conditions.exploitable, year.numbers)
         return [msy, year.ssb[stock], year.f[stock], ratio(msy, biomass[stock])]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from seatrial.arrays import Floats, Integers
+from seatrial.arrays import Floats, Integers, ratio
 from seatrial.lanes import select
 from seatrial.population.allocation import Orders
 from seatrial.population.conditions import Conditions
@@ -39,6 +39,13 @@ class Population:
                 recruits = self.expected_recruits(conditions, stock) * multiplier
                 add_recruits(conditions, self.numbers, stock, recruits)
         self.recruited = True
+
+    def revise_recruits(self, before: Conditions, now: Conditions) -> None:
+        """Recruits that are already there follow a change of their curve, in proportion."""
+        cohorts = now.layout.unfold(self.numbers)
+        for stock in range(len(cohorts)):
+            changed, usual = (self.expected_recruits(one, stock) for one in (now, before))
+            cohorts[stock, :, 0] *= ratio(changed, usual, 1.0)
 
     def step(
         self, conditions: Conditions, orders: Orders, detail: bool = False, in_place: bool = False

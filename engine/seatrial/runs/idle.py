@@ -198,6 +198,11 @@ def idle_changes(study: Study) -> Iterator[tuple[str, Idle]]:
 
 def _is_as_before(study: Study, test: Changes, scenario: Scenario) -> bool:
     """A distribution may differ from a number, though its median does not."""
+    estimated = getattr(study.base.conditioning, "estimate", [])
+    if test[0].from_year and any(
+        key.split(".")[0] == one.key.split(".")[0] for key in estimated for one in test
+    ):
+        return False  # what they have is then the fit's to say
     if has_distribution([one.value for one in scenario.changes]):
         return False
     if has_distribution(study.model_values) and any(not one.multiply for one in test):

@@ -11,6 +11,7 @@ from seatrial.procedures.cautions import candidate_warnings
 from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrinkage_ratios
 from seatrial.runs.cut_off import cut_off
 from seatrial.runs.idle import idle_warnings
+from seatrial.runs.overruled import overruled
 from seatrial.simulation.knowledge import knowledge_of
 from seatrial.study import keys
 from seatrial.study.changes import LEVELS, Change
@@ -32,6 +33,7 @@ def review(study: Study) -> list[str]:
             found = [
                 *idle_warnings(study),
                 *cut_off(study),
+                *overruled(study),
                 *_unclear_stocks(study),
                 *_unclear_indices(study),
                 *candidate_warnings(study, candidates),

@@ -112,13 +112,17 @@ class Recorder:
                 [np.atleast_2d(unit.advised.limit).mean(axis=0) for unit in units], axis=0
             )
 
+        def tac(now: Moment) -> Any:
+            """Under a limit on effort, the catch that would be reported stands in."""
+            if not now.by_effort:
+                return sum(unit.last.catch for unit in units)
+            return now.year.total_catch / (1 + now.year.conditions.model.implementation.unreported)
+
         readers: dict[str, Callable[[Moment], Any]] = {
             "estimated_ssb": lambda _: perceived(lambda one: _perceived_ssb(one, slice(None))),
             "estimated_biomass": lambda _: perceived(_perceived_biomass),
             "advice": advice,
-            "tac": lambda now: (
-                now.year.total_catch if now.by_effort else sum(unit.last.catch for unit in units)
-            ),
+            "tac": tac,
             "shortfall": lambda now: now.year.shortfall,
             "failed": lambda _: failed(),
             "locked": lambda _: sum(one.locked for one in decisions()) > 0,

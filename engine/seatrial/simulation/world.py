@@ -22,7 +22,7 @@ from seatrial.population.reference_points import ReferencePoints
 from seatrial.population.state import Population
 from seatrial.procedures.observations import Series
 from seatrial.simulation.ledger import Handover
-from seatrial.study.changes import Change, estimated_changes
+from seatrial.study.changes import FUTURE, Change, estimated_changes
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.conditioning import Equilibrium
 from seatrial.study.schema.operating_model import OperatingModel
@@ -218,6 +218,8 @@ class World:
                 deviates = self.streams.normal(f"starting numbers/{name}", [0], cohorts.shape[2])[0]
                 sigma = self.by_lane(stock.recruitment.sigma)
                 cohorts[number] *= self.streams.lognormal(sigma, deviates)
+        if population.recruited and any(one.stage == FUTURE for one in self._after):
+            population.revise_recruits(self.unchanged_future, self.conditions(0))
         apex = self.by_lane(conditioned.conditions.future.apex)
         shares = self.by_lane(conditioned.shares)
         bycatch = self.by_lane(conditioned.conditions.future.bycatch)

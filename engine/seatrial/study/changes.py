@@ -20,6 +20,7 @@ _FIXED = [
     *("fleets.*.effort*", "fleets.*.selectivity_noise*", "stock", "*.stock", "*.measure"),
     *("indices.*.catchability", "surveys_at_age.*.catchability", "*.r0", "*.ssb0"),
 ]
+_BY_NAME = ("fleets.*.areas", "fleets.*.stocks", "*.recruit_shares", "*.movement", "*.movement.*")
 _NAMED = ("stocks", "areas", "fleets", "indices", "surveys_at_age", "age_compositions")
 
 # Changes are made in this order. Within a stage, every `set` comes before any `scale`.
@@ -67,7 +68,8 @@ def estimated_changes(estimates: Mapping[str, Floats], lane: int) -> tuple[Chang
 def read_changes(origin: str, table: dict[str, Any], **timing: Any) -> list[Change]:
     """From a `set`, `scale` or `measures` table.
 
-    A curve, a file or a distribution is one value. Any other table changes only the keys in it.
+    A curve, a file or a distribution is one value, and so is a table by area or stock that a key
+    in quotes sets. Any other table changes only the keys in it.
     """
 
     def flatten(values: Any, path: keys.Path) -> list[Change]:
@@ -76,7 +78,13 @@ def read_changes(origin: str, table: dict[str, Any], **timing: Any) -> list[Chan
             return [Change(origin, keys.join(path), values, **timing)]
         return [found for key, value in values.items() for found in flatten(value, (*path, key))]
 
-    return [change for key, value in table.items() for change in flatten(value, keys.split(key))]
+    def read(path: keys.Path, value: Any) -> list[Change]:
+        is_whole = any(fnmatchcase(".".join(path), pattern) for pattern in _BY_NAME)
+        if is_whole and not timing.get("multiply") and timing.get("shape") != "trend":
+            return [Change(origin, keys.join(path), value, **timing)]
+        return flatten(value, path)
+
+    return [change for key, value in table.items() for change in read(keys.split(key), value)]
 
 
 def apply_changes(
@@ -132,7 +140,10 @@ def _changed(
     stream = (f"scaled by {change.origin}", *path) if change.multiply else path
     value = distributions.draw(change.value, probability, stream)
     if change.multiply or change.shape == "trend":
-        old = keys.look_up(values if keys.has(values, path) else current, path)
+        # A stock's gear that is not written is its fleet's, which may just have been scaled.
+        inherited = (*path[:2], *path[4:]) if path[:1] + path[2:3] == ("fleets", "stocks") else path
+        written = next((one for one in (path, inherited) if keys.has(values, one)), None)
+        old = keys.look_up(values, written) if written else keys.look_up(current, path)
         value = _blend(old, value, change.multiply, strength)
     changed: dict[str, Any] = keys.with_value(values, path, value)
     return changed

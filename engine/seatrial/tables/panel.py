@@ -49,6 +49,15 @@ class Panel:
         panel.refuse(np.isnan(panel.values), "the value is missing. Give it, or 0 for none.")
         return panel
 
+    def pooled_at(self, plus_group: int) -> "Panel":
+        """Of numbers of fish: with all that are older counted in the plus group."""
+        if plus_group not in self.ages[:-1]:
+            return self
+        at = self.ages.index(plus_group)
+        values, oldest = self.values[:, : at + 1].copy(), self.values[:, at:]
+        values[:, at] = np.where(np.isnan(oldest).all(axis=1), np.nan, np.nansum(oldest, axis=1))
+        return Panel(self.name, self.years, self.ages[: at + 1], values, self.rows[:, : at + 1])
+
     def at_ages(self, ages: range) -> "Panel":
         absent = [age for age in ages if age not in self.ages]
         if absent:
