@@ -190,6 +190,8 @@ def tune(
 
     Without an objective, search the `parameters` for the best candidate under all the objectives.
     """
+    if not isinstance(parameters or {}, Mapping):
+        raise InputError("parameters: give a dictionary, such as {'rule.scale': (100, 300)}.")
     path, loaded = load(study, settings)
     _warn([*review(loaded), *unread_changes("tune", settings)])
     found = tune_candidates(loaded, procedures, objective, target, parameters or {})

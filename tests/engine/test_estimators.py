@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from helpers import calm, project, rule, small, warnings_of
+from helpers import calm, project, rule, small, table, warnings_of
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS, production
 from seatrial.procedures.observations import Observations, Series
@@ -22,19 +22,57 @@ FROM_UNFISHED = {
 }
 
 
+YEARS = range(2001, 2016)
+AWKWARD_TABLES = PAST | {
+    "m.csv": table(year=YEARS, value=[0.2 if year < 2008 else 0.3 for year in YEARS]),
+    "gear.csv": table(
+        year=YEARS,
+        **{
+            str(age): [min(age / (3 if year < 2010 else 4), 1) for year in YEARS]
+            for age in range(1, 7)
+        },
+    ),
+}
+AWKWARD = FROM_UNFISHED | {
+    "stock.natural_mortality": {"file": "m.csv", "column": "value"},
+    "stock.fishing_before_spawning": 0.3,
+    "fleets.trawl.selectivity": {"file": "gear.csv"},
+    "fleets.line": {
+        "selectivity": [0, 0.1, 0.3, 0.7, 1, 1],
+        "retention": 0.8,
+        "catch": {"file": "past.csv", "column": "catch", "scale": 0.3},
+    },
+    "fleets.shrimp": {
+        "selectivity": [1, 0.5, 0, 0, 0, 0],
+        "retention": 0.0,
+        "effort": {"file": "m.csv", "column": "value", "scale": 0.5},
+    },
+    "indices.survey.timing": 0.8,
+    "indices.eggs": {"measure": "ssb", "first_year": 2001},
+    "age_compositions.catch": {"fleet": "trawl", "first_year": 2001},
+}
+
+
+def awkward_entry(name, equation):
+    return AWKWARD | {
+        "fishing.equation": equation,
+        "procedures.mp": {
+            "estimator": {"type": name, "indices": ["survey", "eggs"]},
+            "rule": {"type": "constant-f", "f": 0.2},
+            "measures": {"fleets.trawl.size_limit": 35},
+        },
+    }
+
+
+def awkward(name, equation):
+    changes = awkward_entry(name, equation) | {"conditioning.past": "random"}
+    management, _ = first_management(small(changes, AWKWARD_TABLES), "mp")
+    (unit,) = management.units
+    return management.procedure.estimator, management.observations(2016, unit), unit.context
+
+
 def sablefish(name):
-    management, _ = first_management(
-        example(
-            "sablefish",
-            {
-                "procedures.age": {
-                    "estimator": {"type": "age-production", "index": "survey"},
-                    "rule": {"type": "constant-f"},
-                }
-            },
-        ),
-        name,
-    )
+    management, _ = first_management(example("sablefish"), name)
     (unit,) = management.units
     return management.procedure.estimator, management.observations(2007, unit), unit.context
 
@@ -47,10 +85,15 @@ def differences(function, point):
     )
 
 
-@pytest.mark.parametrize("name", ["prod-0.08", "ca-0.06"])
+def final_and_efforts(data, context, years):
+    ages = len(context.knowledge.conditions.mortality)
+    return np.zeros((ages, 2)), np.zeros((years, len(data.fleet_catches), 2))
+
+
+@pytest.mark.parametrize("name", ["prod-0.08", "ca-0.06", "pulse", "baranov"])
 @pytest.mark.parametrize("size", [0.0, -1.5], ids=["free", "at the cap"])
 def test_adjoint_gradients_agree_with_finite_differences(name, size):
-    estimator, data, context = sablefish(name)
+    estimator, data, context = sablefish(name) if "-" in name else awkward("catch-at-age", name)
     estimator.estimate(data, context)
     point = context.memory["optimum"].point
     point = point + np.random.default_rng(1).normal(0, 0.02, point.shape)
@@ -58,8 +101,12 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
         objective = estimator.objective(data, np.array(data.catch.values))
         point[1] = point[1] + size
     else:
+        outs = final_and_efforts(data, context, len(estimator.years(data)))
         objective = estimator.objective(
-            data, context.knowledge, np.zeros((25, 2)), np.zeros((4, 2))
+            data,
+            context.knowledge,
+            *outs,
+            np.zeros((len(data.indices) + len(data.age_compositions) + 1, 2)),
         )
         point = point + size
 
@@ -73,13 +120,12 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
     )
 
 
-@pytest.mark.parametrize("name", ["schaefer", "fox", "age-production"])
+@pytest.mark.parametrize("name", ["schaefer", "fox", "pulse", "baranov"])
 def test_forward_derivatives_agree_with_finite_differences(name):
-    if name == "age-production":
-        estimator, data, context = sablefish("age")
-        model = estimator.model(data, context.knowledge, np.zeros((25, 2)))
-        point = np.array([[0.5, 0.8], [12.0, 11.6]])
-        shape = (3, 2, 43, 2)
+    if name not in ("schaefer", "fox"):
+        estimator, data, context = awkward("age-production", name)
+        model = estimator.model(data, context.knowledge, *final_and_efforts(data, context, 15))
+        point, shape = np.array([[0.5, 0.8], [9.4, 8.6]]), (3, 3, 16, 2)
     else:
         point, shape = np.log([[0.3, 0.6], [1500.0, 1200.0]]), (3, 1, 16, 2)
 
@@ -275,3 +321,13 @@ def test_an_xsa_that_runs_away_gives_no_estimate_to_use():
     found = project(calm(XSA | {"procedures.mp": entry, "management.last_tac": 900.0}))
     assert found["failed"][0].all()
     np.testing.assert_allclose(found["tac"][0], 900)
+
+
+@pytest.mark.parametrize("equation", ["baranov", "pulse"])
+@pytest.mark.parametrize("name", ["age-production", "catch-at-age"])
+def test_age_models_know_each_years_biology_gear_and_bycatch(name, equation):
+    curve = {"stock.recruitment.type": "constant"} if name == "catch-at-age" else {}
+    found = project(calm(awkward_entry(name, equation) | curve, tables=AWKWARD_TABLES))
+    assert not found["failed"].any()
+    np.testing.assert_allclose(found["estimated_ssb"], found["ssb"], rtol=1e-3)
+    np.testing.assert_allclose(found["f"], 0.2, rtol=1e-3)

@@ -153,6 +153,11 @@ def write_down_numbers(dice, wishes, draft):
             for at, age in enumerate(layout.ages[0])
             for lane in range(lanes)
         ]
+        if dice.chance(0.2):  # older than the stock's last age
+            oldest = layout.ages[0][-1]
+            rows += [
+                (year, age + 1, lane, value / 4) for year, age, lane, value in rows if age == oldest
+            ]
         columns = dict(
             zip(("year", "age", "replicate", "value"), zip(*rows, strict=True), strict=True)
         )

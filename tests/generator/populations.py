@@ -228,13 +228,14 @@ def yearly(dice, wishes, draft, name, level, closed):
 def drive(dice, wishes, draft, landing, by_catch):
     """Gives the landing fleets a past of catches or of effort."""
     past = draft.past
-    closed = (
+    closure = (
         dice.choice([past[-1:], past[-2:], past[3:4]])
         if wishes.closures and dice.chance(0.15)
         else ()
     )
+    shut = landing if dice.chance(0.6) else landing[:1]
     for name in landing:
-        fleet = draft.values["fleets"][name]
+        fleet, closed = draft.values["fleets"][name], closure if name in shut else ()
         if by_catch and (name == landing[0] or dice.chance(0.9)):
             fleet["catch"] = yearly(
                 dice, wishes, draft, f"{name}_catch", 650 / len(landing), closed

@@ -7,58 +7,68 @@ import numpy as np
 
 from twin.arithmetic import level_where, ratio
 from twin.checks import require_minimum, require_same
-from twin.data import ages_of, seen_by
+from twin.data import ages_of, true_index
 from twin.estimators import Estimate, chosen_indices, index_names
 from twin.fit import share_residuals
 from twin.production_models import index_squares
 from twin.steady_state import effort_by_shares, per_recruit
-from twin.year import Population, Year, a_year_older
+from twin.year import Population, Targets, Year, a_year_older, settle
 
 
 class AgeModel:
-    """The written study's future biology and gear, with the catch taken as a pulse."""
+    """The written study's biology and gear, year by year."""
 
     def __init__(self, estimator, seen, world):
         self.seen, self.world = seen, world
-        self.c = c = world.written.conditions(seen.year)
-        is_pulse = c.fishing.equation == "pulse"
-        self.cap = c.fishing.max_harvest if is_pulse else 0.95
-        self.to_pulse = np.exp(-c.M * (c.fishing.timing if is_pulse else 0.5))
-        self.spawning = Year.unfished(c, 1.0).spawning
+        self.conditions = cache(world.written.conditions)
+        self.c = self.conditions(seen.year)
         self.indices = chosen_indices(estimator, seen)
-        self.index_weights = [
-            self._weights(c.model.indices[name]) for name in index_names(estimator, seen)
-        ]
+        self.settings = [self.c.model.indices[name] for name in index_names(estimator, seen)]
         self.catches = {  # by fleet; by the shares until reported
             year: seen.reports.values.get(year, total * world.written.shares)
             for year, total in seen.catches.items()
         }
 
-    def _weights(self, index):
-        """The fishing before a survey is ignored."""
-        c = self.c
-        if index.measure == "ssb":
-            return seen_by(c, index) * self.spawning
-        weight = 1.0 if index.measure == "numbers" else c.catch_weight if index.fleet else c.weight
-        return seen_by(c, index) * weight * np.exp(-c.M * index.timing)
+    def fished(self, numbers, year):
+        """Each fleet has its own most effort, and a pulse's effort is found as if without a cap."""
+        c, on_record = self.conditions(year), self.seen.fishing(year)
+        efforts = on_record.amount * on_record.is_effort
+        targets = Targets(np.where(c.is_bycatch, efforts, self.catches[year]), c.is_bycatch)
+        most = ratio(c.top, c.apex)
+        effort = np.minimum(targets.efforts_in(Year.unfished(c, numbers)), most)
 
-    def step(self, numbers, year):
-        c = self.c
-        available = np.einsum("fsra,sra->f", c.K, c.catch_weight * self.to_pulse * numbers)
-        taken = np.einsum("f,fsra->sra", ratio(self.catches[year], available), c.G)
-        return a_year_older(c, numbers * np.exp(-c.M) * (1 - np.minimum(taken, self.cap)))
+        def needed(effort):
+            return np.minimum(targets.efforts_in(Year(c, numbers, effort)), most)
 
-    def index_squares(self, numbers):
-        """Of each index, given {year: numbers}."""
+        is_pulse = c.fishing.equation == "pulse"
+        solvable = not is_pulse and np.isfinite(numbers).all()
+        return Year(c, numbers, settle(needed, effort, most) if solvable else effort)
+
+    def project(self, numbers, first, recruits):
+        """{year: Year}, up to the advice's, which is not fished. `recruits` reads those so far."""
+        years = {}
+        for year in range(first, self.seen.year):
+            years[year] = self.fished(numbers, year)
+            numbers = a_year_older(self.c, years[year].survivors)
+            numbers[0, 0, 0] = recruits(year + 1, years, numbers)
+        return years | {self.seen.year: Year.unfished(self.c, numbers)}
+
+    def index_squares(self, years):
+        """Of each index."""
         return [
-            index_squares(index, {year: (weights * N).sum() for year, N in numbers.items()})
-            for index, weights in zip(self.indices, self.index_weights, strict=True)
+            index_squares(index, {when: true_index(year, own) for when, year in years.items()})
+            for index, own in zip(self.indices, self.settings, strict=True)
         ]
 
-    def forecast(self, numbers):
-        """Later recruits are as many as this year's."""
+    def forecast(self, years):
+        """Later recruits are as many as this year's. E* is the model's own."""
+        numbers, recent = years[self.seen.year].numbers, self.world.recent
+        directed = ~self.c.is_bycatch
+        for when, year in years.items():
+            if when < self.seen.first_projected and year.effort[directed].any():
+                recent = replace(recent, effort=np.where(directed, year.effort, recent.effort))
         population = Population(self.seen.year, numbers, [], None, None)
-        forecast = self.world.written.forecast(population, self.world.recent, self.seen.stock)
+        forecast = self.world.written.forecast(population, recent, self.seen.stock)
         return replace(forecast, recruits=numbers[:, 0, 0])
 
 
@@ -66,16 +76,20 @@ def age_production(estimator, seen, world, answer):
     """From unfished, with recruits on a Beverton-Holt curve. The parameters are h and SSB0."""
     model = AgeModel(estimator, seen, world)
     first, recruit_age = min(model.catches), model.c.biology[0].ages[0]
-    unfished = per_recruit(model.c, np.zeros(len(model.c.fleets)))
+    unfished = per_recruit(model.conditions(first), np.zeros(len(model.c.fleets)))
+    anchor = world.written.past.history.anchor_biology[0]
 
     def numbers(h, ssb0):
-        r0 = ssb0 / unfished.ssb[0]
-        N = {first: r0 * unfished.numbers}
-        for year in model.catches:
-            N[year + 1] = model.step(N[year], year)
-            x = (N[max(year + 1 - recruit_age, first)] * model.spawning).sum() / ssb0
-            N[year + 1][0, 0, 0] = r0 * 4 * h * x / (1 - h + (5 * h - 1) * x)
-        return N
+        r0, phi = ssb0 / anchor, unfished.ssb[0] / anchor
+        start = r0 * (4 * h * phi - 1 + h) / ((5 * h - 1) * phi)
+
+        def recruits(year, years, numbers):
+            born, ssb = year - recruit_age, start * unfished.ssb[0]
+            if born >= first:
+                ssb = years.get(born, Year.unfished(model.conditions(born), numbers)).ssb[0]
+            return r0 * 4 * h * ssb / ((1 - h) * ssb0 + (5 * h - 1) * ssb)
+
+        return model.project(start * unfished.numbers, first, recruits)
 
     def objective(point):
         squares = model.index_squares(numbers(point[0], np.exp(point[1])))
@@ -86,8 +100,8 @@ def age_production(estimator, seen, world, answer):
         total = np.log(sum(seen.catches.values()))
         bounds = [[estimator.min_steepness, total - 6], [estimator.max_steepness, total + 6]]
         require_minimum(objective, np.array([h, np.log(ssb0)]), bounds)
-    forecast = model.forecast(numbers(h, ssb0)[seen.year])
-    depletion = _depletion_at_msy(model.c, world.written.shares, h, answer.f_msy)
+    forecast = model.forecast(numbers(h, ssb0))
+    depletion = _depletion_at_msy(model.c, world.written, anchor, h, answer.f_msy)
     return Estimate(
         biomass=forecast.biomass,
         ssb0=ssb0,
@@ -97,13 +111,14 @@ def age_production(estimator, seen, world, answer):
     ).with_ssb(forecast.spawners().sum())
 
 
-def _depletion_at_msy(c, shares, h, f_msy):
+def _depletion_at_msy(c, written, anchor, h, f_msy):
     """At an optimiser's FMSY, which is from a grid: no neighbour on it may yield more."""
     highest = 0.9 * c.fishing.max_harvest if c.fishing.equation == "pulse" else 2.0
-    state = cache(lambda level: per_recruit(c, effort_by_shares(c, level, shares, 0.0)))
+    shares, bycatch = written.shares, written.recent.effort * c.is_bycatch
+    state = cache(lambda level: per_recruit(c, effort_by_shares(c, level, shares, bycatch)))
 
     def depletion(level):
-        return max((4 * h * state(level).ssb[0] / state(0.0).ssb[0] - 1 + h) / (5 * h - 1), 0)
+        return max((4 * h * state(level).ssb[0] / anchor - 1 + h) / (5 * h - 1), 0)
 
     def landings(level):
         return depletion(level) * state(level).counted.sum() / state(level).ssb[0]
@@ -127,18 +142,20 @@ def catch_at_age(estimator, seen, world, answer):
 
     def numbers(parameters):
         log_recruits = [*parameters[older:], parameters[older:].mean()]
-        N = {years[0]: np.exp([[[log_recruits[0], *parameters[:older]]]])}
-        for year, log_r in zip(years, log_recruits[1:], strict=True):
-            N[year + 1] = model.step(N[year], year)
-            N[year + 1][0, 0, 0] = np.exp(log_r)
-        return N
+        first = np.exp([[[log_recruits[0], *parameters[:older]]]])
+        return model.project(
+            first, years[0], lambda year, *_: np.exp(log_recruits[year - years[0]])
+        )
 
     def composition_squares(name, N):
         key, source = f"age_compositions.{name}", c.model.age_compositions[name]
-        landed = c.K[c.fleets.index(source.fleet)] * model.to_pulse
-        landed = landed * (c.catch_weight if source.basis == "biomass" else 1)
-        positions = np.subtract(ages_of(c, key), c.biology[0].ages[0])
-        expected = {year: (landed * N[year])[0, 0, positions] for year in N}
+        positions, expected = np.subtract(ages_of(c, key), c.biology[0].ages[0]), {}
+        for when, year in N.items():
+            then = year.conditions
+            exposed = Year.unfished(then, year.numbers).exposed if year.is_pulse else year.exposed
+            landed = then.K[c.fleets.index(source.fleet)] * exposed
+            landed = landed * (then.catch_weight if source.basis == "biomass" else 1)
+            expected[when] = landed[0, 0, positions]
         residuals, d = share_residuals(seen.data[key].within(years[0], years[-1]).values, expected)
         return residuals @ residuals, d
 
@@ -153,8 +170,8 @@ def catch_at_age(estimator, seen, world, answer):
         require_same("the objective", objective(answer.parameters), answer.objective, size=1e3)
         require_minimum(objective, answer.parameters)
     N = numbers(answer.parameters)
-    ssb = {year: (N[year] * model.spawning).sum() for year in N}
-    forecast = model.forecast(N[seen.year])
+    ssb = {year: N[year].ssb[0] for year in N}
+    forecast = model.forecast(N)
     return Estimate(
         biomass=forecast.biomass,
         ssb=ssb[seen.year],

@@ -92,10 +92,12 @@ def _true_state(world, year, years_back):
     return world.populations[max(year - years_back, min(world.populations))]
 
 
-def carried_forward(forecast, seen, conditions_in):
+def carried_forward(forecast, seen, conditions_in, per_effort):
     """Through each year before that of the advice, with its reported catch or else its limit."""
     for when in range(forecast.population.year, seen.year):
-        year = forecast.under(seen.fishing(when))
+        known = seen.fishing(when)
+        amount = known.amount * np.where(known.is_effort, per_effort, 1.0)
+        year = forecast.under(replace(known, amount=amount))
         forecast = forecast.after(year, conditions_in(when + 1))
     return forecast
 
@@ -130,11 +132,12 @@ def shortcut(estimator, seen, world):
     def conditions_in(year):
         return world.conditions(year, as_of=true.year)
 
-    recent = world.recent
+    per_effort = 1 / error if seen.forecasts_effort else 1.0
+    recent = replace(world.recent, effort=world.recent.effort * per_effort)
     forecast = Forecast(
         conditions_in(true.year), believed, recent, world.shares, recent.effort, stock=seen.stock
     )
-    forecast = carried_forward(forecast, seen, conditions_in)
+    forecast = carried_forward(forecast, seen, conditions_in, per_effort)
     return _from_forecast(forecast, world.reference, estimator.sigma)
 
 
@@ -151,8 +154,12 @@ def noisy_numbers(estimator, seen, world):
         numbers=numbers,
         spawners=[error * ssb for ssb in true.spawners],
     )
-    forecast = written.forecast(believed, world.recent, seen.stock)
-    forecast = carried_forward(forecast, seen, written.conditions)
+    per_effort = 1.0
+    if seen.forecasts_effort:
+        per_effort = (true.numbers * then.weight).sum() / (numbers * then.weight).sum()
+    recent = replace(world.recent, effort=world.recent.effort * per_effort)
+    forecast = written.forecast(believed, recent, seen.stock)
+    forecast = carried_forward(forecast, seen, written.conditions, per_effort)
     return _from_forecast(forecast, written.reference, estimator.cv)
 
 

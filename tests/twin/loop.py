@@ -90,7 +90,11 @@ def _management(manager, when, decisions, year):
     if not decisions or found["failed"]:
         return found
     if not decisions[0].estimate.forecast:
-        return found | {"estimated_biomass": sum(one.estimate.biomass for one in decisions)}
+        return found | {
+            "estimated_biomass": (np.mean if manager.sees_whole else sum)(
+                [one.estimate.biomass for one in decisions]
+            )
+        }
     # Each unit's forecast is of all stocks, so the units are averaged.
     biomass = np.mean([one.estimate.forecast.biomass_by_stock for one in decisions], axis=0)
     ssb = np.mean([one.estimate.forecast.spawners(one.level) for one in decisions], axis=0)

@@ -48,6 +48,7 @@ class Seen:
         model, self.written = world.past.model, world.written.scenario.inputs.model({}, (), None)
         self.year, self.first_projected = year, world.first_projected
         self.stock, self.unit_indices = unit.stock, unit.indices
+        self.forecasts_effort = manager.by_effort and not manager.sets_effort
         self.data = {}
         for key, source in world.sources.items():
             horizon = year - world.delay - model.series[key].lag
@@ -66,10 +67,10 @@ class Seen:
     def catches(self):
         """Up to the year before the advice, the TAC standing in until the catch is reported.
 
-        An estimator with numbers at age reads those of all units.
+        A model of the whole stock reads those of all units.
         """
         manager = self._manager
-        units = manager.units if manager.forecasts else [self.unit]
+        units = manager.units if manager.sees_whole else [self.unit]
         return {
             year: sum(
                 self.reports.values[year] @ one.fleets
@@ -115,7 +116,9 @@ class Manager:
             )
             for number, unit in enumerate(management.units[name] for name in candidate.entry.units)
         ] or [Unit(0, np.full(len(c.fleets), True), None, [])]
-        self.forecasts = getattr(candidate.estimator, "name", None) in estimators.WITH_NUMBERS
+        name = getattr(candidate.estimator, "name", None)
+        alike = len({(tuple(unit.indices), unit.stock) for unit in self.units}) == 1
+        self.sees_whole = name in estimators.WITH_NUMBERS or (alike and name in assessments.MODELS)
         self._open_books()
 
     def _open_books(self):
@@ -204,9 +207,8 @@ class Manager:
         unit = seen.unit
         together = sum(one.fleets for one in self.units if one.stock == unit.stock).astype(bool)
         theta = self._shares(seen.year)
-        part = 1.0
+        part = ratio(theta @ unit.fleets, theta @ together) if self.sees_whole else 1.0
         if estimate.forecast:
-            part = ratio(theta @ unit.fleets, theta @ together)
             others = [
                 (one.fleets, limits[one.number]) for one in self.units if one.stock != unit.stock
             ]

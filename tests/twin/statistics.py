@@ -130,5 +130,8 @@ STATISTICS = {
     "failed_fits": lambda p: p["failed"].sum(),
     "shortfall": lambda p: (p["shortfall"] > 0).mean(),
     "collapse": lambda p: any((s["ssb"] < 0.01 * s["ssb0"]).any() for s in p.each_stock()),
-    "locked_in": lambda p: p["locked"].any(),
+    "locked_in": lambda p: any(
+        locked and (p["catch"][at] > 0 or not p["catch"][at:].any())
+        for at, locked in enumerate(p["locked"])
+    ),
 }

@@ -196,12 +196,12 @@ def fish(conditions, numbers, targets):
     def needed(effort):
         return np.minimum(targets.efforts_in(Year(conditions, numbers, effort)), most)
 
-    year = Year(conditions, numbers, _settle(needed, np.minimum(first_guess, most), most))
+    year = Year(conditions, numbers, settle(needed, np.minimum(first_guess, most), most))
     year.shortfall = _shortfall(year, targets)
     return year
 
 
-def _settle(needed, effort, most):
+def settle(needed, effort, most):
     """The efforts that need themselves. Repeating always gets there; a root finder is quicker."""
     for attempt in range(1000):
         if (np.abs(needed(effort) - effort) <= 1e-13 * effort).all():

@@ -1,7 +1,7 @@
 """Rademeyer et al.'s (2007) checks: which tests tell, and which candidates are suspect."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from seatrial.evaluation.performance import performance
 from seatrial.evaluation.samples import Trial
 from seatrial.evaluation.sheet import Sheet
 from seatrial.evaluation.summaries import pooled_mean
-from seatrial.procedures.candidates import Candidate, expand_entry
+from seatrial.procedures.candidates import Candidate, expand_entry, study_candidates
 from seatrial.procedures.rules.python import ProcedureError
 from seatrial.runs.review import review
 from seatrial.statistics.measures import Measure
 from seatrial.study import keys
+from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.management import ProcedureEntry
 from seatrial.study.study import Study
 
@@ -55,6 +56,27 @@ def _constant_catches(study: Study, catches: Sequence[float]) -> list[Candidate]
     )
 
 
+def _probes(study: Study, catch: float) -> list[Candidate]:
+    """A test may tell only under a limit on effort, or under some candidate's measures."""
+    (steady,) = _constant_catches(study, [catch])
+    (effort,) = expand_entry(study, "effort", ProcedureEntry(rule={"type": "constant-effort"}))
+    kinds = {(one.sets_effort, repr(one.measures)): one for one in study_candidates(study)}
+    kinds.pop((False, "()"), None)
+    return [steady] + [
+        replace(effort if one.sets_effort else steady, measures=one.measures)
+        for one in kinds.values()
+    ]
+
+
+def _change(trial: Trial, measure: Measure, scenarios: list[Scenario]) -> float:
+    weights = np.array([one.weight for one in scenarios])
+    before, after = (
+        pooled_mean(trial.stacked(measure, [getattr(one, key) for one in scenarios]), weights)[0]
+        for key in ("parent", "name")
+    )
+    return float(after / before - 1) if before else 0.0
+
+
 def triage(study: Study, catch: float | None = None) -> tuple[float, list[Departure]]:
     """Every test, switched on or not, under a constant catch: by default 70% of the lowest MSY."""
     study = study.changed(
@@ -67,18 +89,13 @@ def triage(study: Study, catch: float | None = None) -> tuple[float, list[Depart
     measures = [
         Measure(name, 1, study.file.simulation.years) for name in ("final_depletion", "catch")
     ]
-    trial, departures = Trial(study, _constant_catches(study, [catch]), measures), []
+    trials, departures = [Trial(study, [one], measures) for one in _probes(study, catch)], []
     for name, test in study.file.robustness.items():
         if scenarios := [one for one in study.scenarios if one.test == name]:
-            weights, changes = np.array([one.weight for one in scenarios]), []
-            for measure in measures:
-                before, after = (
-                    pooled_mean(
-                        trial.stacked(measure, [getattr(one, key) for one in scenarios]), weights
-                    )[0]
-                    for key in ("parent", "name")
-                )
-                changes.append(float(after / before - 1) if before else 0.0)
+            changes = [
+                max((_change(trial, measure, scenarios) for trial in trials), key=abs)
+                for measure in measures
+            ]
             changed = [keys.split(key) for key in (*test.set, *test.scale)]
             feedback = any(
                 path[0] in _DATA_ONLY or path[-1] in ("unreported", "bargaining")
@@ -103,7 +120,8 @@ def triage_display(catch: float, departures: list[Departure], unit: str) -> Shee
         for one in departures
     ]
     note = (
-        f"Changes under a constant catch of {wording.number(catch)} {unit}. "
+        f"Changes under a constant catch of {wording.number(catch)} {unit}, or if larger, "
+        "under any candidate's measures or a constant effort where effort is limited. "
         f"A test tells if one is {TELLING:.0%} or more."
     )
     return Sheet(["test", "final SSB", "catch", "verdict"], rows, [note, REMINDER])

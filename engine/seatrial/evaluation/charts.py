@@ -201,7 +201,9 @@ def replicate_charts(results: Results, name: str, scenario: str, replicate: int)
                 "points",
             )
         )
-    by_effort = np.array_equal(found["tac"], found["catch"]) and not np.allclose(
+    # Under a limit on effort, the advice is a multiple, and the TAC is the catch as reported.
+    unreported = found["catch"] > found["tac"]
+    by_effort = np.all((found["tac"] == found["catch"]) | unreported) and not np.allclose(
         found["advice"], found["tac"]
     )
     catches = curve("caught", "catch", "line") + curve(

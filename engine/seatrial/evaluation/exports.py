@@ -59,6 +59,12 @@ def whole_ranking(results: Results, ranking: Ranking | None = None) -> Sheet:
     )
 
 
+_OWN_COLUMNS = {
+    *("rank", "procedure", "passed", "failed_at", "status", "chance_first", "pareto"),
+    *("tests_passed", "tests_run", "note", "locked_in", *_FIRST_TROUBLES),
+}
+
+
 def ranking_sheet(
     ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]
 ) -> Sheet:
@@ -70,7 +76,7 @@ def ranking_sheet(
         "procedure",
         "passed",
         "failed_at",
-        *names,
+        *(f"{name} value" if name in _OWN_COLUMNS else name for name in names),
         "status",
         "chance_first",
         "pareto",

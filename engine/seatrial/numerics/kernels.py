@@ -58,10 +58,18 @@ def _one_process_at_a_time(build: Callable[[Any], Any], name: str) -> Callable[[
     return locked
 
 
+def _borrowed(function: Callable[..., Any]) -> str:
+    """A digest of the other files whose helpers it may use; empty if there are none."""
+    helpers = (one.py_func for one in function.__globals__.values() if hasattr(one, "py_func"))
+    files = sorted({one.__code__.co_filename for one in helpers} - {function.__code__.co_filename})
+    sources = b"".join(Path(file).read_bytes() for file in files)
+    return hashlib.sha256(sources).hexdigest()[:12] if files else ""
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use and cache. A kernel allocates nothing: its caller brings the arrays."""
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = cache_folder()
+    numba.config.CACHE_DIR = cache_folder() and os.path.join(cache_folder(), _borrowed(function))
     try:
         compiled = numba.njit(cache=bool(cache_folder()), _nrt=False, **_OPTIONS)(function)
     finally:
@@ -72,6 +80,6 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A part of a kernel in the same file, compiled into it."""
+    """A part of a kernel, compiled into it."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))

@@ -55,6 +55,10 @@ class Candidate:
         return self.estimator is not None and "numbers" in self.estimator.provides
 
     @property
+    def estimates_biomass(self) -> bool:
+        return self.estimator is not None and "biomass" in self.estimator.provides
+
+    @property
     def forecasts_effort(self) -> bool:
         return self.sets_effort and not self.rule.sets_effort
 
@@ -202,9 +206,12 @@ def _check(study: Study, candidate: Candidate) -> None:
         needed = needed | {"numbers"}
     if lacking := needed - (candidate.estimator.provides if candidate.estimator else set()):
         able = [name for name, estimator in ESTIMATORS.items() if needed <= estimator.provides]
-        raise InputError(
-            f"needs {QUANTITIES[min(lacking)]} from its estimator. Use one of: {', '.join(able)}."
+        fix = (
+            f"Use one of: {', '.join(able)}."
+            if able
+            else "None also serves the rule: change limits.suspend_on or control."
         )
+        raise InputError(f"needs {QUANTITIES[min(lacking)]} from its estimator. {fix}")
     if isinstance(candidate.rule, Python) and (candidate.estimator or not candidate.code):
         raise InputError("a Python procedure takes one file, which is not empty, and no estimator.")
     limits = candidate.limits

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from seatrial.procedures.candidates import Candidate
+from seatrial.procedures.candidates import Candidate, sources
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.study import keys
 from seatrial.study.study import Study
@@ -27,6 +27,10 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
     units = [file.management.units[name] for name in candidate.entry.units]
     if not candidate.forecasts and any(unit.stock for unit in units):
         yield ": the `stock` of its units has no effect: only a forecast by age reads it."
+    if len(units) > 1 and any(
+        key.startswith("mean_length") for key in sources(study, candidate, [])
+    ):
+        yield ": all its units read the same mean_length, which is of one fleet and one stock."
     if isinstance(estimator, IndexEstimator) and not (estimator.index or estimator.indices):
         for names in [unit.indices for unit in units] or [[]]:
             collected = [

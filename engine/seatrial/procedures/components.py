@@ -90,6 +90,7 @@ class Context:
     memory: dict[str, Any] = field(default_factory=dict)  # kept from year to year
     recent: RecentFishery | None = None  # the fleets' catches and efforts, which are on record
     part: Floats | float = 1.0  # the unit's share of the stock's TAC
+    forecasts_effort: bool = False  # whether advice is turned into a multiple of effort
     uses_failed_fits: bool = False  # whether advice from one is followed
 
     @property

@@ -25,6 +25,7 @@ class Abundance:
     parents: Parents  # with the same error
     conditions: Callable[[int], Conditions]  # the true ones by year, as far as `year` shows them
     reference: ReferencePoints
+    error: Floats  # [lane]: perceived over true biomass
 
 
 @dataclass(slots=True)

@@ -58,7 +58,7 @@ class Procedure:
         self._all_converged = np.ones(len(lanes), dtype=bool)
         self._converts = first.sets_effort and not first.rule.sets_effort
         # Such a rule speaks of the whole stock's landings, of which a unit has its part.
-        self._stock_wide = first.forecasts and bool(first.rule.needed() - {"series"})
+        self._stock_wide = first.estimates_biomass and bool(first.rule.needed() - {"series"})
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
         if not self.estimator:
@@ -79,7 +79,6 @@ class Procedure:
         by_catch = self.first.limits.relative_to == "catch"
         before = data.catches(data.year - 1)[-1] if by_catch else last.catch
         context.previous, context.last_advice = before, advised.catch
-        context.uses_failed_fits = self.first.entry.on_failure == "use-estimate"
         if self._stock_wide:
             context.previous = ratio(before, context.part)
             context.last_advice = ratio(advised.catch, context.part)
@@ -129,8 +128,7 @@ class Procedure:
         return estimate.outlook.level_for(ratio(tonnes, context.part), counted=True)
 
     def _level_for(self, advice: Floats, estimate: Estimate, context: Context) -> Floats:
-        assert estimate.outlook
-        if self.rule.sets_effort:
+        if self.rule.sets_effort or not estimate.outlook:
             return advice
         if self._stock_wide:
             return estimate.outlook.level_for(advice)

@@ -59,11 +59,12 @@ class Assessor:
             numbers = state.numbers * np.maximum(1 + request.sigma * draws, 0)
             perceived, true = (weigh(known(seen).spawning, one) for one in (numbers, state.numbers))
             errors = ratio(perceived, true, 1.0)
+            error = ratio(*((known(seen).weight * one).sum(0) for one in (numbers, state.numbers)))
         else:
-            errors = self._errors[year - world.years.start]
+            error = errors = self._errors[year - world.years.start]
             numbers = state.numbers * errors
         parents = Parents(population.unfished, [ssb * errors for ssb in state.spawned])
-        return Abundance(seen, numbers, parents, known, world.reference)
+        return Abundance(seen, numbers, parents, known, world.reference, error)
 
 
 def assessor_for(world: World, procedure: Procedure, exact: bool = False) -> Assessor | None:

@@ -67,14 +67,21 @@ class Management:
         self._logbook = Logbook(handover, tacs) if candidate.forecasts else None
         knowledge, stocks = knowledge_of(study, candidate.measures), list(study.base.all_stocks)
         self.units: list[Unit] = []
-        for name, unit in units_of(study, procedure).items():
+        units = units_of(study, procedure)
+        read = {name: sources(study, candidate, unit.indices) for name, unit in units.items()}
+        # Units that fit a model to the same index of the same stock see all of it.
+        alike = len({(tuple(read[name]), unit.stock) for name, unit in units.items()}) == 1
+        self.sees_whole = candidate.forecasts or (alike and candidate.estimates_biomass)
+        for name, unit in units.items():
             fleets = [at for at, fleet in enumerate(study.base.fleets) if fleet in unit.fleets]
-            keys = sources(study, candidate, unit.indices)
+            keys = read[name]
             ledger = whole = Ledger(handover, fleets, tacs, keys, records, self.cycle.delay, years)
-            if candidate.forecasts and fleets != everyone:
+            if self.sees_whole and fleets != everyone:
                 whole = Ledger(handover, everyone, tacs, keys, records, self.cycle.delay, years)
             stock = stocks.index(unit.stock) if unit.stock and len(stocks) > 1 else None
             context = Context(knowledge, stock, code=candidate.code, recent=handover.recent)
+            context.forecasts_effort = candidate.forecasts_effort
+            context.uses_failed_fits = candidate.entry.on_failure == "use-estimate"
             tac = tacs[fleets].sum(axis=0)
             limit = self._multiple(handover.last_effort, fleets) if candidate.sets_effort else tac
             self.units.append(Unit(name, ledger, whole, context, Setting(limit, tac)))
@@ -168,7 +175,7 @@ class Management:
             estimate = self.procedure.estimate(data, unit.context)
             if unit.whole is not unit.ledger:
                 data = unit.ledger.observations(year, unit.last.catch)
-            if estimate.outlook:
+            if self.sees_whole:
                 unit.context.part = self._part(allocation, unit, self._fellows(unit))
             views.append((unit, estimate, data))
         limits = {unit: unit.last.limit for unit in self.units}

@@ -38,7 +38,7 @@ class Recorder:
         precision: type[np.floating[Any]],
     ) -> None:
         self._world = world
-        self._units = management.units
+        self._units, self._sees_whole = management.units, management.sees_whole
         self._monitoring = monitoring
         self._precision = precision
         readers = self._population_readers() | self._management_readers()
@@ -102,7 +102,7 @@ class Recorder:
             parts = [part for one in decisions() if (part := read(one)) is not None]
             if not parts:
                 return np.nan
-            count = len(parts) if decisions()[0].estimate.outlook else 1
+            count = len(parts) if self._sees_whole else 1
             return np.where(failed(), np.nan, sum(parts) / count)
 
         def advice(now: Moment) -> Any:

@@ -355,11 +355,11 @@ _ALL = [
         "Locked in",
         FRACTION,
         -1,
-        "locked",
+        "locked catch",
         "",
         "Risk of a closure that the procedure cannot end, since it scales a TAC of zero or has "
         "no data.",
-        lambda p: p["locked"].any(axis=0) * 1.0,
+        formulas.locked_in,
     ),
 ]
 STATISTICS = {statistic.name: statistic for statistic in _ALL}

@@ -64,3 +64,10 @@ def calls(period: Period, truly_below: bool, seen_below: bool) -> Floats:
 def collapsed(period: Period) -> Floats:
     lows = [stock["ssb"].min(axis=0) < 0.01 * stock.whole("ssb0") for stock in period.stocks]
     return np.asarray(np.any(lows, axis=0), dtype=float)
+
+
+def locked_in(period: Period) -> Floats:
+    """A closure for want of data does not count if the fishery reopens within the period."""
+    reopens = np.maximum.accumulate(period["catch"][::-1] > 0, axis=0)[::-1]
+    reopens &= ~(period["catch"] > 0)  # where one unit is locked, others may still fish
+    return np.asarray(((period["locked"] > 0) & ~reopens).any(axis=0) * 1.0)

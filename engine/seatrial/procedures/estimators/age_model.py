@@ -1,53 +1,89 @@
-"""What the age-structured estimators assume: known biology, and the catch taken as a pulse."""
+"""What the age-structured estimators take as known: the written study's biology and gear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.arrays import Floats, ratio, spread
 from seatrial.errors import InputError
 from seatrial.population.conditions import Conditions
-from seatrial.procedures.components import Knowledge, require_one_population
+from seatrial.procedures.components import Context, Knowledge, require_one_population
 from seatrial.procedures.observations import Observations
+from seatrial.procedures.outlook import Outlook
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
+
+_MOST_PULSE = 1000.0
 
 
 @dataclass(frozen=True)
 class AgeModel:
-    """Arrays are [age], or [fleet or index, age]. A pulse at mid-year stands in for Baranov."""
+    """Arrays as `age_model_kernel` reads them, for some years and then that of the advice."""
 
-    survival: Floats
-    before_pulse: Floats
-    killed: Floats
-    landed: Floats  # weight per fish alive on 1 January, per unit of effort
-    index_weights: Floats  # the fishing before a survey is ignored
-    spawning: Floats
-    exploitable: Floats
+    biology: Floats
+    gear: Floats
+    most: Floats
+    surveys: Floats  # the indices, then the exploitable biomass, then SSB
+    targets: Floats  # lacks the advice's year
     cap: float
     plus_group: bool
 
     @classmethod
-    def of(cls, conditions: Conditions, indices: list[str]) -> "AgeModel":
-        mortality = conditions.mortality[:, 0]
-        before = np.exp(
-            -mortality * (conditions.model.fishing.timing if conditions.pulse_cap else 0.5)
-        )
-        weights = []
+    def of(cls, data: Observations, knowledge: Knowledge, first: int) -> "AgeModel":
+        by_year = [knowledge.during(year) for year in range(first, data.year + 1)]
+        parts = zip(*(_arrays(one, tuple(data.indices)) for one in by_year), strict=True)
+        biology, gear, most, surveys = map(np.array, parts)
+        targets = np.stack([catches := fleet_catches(data, knowledge, first), 0 * catches])
+        for at, conditions in enumerate(by_year[:-1]):
+            if (bycatch := conditions.bycatch[:, 0]).any():  # known by its effort alone
+                assert data._fishing
+                orders = data._fishing(first + at)
+                efforts = np.where(orders.by_effort, orders.targets, 0.0)
+                targets[0, at, bycatch], targets[1, at, bycatch] = efforts[bycatch], 1.0
+        future = knowledge.conditions
+        plus_group = future.layout.plus_groups[0]
+        return cls(biology, gear, most, surveys, targets, float(future.pulse_cap), plus_group)
+
+
+def before_pulse(conditions: Conditions) -> Floats:
+    """[age, 1]: the share that lives to be fished. Under Baranov the kernel finds it."""
+    timing = conditions.model.fishing.timing if conditions.pulse_cap else 0.0
+    return np.exp(-conditions.mortality * timing)
+
+
+def _arrays(conditions: Conditions, indices: tuple[str, ...]) -> tuple[Floats, ...]:
+    if ("age model", indices) not in conditions.memo:
+        mortality, fishing = conditions.mortality, conditions.model.fishing
+        spawning_time, surveys = conditions.fishing_before_spawning, []
         for index in (conditions.model.indices[name] for name in indices):
-            time = 0.0 if index.measure == "ssb" else index.timing
-            weights.append(conditions.index_weights(index) * np.exp(-time * conditions.mortality))
-        return cls(
-            np.exp(-mortality),
-            before,
-            conditions.killed[..., 0].copy(),
-            conditions.landed[..., 0] * before,
-            np.array(weights)[..., 0].copy(),
-            conditions.spawning_weight[:, 0].copy(),
-            conditions.exploitable[0, :, 0].copy(),
-            conditions.pulse_cap or 0.95,
-            conditions.layout.plus_groups[0],
+            if index.measure == "ssb":
+                surveys.append((conditions.index_weights(index), spawning_time))
+            else:
+                time = (
+                    float(index.timing > fishing.timing) if conditions.pulse_cap else index.timing
+                )
+                weights = conditions.index_weights(index) * np.exp(-index.timing * mortality)
+                surveys.append((weights, time + 0 * mortality))
+        surveys.append((conditions.exploitable[0], 0 * mortality))
+        surveys.append((conditions.spawning_weight, spawning_time))
+        conditions.memo["age model", indices] = (
+            np.array([mortality, np.exp(-mortality)])[..., 0],
+            np.array([conditions.killed, conditions.landed * before_pulse(conditions)])[..., 0],
+            ratio(_MOST_PULSE if conditions.pulse_cap else fishing.max_f, conditions.apex)[:, 0],
+            np.array(surveys)[..., 0].transpose(1, 0, 2).copy(),
         )
+    found: tuple[Floats, ...] = conditions.memo["age model", indices]
+    return found
+
+
+def outlook_from(final: Floats, efforts: Floats, data: Observations, context: Context) -> Outlook:
+    """A multiple of one is the model's own effort [year, fleet, lane] in the last year fished."""
+    outlook = context.outlook(final, final[:1])
+    bycatch, recent = outlook.allocation.bycatch, outlook.allocation.effort
+    effort = spread(recent, len(recent), data.lanes)
+    for row in efforts[: max(len(efforts) - (data.year - data.first_year), 0)]:
+        effort = np.where((row * ~bycatch).any(axis=0) & ~bycatch, row, effort)
+    return replace(outlook, allocation=replace(outlook.allocation, effort=effort))
 
 
 def fleet_sources(model: OperatingModel) -> list[str]:

@@ -6,6 +6,7 @@ from seatrial.arrays import Floats, spread
 from seatrial.numerics.quasi_newton import Objective
 from seatrial.numerics.vector import scratch
 from seatrial.parameters import parameter
+from seatrial.population.conditions import Conditions
 from seatrial.procedures.components import (
     Context,
     Estimate,
@@ -14,7 +15,13 @@ from seatrial.procedures.components import (
     require_source,
 )
 from seatrial.procedures.estimators import catch_at_age_kernel
-from seatrial.procedures.estimators.age_model import AgeModel, fleet_catches, fleet_sources
+from seatrial.procedures.estimators.age_model import (
+    AgeModel,
+    before_pulse,
+    fleet_sources,
+    outlook_from,
+)
+from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
 from seatrial.procedures.estimators.indices import IndexEstimator, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
@@ -24,9 +31,9 @@ from seatrial.study.schema.operating_model import OperatingModel
 class CatchAtAge(IndexEstimator):
     """Statistical catch at age: first-year numbers and yearly recruits, from indices and ages.
 
-    Biology and selectivity are taken as known, with no stock-recruit curve. Its depletion is
-    the last year's SSB over the first year's, not over SSB0. That, and the standard error from the
-    Hessian, are readings of Cox et al. (2010).
+    Each year's biology and gear, and the catch equation, are taken as known. There is no
+    stock-recruit curve. Its depletion is the last year's SSB over the first year's, not over SSB0.
+    That, and the standard error from the Hessian, are readings of Cox et al. (2010).
     """
 
     name = "catch-at-age"
@@ -51,46 +58,28 @@ class CatchAtAge(IndexEstimator):
         return range(min(max(first, data.first_catch_year), data.year - 1), data.year)
 
     def objective(
-        self, data: Observations, knowledge: Knowledge, final: Floats, details: Floats
+        self,
+        data: Observations,
+        knowledge: Knowledge,
+        final: Floats,
+        efforts: Floats,
+        details: Floats,
     ) -> Objective:
         """It also fills `final` [age, lane], the numbers at the start of the advice's year.
 
-        `details` gets each data set's residual variance, then the last year's exploitable biomass.
+        `efforts` is [year, fleet, lane]. `details` gets each data set's residual variance, then the
+        last year's exploitable biomass.
         """
-        conditions, years = knowledge.conditions, self.years(data)
-        model, ages = AgeModel.of(conditions, list(data.indices)), conditions.layout.ages[0]
-        # Log shares less all that is known of them, which leaves log numbers and a yearly constant.
-        shares = np.full((len(years), len(data.age_compositions), len(ages), data.lanes), np.nan)
-        for number, (name, series) in enumerate(data.age_compositions.items()):
-            source = conditions.model.age_compositions[name]
-            series = series.between(years[0], years[-1])
-            known = (
-                conditions.kept[conditions.layout.fleets.index(source.fleet)]
-                * model.before_pulse[:, None]
-            )
-            known = known * (conditions.catch_weight if source.basis == "biomass" else 1)
-            rows = slice(series.ages.start - ages.start, series.ages.stop - ages.start)
-            with np.errstate(all="ignore"):  # an empty age is left out
-                logs = np.log(series.values / known[rows])
-            shares[series.years - years.start, number, rows] = np.where(
-                np.isfinite(logs), logs, np.nan
-            )
+        years, ages, fleets = self.years(data), len(final), efforts.shape[1]
+        model, shares = AgeModel.of(data, knowledge, years[0]), _log_shares(data, knowledge, years)
         fixed = (
-            fleet_catches(data, knowledge, years[0]),
-            self.logs(data, years),
-            shares,
-            spread(self.recruitment_sigma, data.lanes),
-            np.array([model.survival, model.spawning, model.exploitable]),
-            model.killed,
-            model.landed,
-            model.index_weights,
-            model.cap,
-            model.plus_group,
-            final,
-            details,
-            scratch(2 + shares.shape[1], len(years) + 1, len(ages)),
-            scratch(2, len(years), len(model.killed) + len(model.index_weights)),
-            scratch(4, max(len(ages), shares.shape[1] + len(model.index_weights))),
+            *(self.logs(data, years), shares, spread(self.recruitment_sigma, data.lanes)),
+            *(model.targets, model.biology, model.gear, model.most, model.surveys),
+            *(model.cap, model.plus_group, final, efforts, details),
+            scratch(CELL_PLANES + shares.shape[1], len(years) + 1, ages),
+            scratch(len(years), FLEET_ROWS + fleets, fleets),
+            scratch(2, len(years), len(data.indices)),
+            scratch(4, max(ages, shares.shape[1] + len(data.indices))),
         )
         return lambda *arrays: catch_at_age_kernel.objective(*arrays, *fixed)  # type: ignore[call-arg]
 
@@ -98,8 +87,9 @@ class CatchAtAge(IndexEstimator):
         knowledge, years = context.knowledge, self.years(data)
         conditions, ages = knowledge.conditions, len(knowledge.conditions.mortality)
         final = np.zeros((ages, data.lanes))
+        efforts = np.zeros((len(years), len(data.fleet_catches), data.lanes))
         details = np.zeros((len(data.indices) + len(data.age_compositions) + 1, data.lanes))
-        objective = self.objective(data, knowledge, final, details)
+        objective = self.objective(data, knowledge, final, efforts, details)
         # Start from a stock that the catches cannot exhaust.
         decline = np.cumsum(conditions.mortality, axis=0) - conditions.mortality
         biomass = (np.exp(-decline) * conditions.exploitable[0]).sum()
@@ -120,10 +110,36 @@ class CatchAtAge(IndexEstimator):
             ssb=ssb,
             depletion=depletion,
             series=self.combined(data),
-            outlook=context.outlook(final, final[:1]),
+            outlook=outlook_from(final, efforts, data, context),
             details={
                 "objective": value,
                 "residual variances": details[:-1],
                 "last biomass": details[-1],
             },
         )
+
+
+def _log_shares(data: Observations, knowledge: Knowledge, years: range) -> Floats:
+    """[year, composition, age, lane], less all that is known of them.
+
+    That leaves the log of the numbers exposed, and a constant for each year.
+    """
+    ages = knowledge.conditions.layout.ages[0]
+    shares = np.full((len(years), len(data.age_compositions), len(ages), data.lanes), np.nan)
+    for number, (name, series) in enumerate(data.age_compositions.items()):
+        series = series.between(years[0], years[-1])
+        known = [_sampled(knowledge.during(year), name) for year in series.years.tolist()]
+        rows = slice(series.ages.start - ages.start, series.ages.stop - ages.start)
+        with np.errstate(all="ignore"):  # an empty age is left out
+            logs = np.log(series.values / np.reshape(known, (-1, len(ages), 1))[:, rows])
+        shares[series.years - years.start, number, rows] = np.where(np.isfinite(logs), logs, np.nan)
+    return shares
+
+
+def _sampled(conditions: Conditions, name: str) -> Floats:
+    if ("sampled", name) not in conditions.memo:
+        source = conditions.model.age_compositions[name]
+        kept = conditions.kept[conditions.layout.fleets.index(source.fleet)]
+        weight = conditions.catch_weight if source.basis == "biomass" else 1
+        conditions.memo["sampled", name] = kept * before_pulse(conditions) * weight
+    return np.asarray(conditions.memo["sampled", name])

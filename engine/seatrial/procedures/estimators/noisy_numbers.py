@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 
-from seatrial.arrays import spread
+from seatrial.arrays import ratio, spread
 from seatrial.parameters import parameter
+from seatrial.population.allocation import Orders
 from seatrial.population.parents import Parents
 from seatrial.population.reference_points import ReferencePoints
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator
@@ -32,8 +35,26 @@ class NoisyNumbers(Estimator):
         assert seen
         parents = Parents(knowledge.baseline.unfished, seen.parents.spawned)
         years = [knowledge.during(year) for year in range(seen.year, data.year)]
-        outlook = context.outlook(seen.numbers, parents).through(data.fishing(seen.year), years)
+        context, fishing = as_perceived(data, context)
+        outlook = context.outlook(seen.numbers, parents).through(fishing, years)
         return from_outlook(outlook, knowledge.baseline.reference, self.cv)
+
+
+def as_perceived(data: Observations, context: Context) -> tuple[Context, list[Orders]]:
+    """The recent fishery, and the fishing since the estimate.
+
+    An assessment that overstates the stock understates F, and so the F of a unit of effort.
+    """
+    seen, recent = data._abundance, context.recent
+    assert seen
+    assert recent
+    fishing = data.fishing(seen.year)
+    if not context.forecasts_effort:
+        return context, fishing
+    scale = ratio(1.0, seen.error, 1.0)
+    return replace(context, recent=replace(recent, effort=recent.effort * scale)), [
+        Orders(one.targets * np.where(one.by_effort, scale, 1.0), one.by_effort) for one in fishing
+    ]
 
 
 def from_outlook(outlook: Outlook, reference: ReferencePoints, cv: float) -> Estimate:

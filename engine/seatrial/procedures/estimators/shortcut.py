@@ -3,7 +3,7 @@ from typing import Any
 from seatrial.parameters import parameter
 from seatrial.population.fishing import weigh
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator, Scale
-from seatrial.procedures.estimators.noisy_numbers import from_outlook
+from seatrial.procedures.estimators.noisy_numbers import as_perceived, from_outlook
 from seatrial.procedures.observations import Observations
 
 
@@ -51,9 +51,10 @@ class Shortcut(Estimator):
     def estimate(self, data: Observations, context: Context) -> Estimate:
         seen = data._abundance
         assert seen
+        context, fishing = as_perceived(data, context)
         outlook = context.outlook(seen.numbers, seen.parents, seen.conditions(data.year))
         years = [seen.conditions(year) for year in range(seen.year, data.year)]
-        outlook = outlook.through(data.fishing(seen.year), years)
+        outlook = outlook.through(fishing, years)
         estimate = from_outlook(outlook, seen.reference, self.sigma)
         biomass = weigh(outlook.conditions.exploitable, outlook.numbers)
         estimate.details["catch at MSY harvest"] = outlook.managed(

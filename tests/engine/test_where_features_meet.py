@@ -1,0 +1,192 @@
+"""Combinations whose right value follows from a hand calculation, or from a study without them."""
+
+import numpy as np
+import pytest
+
+import seatrial
+from helpers import (
+    MATURITY,
+    WEIGHT,
+    calm,
+    project,
+    rule,
+    small,
+    table,
+    values,
+    warnings_of,
+    write_study,
+)
+from seatrial.conditioning.summary import summarise
+from seatrial.decisions.triage import triage
+from seatrial.errors import InputError
+from seatrial.statistics.measures import Measure
+
+YEARS = range(2001, 2016)
+CATCHES = {"catch.csv": table(year=YEARS, value=[300 + 150 * (year % 7) for year in YEARS])}
+BY_CATCH = {
+    "fleets.trawl.effort": None,
+    "fleets.trawl.catch": {"file": "catch.csv", "column": "value"},
+}
+NUMBERS = [900, 700, 500, 300, 200, 400]
+
+
+def summary_of(study):
+    return summarise(study, study.scenarios[0])
+
+
+def test_poor_past_recruits_never_make_a_stock_that_dwarfs_its_catches():
+    method = {"type": "depletion", "depletion": 0.6, "past": "random"}
+    smooth = project(calm(BY_CATCH | {"conditioning": method}, tables=CATCHES))
+    changes = {"conditioning": method, "stock.recruitment.sigma": 0.8, "simulation.replicates": 500}
+    study = small(BY_CATCH | changes, CATCHES)
+    assert project(study).fixed["ssb0"].max() < 10 * smooth.fixed["ssb0"][0]
+    assert "out of reach" not in warnings_of(study)
+
+
+def test_warnings_look_at_every_column_of_a_table_by_replicate():
+    rows = [(year, at + 1, 9e4 if at >= 200 else 300) for year in YEARS for at in range(300)]
+    catches = table(
+        **dict(zip(("year", "replicate", "value"), zip(*rows, strict=True), strict=True))
+    )
+    study = small(BY_CATCH | {"simulation.replicates": 300}, {"catch.csv": catches})
+    assert "in 33% of replicates" in warnings_of(study)
+
+
+def two_stocks(efforts):
+    stock, gear = values()["stock"], values()["fleets"]["trawl"]
+    own = {"stocks": {"hake": {}}, "effort": {"file": "effort.csv", "column": "value"}}
+    fleets = {"trawl": gear | {"stocks": {"cod": {}}}, "line": gear | own}
+    changes = {"stock": None, "stocks": {"cod": stock, "hake": stock}, "fleets": fleets}
+    return project(
+        calm(
+            changes | rule("constant-effort"),
+            tables={"effort.csv": table(year=YEARS, value=efforts)},
+        )
+    )
+
+
+@pytest.mark.parametrize("efforts", [[0.1] * 14 + [0], [0] * 15], ids=["last year", "always"])
+def test_a_closed_stock_has_the_reference_points_of_its_open_double(efforts):
+    found = two_stocks(efforts)
+    for name in ("msy", "ssb_msy", "f_msy"):
+        np.testing.assert_allclose(found.fixed[f"{name}:hake"], found.fixed[f"{name}:cod"], 1e-5)
+    np.testing.assert_allclose(found["effort:line"], efforts[0])
+
+
+AREAS = {"areas": {"north": {}, "south": {}}, "fleets.trawl.areas": {"north": 0.5, "south": 0.5}}
+
+
+def test_a_table_by_area_is_set_whole():
+    changed = calm(AREAS | {"reference.where.north.set": {"fleets.trawl.areas": {"north": 1.0}}})
+    written = calm(AREAS | {"fleets.trawl.areas": {"north": 1.0}})
+    np.testing.assert_array_equal(project(changed)["ssb"], project(written)["ssb"])
+    partly = calm(AREAS | {"reference.where.north.set": {"fleets.trawl.areas.north": 1.0}})
+    assert "keeps its share for south" in warnings_of(partly)
+
+
+def test_scaling_a_fleet_and_then_its_stock_multiplies_twice():
+    scale = {"fleets.trawl.catchability": 2.0, "fleets.trawl.stocks.*.catchability": 3.0}
+    gear = {"fleets.trawl.stocks": {"stock": {}}, "reference.q.high.scale": scale}
+    np.testing.assert_allclose(project(calm(gear | rule("constant-effort")))["f"], 1.2)
+
+
+def test_a_future_change_to_rows_that_are_never_read_is_refused():
+    rows = {"m.csv": table(year=range(2001, 2030), value=[0.3] * 29)}
+    test = {
+        "set": {"stock.natural_mortality": {"file": "m.csv", "column": "value"}},
+        "from_year": 1,
+    }
+    with pytest.raises(InputError, match="rows for projected years"):
+        warnings_of(calm({"robustness.m": test}, tables=rows))
+
+
+def from_numbers(changes=None, **columns):
+    method = {"type": "numbers", "numbers": {"file": "n.csv", "column": "value"}}
+    start = {
+        "conditioning": method,
+        "history": {"first_year": 2001},
+        "indices.survey.first_year": None,
+    }
+    return calm(
+        start | rule("constant-effort") | (changes or {}), tables={"n.csv": table(**columns)}
+    )
+
+
+def test_a_recruitment_failure_reaches_recruits_that_are_given():
+    test = {"scale": {"stock.recruitment.multiplier": 0.1}, "from_year": 1, "shape": "pulse"}
+    study = from_numbers({"robustness.failure": test}, age=range(1, 7), value=NUMBERS)
+    np.testing.assert_allclose(project(study, scenario=1)["recruits"][0], 90)
+
+
+def test_numbers_beyond_the_plus_group_are_added_to_it():
+    older = {"age": range(1, 9), "value": [*NUMBERS[:5], 200, 150, 50]}
+    ssb = np.dot(NUMBERS, np.multiply(WEIGHT, MATURITY))
+    np.testing.assert_allclose(project(from_numbers(**older))["ssb"][0], ssb)
+    assert "ages beyond 6" in warnings_of(from_numbers({"stock.plus_group": False}, **older))
+
+
+def test_later_rows_of_numbers_that_are_not_used_are_named():
+    study = from_numbers(year=[2001] * 6 + [2002] * 6, age=[*range(1, 7)] * 2, value=NUMBERS * 2)
+    assert "rows after 2001" in warnings_of(study)
+
+
+@pytest.mark.parametrize("bias", [0.5, 2.0])
+def test_under_effort_control_an_overstated_stock_is_fished_too_hard(bias):
+    entry = {"estimator": {"type": "shortcut", "bias": bias}, "control": "effort"}
+    entry["rule"] = {"type": "constant-f", "f": 0.15}
+    np.testing.assert_allclose(project(calm({"procedures.mp": entry}))["f"], 0.15 * bias, 1e-6)
+
+
+def test_the_tac_shown_under_effort_is_the_reported_catch():
+    found = project(calm(rule("constant-effort") | {"implementation.unreported": 0.5}))
+    np.testing.assert_allclose(found["tac"], found["catch"] / 1.5)
+
+
+def test_units_that_share_an_index_fit_the_whole_stock():
+    half = values(BY_CATCH)["fleets"]["trawl"]
+    half = half | {"catch": half["catch"] | {"scale": 0.5}}
+    units = {"first": {"fleets": ["trawl"]}, "second": {"fleets": ["line"]}}
+    entry = {"estimator": {"type": "schaefer"}}
+    entry["rule"] = {"type": "ices-msy", "f_msy": 0.1, "trigger": 50_000.0}
+    changes = {"fleets": {"trawl": half, "line": half}, "management.units": units}
+    whole, apart = (
+        project(calm(changes | {"procedures.mp": entry | own}, tables=CATCHES))
+        for own in ({}, {"units": list(units)})
+    )
+    assert not whole["failed"].any()
+    for name in ("tac", "estimated_biomass"):
+        np.testing.assert_allclose(apart[name], whole[name], 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("entry", "change"),
+    [
+        ({"rule": {"type": "constant-effort"}}, {"fleets.trawl.catchability": 3.0}),
+        (
+            {"rule": {"type": "constant-catch"}, "measures": {"fleets.trawl.size_limit": 45}},
+            {"fleets.trawl.discard_survival": 1.0},
+        ),
+    ],
+)
+def test_triage_keeps_a_test_that_tells_only_under_a_candidates_controls(entry, change):
+    study = calm({"procedures.mp": entry, "robustness.stress": {"set": change, "from_year": 1}})
+    (departure,) = triage(study)[1]
+    assert departure.telling
+
+
+def test_a_closure_for_want_of_data_is_no_lock_in_if_it_ends():
+    entry = {"estimator": {"type": "index-slope", "years": 5}, "on_failure": "close"}
+    entry["rule"] = {"type": "index-scaled", "scale": 0.1}
+    study = calm({"procedures.mp": entry, "indices.survey.first_year": 2015})
+    found = project(study)
+    assert found["catch"][0, 0] == 0 < found["catch"][-1, 0]
+    shares = [
+        Measure("locked_in", 1, last).compute(found, study.file.statistics) for last in (3, 10)
+    ]
+    assert [one.mean() for one in shares] == [1, 0]
+
+
+def test_an_objective_may_share_a_name_with_a_column():
+    aim = {"name": "collapse", "statistic": "catch", "goal": "maximise"}
+    (row,) = seatrial.run(write_study({"objectives": [aim]}), jobs=1).ranking()
+    assert row["collapse"] <= 1 < row["collapse value"]
