@@ -236,6 +236,7 @@ WRITERS = [
 
 
 @pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_fuzzed_files_give_a_study_or_a_clear_error(write, fuzz_rounds):
     source, refused = write(), 0
     paths = (

@@ -162,7 +162,7 @@ def test_effort_control_holds_f_where_a_tac_would_not():
     by_effort = project(
         small(
             rule("constant-f", f=0.3)
-            | TRUTH
+            | {"procedures.mp.estimator": {"type": "shortcut", "sigma": 0.0}}
             | {"procedures.mp.control": "effort", "procedures.mp.limits": {"period": 5}}
         )
     )

@@ -8,6 +8,7 @@ from collections import Counter
 from functools import lru_cache
 
 from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
+from hypothesis.errors import UnsatisfiedAssumption
 
 from generator import monitoring, populations, procedures
 from generator.drafts import Dice, Draft, Wishes
@@ -109,7 +110,7 @@ def over_studies(quick, **wishes):
                 try:
                     law(generate(number + first, Wishes(**wishes)), **fixtures)
                 except Exception as error:
-                    if not count:
+                    if not count or isinstance(error, UnsatisfiedAssumption):
                         raise
                     failures[number + first] = error  # a long run goes on, and shows them all
 

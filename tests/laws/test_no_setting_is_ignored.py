@@ -23,11 +23,20 @@ CONDITIONAL = {
     "it acts when the scenarios differ in the statistic": [
         *("Objective.scenarios", "Objective.weights", "Objective.combine"),
     ],
+    "it acts when the fleets differ in the statistic": ["Objective.fleet"],
     "it acts on a number that can be read in two ways": ["File.decimal"],
 }
 
 
-def is_conditional(name):
+# Without noise all replicates are alike, and a forecast is as good as the truth.
+WITH_NOISE = ("Objective.summary", "Objective.quantile", "estimator *.lag", "estimator *.forecast")
+
+
+def is_conditional(name, study):
+    if name == "Test.scenarios" and len(study.reference_set) == 1:
+        return True
+    if not study.file.simulation.noise and any(fnmatchcase(name, one) for one in WITH_NOISE):
+        return True
     return any(fnmatchcase(name, one) for listed in CONDITIONAL.values() for one in listed)
 
 
@@ -81,7 +90,7 @@ def faults(draft):
                 break
             ignored += [value] * (not found.refusal)
         else:
-            if ignored and not (is_conditional(site.name) or is_stuck(before, site)):
+            if ignored and not (is_conditional(site.name, before.study) or is_stuck(before, site)):
                 yield f"{site}, {place}: nothing moved from {site.value} to {ignored}, unremarked"
 
 

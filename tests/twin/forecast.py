@@ -67,12 +67,12 @@ class Forecast:
 
     @cached_property
     def highest_level(self):
-        """A TAC that cannot be caught, or the multiple at which a fleet has its most effort."""
+        """A TAC that cannot be caught, or the multiple at which the fleets meet the cap."""
         c = self.conditions
         if not self.by_effort:
             return (self.population.numbers * c.catch_weight).sum()
         top = 10 if c.fishing.equation == "pulse" else c.fishing.max_f
-        return ratio(top, (self.recent.effort * c.apex * self.fleets).max())
+        return ratio(top, np.tensordot(self.recent.effort * self.fleets, c.G, 1).max())
 
     def level_where(self, quantity, wanted):
         return level_where(lambda level: quantity(self.at(level)), wanted, self.highest_level)

@@ -126,11 +126,12 @@ class Outlook:
         return np.asarray(self._pattern * ratio(f, self.f_of(self._pattern)))
 
     def _highest_level(self) -> Floats:
-        """Beyond what can be caught; or the multiple at which the busiest fleet meets the cap."""
+        """Beyond what can be caught; or the multiple at which the fleets together meet the cap."""
         conditions = self.conditions
         if not self.control.by_effort:
             return np.asarray((conditions.catch_weight * self.numbers).sum(axis=0))
-        rates = (self.allocation.effort * conditions.apex)[list(self._fleets)].max(axis=0)
+        by_fleet = (self.allocation.effort[:, None] * conditions.killed)[list(self._fleets)]
+        rates = by_fleet.sum(axis=0).max(axis=0)
         most = 10.0 if conditions.pulse_cap else conditions.model.fishing.max_f
         return spread(ratio(most, rates), self.lanes)
 

@@ -49,6 +49,8 @@ def _levels(study: Study) -> Iterator[Idle]:
                 yield Idle(path, "no named scenario takes this level", harmless=not level.enabled)
             elif len(taken) == 1:
                 yield Idle((*path, "weight"), "every scenario has this level", level.weight == 1)
+    if len(every) == 1 and getattr(study.base.conditioning, "data_from", None):
+        yield Idle(("conditioning", "data_from"), "there is no other scenario", harmless=True)
     if len(study.file.scenarios) == 1:
         ((name, only),) = study.file.scenarios.items()
         yield Idle(("scenarios", name, "weight"), "it is the only named scenario", only.weight == 1)

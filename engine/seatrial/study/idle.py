@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from seatrial.study import keys
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simulated
 from seatrial.study.schema.fleets import Fleet, Gear
-from seatrial.study.schema.monitoring import AgeComposition, Index, Survey
+from seatrial.study.schema.monitoring import AgeComposition, Index, Survey, SurveyAtAge
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.stock import Stock
 from seatrial.study.schema.values import Curve, File, LengthPower, VonBertalanffy
@@ -198,6 +198,9 @@ def _sources(model: OperatingModel, past: range) -> Iterator[Idle]:
             yield Idle((*path, "areas"), "there are not two areas", harmless=True)
         if isinstance(source, Survey) and not _reads_fleet(model, source):
             yield Idle((*path, "fleet"), "the survey has its own selectivity")
+        if isinstance(source, SurveyAtAge) and source.history and source.catchability is None:
+            reason = "its real values set the catchability of each age"
+            yield Idle((*path, "selectivity"), reason, harmless=True, in_future=False, mild=True)
         if isinstance(source, AgeComposition) and source.history and source.history.scale:
             yield Idle((*path, "history", "scale"), "only the shares count", harmless=True)
     yield Idle(("mean_length", "lc"), "Lc is fixed in the past", in_future=True)
