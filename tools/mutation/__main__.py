@@ -1,6 +1,7 @@
 """Test mutants, drawn at random, until enough have changed behaviour. Fails below 95% caught.
 
 A mutant that no test catches counts as missed, unless equivalent.toml says why it changes nothing.
+The tests that reach its line are tried, the quickest first, for a limited time.
 An interrupted run carries on where it stopped.
 """
 
@@ -11,6 +12,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 from pathlib import Path
 from queue import SimpleQueue
 from typing import TypeVar
@@ -47,7 +49,7 @@ class Workshops:
             yield from pool.map(in_a_free_one, jobs)
 
 
-def _verdicts(mutants: list[Mutant], jobs: int) -> dict[str, str]:
+def _verdicts(mutants: list[Mutant], jobs: int, patience: float) -> dict[str, str]:
     version = digest([*(ROOT / PACKAGE).rglob("*.py"), *(ROOT / "tests").rglob("*.py")])
     workshops, log = Workshops(jobs), _WORK / "verdicts.jsonl"
     reach = Reach(_WORK / "traces", lambda files: workshops.map(Workshop.trace, files))
@@ -56,13 +58,20 @@ def _verdicts(mutants: list[Mutant], jobs: int) -> dict[str, str]:
 
     def verdict(workshop: Workshop, mutant: Mutant) -> str:
         last = earlier.get(mutant.name, {})
-        if last.get("version") == version:
+        if last.get("version") == [version, patience]:
             return str(last["how"])
         tests = sorted(reach.tests_of(mutant), key=lambda test: test != last.get("test"))
+        spent = accumulate(reach.seconds[test] for test in tests)
+        tests = [test for test, total in zip(tests, spent, strict=True) if total <= patience]
         seconds = _COMPILING + _SLOWER * sum(reach.seconds[test] for test in tests)
         how, test = workshop.try_out(mutant, tests, seconds)
         with log.open("a") as stream:
-            entry = {"mutant": mutant.name, "version": version, "how": how, "test": test}
+            entry = {
+                "mutant": mutant.name,
+                "version": [version, patience],
+                "how": how,
+                "test": test,
+            }
             print(json.dumps(entry), file=stream)
         print(f"{how}: {mutant.name}", flush=True)
         return how
@@ -75,12 +84,13 @@ def main() -> int:
     parser.add_argument("--mutants", type=int, default=200, help="that change behaviour")
     parser.add_argument("--seed", type=int, default=1, help="gives another draw")
     parser.add_argument("--jobs", type=int, default=allowed_cores())
+    parser.add_argument("--seconds", type=float, default=240, help="of tests for one mutant")
     options = parser.parse_args()
 
     equivalent = tomllib.loads(Path(__file__).with_name("equivalent.toml").read_text())
     every = draw(ROOT / PACKAGE, options.seed)
     mutants = [one for one in every if one.name not in equivalent][: options.mutants]
-    verdicts = _verdicts(mutants, options.jobs)
+    verdicts = _verdicts(mutants, options.jobs, options.seconds)
 
     counts = Counter(verdicts.values())
     share = 1 - counts["missed"] / len(mutants)

@@ -11,6 +11,8 @@ from tools.mutation.mutants import Mutant
 from tools.mutation.workshop import PACKAGE, ROOT
 
 _TEST_FILES = ("tests/engine/test_*.py", "tests/laws/test_*.py", "tests/test_reproductions.py")
+# These ask only that some number moves, or are slow and about other things.
+_LEFT_OUT = ("test_every_", "test_no_setting", "test_readers", "test_runs", "test_screening")
 _TWIN, _BEFORE_THE_TWIN = "tests/laws/test_twin.py", 0.1  # s: it catches most, for its time
 
 Trace = dict[str, tuple[float, list[str]]]  # by test: seconds, and lines as "file text"
@@ -29,6 +31,7 @@ class Reach:
             path.relative_to(ROOT).as_posix(): folder / f"{path.stem}-{digest([path])}.json"
             for pattern in _TEST_FILES
             for path in sorted(ROOT.glob(pattern))
+            if not path.name.startswith(_LEFT_OUT)
         }
         new = [file for file, path in kept.items() if not path.exists()]
         for file, trace in zip(new, trace_all(new), strict=True):
