@@ -155,7 +155,7 @@ def _in_a_call(call: ast.Call) -> Iterator[Slip]:
     if name == "where" and len(call.args) == 3:
         yield "swapped", with_arguments(call.args[0], call.args[2], call.args[1])
         yield "dropped", call.args[1]
-    if name == "ratio":
+    if name == "ratio" and len(call.args) > 1:
         yield "swapped", with_arguments(call.args[1], call.args[0], *call.args[2:])
     for at, argument in enumerate(call.args):
         if _is_a_year_or_age(argument):
