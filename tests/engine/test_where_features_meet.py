@@ -190,3 +190,73 @@ def test_an_objective_may_share_a_name_with_a_column():
     aim = {"name": "collapse", "statistic": "catch", "goal": "maximise"}
     (row,) = seatrial.run(write_study({"objectives": [aim]}), jobs=1).ranking()
     assert row["collapse"] <= 1 < row["collapse value"]
+
+
+def test_the_closure_of_one_unit_counts_as_closed():
+    gear = values()["fleets"]["trawl"]
+    units = {"first": {"fleets": ["trawl"]}, "second": {"fleets": ["line"]}}
+    changes = {"fleets.line": gear | {"effort": 0.0}, "management.units": units}
+    study = calm(changes | rule("constant-catch") | {"procedures.mp.units": list(units)})
+    found = project(study)
+    assert found["tac"].all()
+    assert (Measure("share_closed", 1, 10).compute(found, study.file.statistics) == 1).all()
+
+
+def test_units_are_told_that_each_has_the_whole_of_an_amount():
+    units = {"first": {"fleets": ["trawl"]}, "second": {"fleets": ["line"]}}
+    changes = {"fleets.line": values()["fleets"]["trawl"], "management.units": units}
+    study = calm(changes | {"procedures.mp.units": list(units)})
+    assert "2 units has the whole of rule.scale" in warnings_of(study)
+
+
+def test_xsa_gets_the_share_that_a_pulse_is_to_take():
+    entry = {"estimator": {"type": "xsa"}, "rule": {"type": "constant-f", "f": 0.4}}
+    data = {
+        "catch_at_age.first_year": 2001,
+        "surveys_at_age.research": {"first_year": 2001, "ages": [1, 5]},
+    }
+    pulse = {"fishing": {"equation": "pulse", "timing": 0.5}, "stock.recruitment.type": "constant"}
+    pulse["stock.natural_mortality"] = 1e-4  # XSA's two catch equations then agree with a pulse
+    found = project(calm(data | pulse | {"procedures.mp": entry}))
+    np.testing.assert_allclose(found["f"][0], 0.4, 0.01)
+
+
+def advice_after_two_years(weight, index_years=range(2001, 2018)):
+    """Nothing is caught in the new years, so their catch weights bear on the TAC alone."""
+    years = range(2001, 2018)
+    weights = {
+        str(age): [own * (weight if year > 2015 else 1) for year in years]
+        for age, own in enumerate(WEIGHT, 1)
+    }
+    changes = BY_CATCH | {
+        "stock.catch_weight": {"file": "weight.csv"},
+        "history.recent_years": 2,
+        "indices.survey": {"history": {"file": "index.csv", "column": "value"}},
+        "procedures.mp": {
+            "estimator": {"type": "age-production"},
+            "rule": {"type": "constant-f", "f": 0.2},
+        },
+    }
+    write_study(
+        changes,
+        weight_csv=table(year=years, **weights),
+        catch_csv=table(
+            year=years, value=[(300 + 150 * (year % 7)) * (year < 2016) for year in years]
+        ),
+        index_csv=table(
+            year=index_years, value=[100 - 3 * min(at, 14) for at in range(len(index_years))]
+        ),
+    )
+    (found,) = seatrial.advise("study", "mp")
+    return found
+
+
+def test_advice_reads_new_weights():
+    usual, lighter = (advice_after_two_years(weight) for weight in (1, 0.7))
+    assert usual["year"] == 2018
+    assert lighter["value"][0] == pytest.approx(0.7 * usual["value"][0])
+
+
+def test_advice_names_years_that_it_cannot_use():
+    found = advice_after_two_years(1, range(2001, 2021))
+    assert any("the catches end in 2017" in warning for warning in found["warnings"])

@@ -98,8 +98,7 @@ def test_tune_and_triage_save_into_the_study():
     )
     assert "on fresh ones" in done.stdout
     assert (
-        "acts through the data"
-        in command("triage", "mine", "--procedure", "length", "--save").stdout
+        "acts in other ways" in command("triage", "mine", "--procedure", "length", "--save").stdout
     )
     assert "# a reading" in Path("mine/study.toml").read_text()
 

@@ -115,7 +115,7 @@ STATISTICS = {
     "years_to_rebuild": years_to_rebuild,
     "cpue": lambda p: p["cpue"].mean(),
     "catch_sd": lambda p: p["catch"].std(ddof=1) if p.last > p.first else 0.0,
-    "share_closed": lambda p: (p["tac"] == 0).mean(),
+    "share_closed": lambda p: ((p["tac"] == 0) | (p["closed"] > 0)).mean(),
     "effort": lambda p: p["effort"].mean(),
     "discards": lambda p: p["discards"].mean(),
     "profit": lambda p: p["profit"].mean(),

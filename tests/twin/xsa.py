@@ -59,10 +59,7 @@ def as_one_fleet(written, effort, numbers, f, year):
     c, pooled = written, copy.copy(written)
     kept = ratio(np.tensordot(effort, c.K, 1), np.tensordot(effort, c.G, 1), 1.0)
     pooled.fleets, pooled.quota, pooled.given_shares = ["all"], np.array([[True]]), ONE
-    pooled.fishing = SimpleNamespace(
-        equation="baranov", max_f=c.fishing.max_f, exploitable_fleet=None
-    )
-    pooled.top = c.fishing.max_f
+    pooled.fishing = SimpleNamespace(**dict(c.fishing) | {"exploitable_fleet": None})
     pooled.G = pooled.steady_G = f[None, None, None]
     pooled.v = pooled.steady_v = ratio(pooled.G, f.max())
     pooled.K, pooled.D = pooled.G * kept, pooled.G * (1 - kept)
@@ -87,8 +84,9 @@ def xsa(estimator, seen, world, answer):
         written.recent.with_unit_effort(c).effort,
         starting_numbers(N, answer.is_tuned),
     )
-    pattern = recent_f(F, estimator.recent_years, np.tensordot(effort, c.G, 1)[0, 0])
-    last_past = recent_f(F[np.less(years, seen.first_projected)], 1, pattern)
+    P = 1 - np.exp(-F) if c.fishing.equation == "pulse" else F
+    pattern = recent_f(P, estimator.recent_years, np.tensordot(effort, c.G, 1)[0, 0])
+    last_past = recent_f(P[np.less(years, seen.first_projected)], 1, pattern)
     forecast, before = (
         as_one_fleet(c, effort, numbers, f, years[-1] + 1) for f in (pattern, last_past)
     )

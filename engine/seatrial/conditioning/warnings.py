@@ -159,7 +159,7 @@ def _data(conditioned: Conditioned) -> Iterator[str]:
                 np.nansum(one[-recent:], (0, 1)) for one in (data.observed.values, data.expected)
             )
             multiple = np.median(ratio(*totals))
-            if multiple and not 0.5 < multiple < 2:
+            if multiple and not 0.8 < multiple < 1.25:
                 yield (
                     f"{key}: the recent numbers are {multiple:.3g} times the model's, so they jump "
                     "in the future. Check their unit."

@@ -1,5 +1,6 @@
 """Applying a procedure to the real data, through the same code as in the closed loop."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,13 @@ from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.observations import Series
 from seatrial.procedures.procedure import Procedure
 from seatrial.simulation.closed_loop import simulate
-from seatrial.simulation.knowledge import as_written, central_case, central_study
+from seatrial.simulation.knowledge import (
+    as_written,
+    brought_up_to,
+    central_case,
+    central_study,
+    knowledge_of,
+)
 from seatrial.simulation.management import Management, Unit, read_sources
 from seatrial.simulation.trajectories import observed_keys
 from seatrial.simulation.world import World
@@ -77,6 +84,8 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
                 "its estimator stands in for an assessment, and has no real data. "
                 "Choose one that fits a model."
             )
+        if last_tac is not None and not 0 <= last_tac < np.inf:
+            raise InputError("the last TAC should be a number, zero or more.")
         if last_tac is not None and (candidate.sets_effort or len(candidate.entry.units) > 1):
             raise InputError("a last TAC applies only to a procedure that sets one TAC.")
         past, keys = study.past_years, read_sources(study, procedure)
@@ -91,7 +100,13 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         management = Management(study, procedure, handover, records, final - past.stop + 1)
         for unit in management.units:
             unit.context.explaining = True
+        adopted = knowledge_of(study, candidate.measures)
+        biology = study.data.yearly_biology(study.base)
         for step, year in enumerate(range(past.stop, final + 1)):
+            known = min([year - cycle.delay - 1, *(panel.years[-1] for panel in biology)])
+            if candidate.forecasts and biology and known >= past.stop:
+                for unit in management.units:
+                    unit.context.knowledge = brought_up_to(adopted, known)
             if year == final and last_tac is not None:
                 management.replace_last_tac(spread(last_tac, _LANES))
             management.advise(year, allocation)
@@ -104,12 +119,37 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         for key in sorted(keys)
         if not study.base.series[key].history
     ]
-    if len(added) and last_tac is None and not candidate.sets_effort:
-        warnings.append("The last TAC is taken to be the procedure's own advice for that year.")
+    if last_tac is None and not candidate.sets_effort:
+        if final > past.stop + len(cycle.agreed_catches):
+            warnings.append("The last TAC is taken to be the procedure's own advice for that year.")
+        elif final == past.stop and cycle.last_tac is None and not _has_catches(study):
+            warnings.append("The last TAC is the model's own catch. Give --last-tac.")
+    warnings += _unread_rows(study, candidate, keys, past.stop + len(added) - 1)
     by_effort = management.limits_effort(final)
     return [
         _working(unit, final, by_effort, candidate, list(warnings)) for unit in management.units
     ]
+
+
+def _has_catches(study: Study) -> bool:
+    return any(fleet.catch for fleet in study.base.fleets.values())
+
+
+def _unread_rows(study: Study, candidate: Candidate, keys: Iterable[str], last: int) -> list[str]:
+    """`last` is the last year of catches, which sets the year of the advice."""
+    found = []
+    for key in sorted(key for key in keys if key in study.base.sources):
+        source = study.base.sources[key]
+        if source.history and (_series(study, key).years > last + 1).any():
+            found.append(f"{key} has later years, not used: the catches end in {last}. Add theirs.")
+    biology = study.data.yearly_biology(study.base) if candidate.forecasts else []
+    ends = {panel.name: min(panel.years[-1], last) for panel in biology}
+    if short := [name for name, end in ends.items() if end < last]:
+        found.append(
+            f"Biology and gear are read only up to {min(ends.values())}. Add the years since to "
+            f"{', '.join(short)}."
+        )
+    return found
 
 
 def _working(

@@ -32,6 +32,8 @@ _DATA_ONLY = (
     "catch_at_age",
     "catch_reports",
 )
+# These move advice, profit or risk, and hardly the mean SSB or catch.
+_UNSEEN = ("unreported", "bargaining", "price", "cost", "sigma", "autocorrelation")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Departure:
     test: str
     depletion: float  # relative changes in the mean, from the test's own reference scenarios
     catch: float
-    feedback_only: bool  # it changes what a procedure sees, and a constant catch sees nothing
+    feedback_only: bool  # it changes data, advice, profit or risk, which these means do not show
 
     @property
     def size(self) -> float:
@@ -97,10 +99,7 @@ def triage(study: Study, catch: float | None = None) -> tuple[float, list[Depart
                 for measure in measures
             ]
             changed = [keys.split(key) for key in (*test.set, *test.scale)]
-            feedback = any(
-                path[0] in _DATA_ONLY or path[-1] in ("unreported", "bargaining")
-                for path in changed
-            )
+            feedback = any(path[0] in _DATA_ONLY or path[-1] in _UNSEEN for path in changed)
             departures.append(Departure(name, changes[0], changes[1], feedback))
     return catch, sorted(departures, key=lambda one: -one.size)
 
@@ -113,7 +112,7 @@ def triage_display(catch: float, departures: list[Departure], unit: str) -> Shee
             f"{one.catch:+.0%}",
             "keep"
             if one.size >= TELLING
-            else "keep: acts through the data"
+            else "keep: acts in other ways"
             if one.telling
             else "like the reference set",
         ]

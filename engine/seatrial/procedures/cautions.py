@@ -7,6 +7,9 @@ from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.study import keys
 from seatrial.study.study import Study
 
+# The keys that give a catch outright, and not as a part of the last one or of a biomass.
+_AMOUNTS = {"index-scaled": ["scale"], "constant-catch": ["catch"], "chr": ["rate"]}
+
 
 def candidate_warnings(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
     for candidate in {(one.procedure, one.structure): one for one in candidates}.values():
@@ -18,6 +21,9 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
     file, limits, estimator = study.file, candidate.limits, candidate.estimator
     if limits.during and limits.during[0] > file.simulation.years:
         yield ".limits.during lies beyond the projection, whose years count from 1: no limit holds."
+    first = len(file.management.agreed_catches) + 1
+    if limits.during and limits.during[1] < first:
+        yield f".limits.during ends before the first decision, in year {first}: no limit holds."
     is_read = candidate.rule.needed() or limits.needed()
     if estimator and not is_read and "biomass" not in estimator.provides:
         yield (
@@ -25,6 +31,14 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
             "estimate. Remove it."
         )
     units = [file.management.units[name] for name in candidate.entry.units]
+    if len(units) > 1 and len({(tuple(unit.indices), unit.stock) for unit in units}) == 1:
+        amounts = {
+            f"rule.{key}": getattr(candidate.rule, key)
+            for key in _AMOUNTS.get(candidate.rule.name, ())
+        }
+        amounts |= {"limits.floor": limits.floor, "limits.ceiling": limits.ceiling}
+        if given := [key for key, value in amounts.items() if value]:
+            yield f": each of its {len(units)} units has the whole of {' and '.join(given)}."
     if not candidate.forecasts and any(unit.stock for unit in units):
         yield ": the `stock` of its units has no effect: only a forecast by age reads it."
     if len(units) > 1 and any(

@@ -56,6 +56,7 @@ class Baseline:
     shares: Floats  # [fleet, 1] of the TAC
     unfished: Unfished
     reference: ReferencePoints
+    since: ConditionsByYear | None = None  # for real advice: with the rows of years since
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,10 @@ class Knowledge:
         return self.baseline.conditions
 
     def during(self, year: int) -> Conditions:
-        past = self.baseline.past
-        return past[year] if year < past.past.stop else self.conditions
+        past, since = self.baseline.past, self.baseline.since
+        if year < past.past.stop:
+            return past[year]
+        return since[year] if since else self.conditions
 
 
 @dataclass

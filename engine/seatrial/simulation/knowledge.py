@@ -50,3 +50,19 @@ def knowledge_of(study: Study, measures: tuple[Change, ...]) -> Knowledge:
     key = "knowledge", repr([change.identity() for change in measures])
     knowledge: Knowledge = study.memo.setdefault(key, Knowledge(assess))
     return knowledge
+
+
+def brought_up_to(knowledge: Knowledge, last_year: int) -> Knowledge:
+    """With the tables of biology and gear read as far as `last_year`, which they all reach."""
+
+    def assess() -> Baseline:
+        baseline = knowledge.baseline
+        model, past = baseline.conditions.model, baseline.past
+        history = model.history.model_copy(update={"last_year": last_year})
+        since = ConditionsByYear(
+            model.model_copy(update={"history": history}),
+            *(past.data, past.replicates, past.catchability, past.fleet_mix),
+        )
+        return replace(baseline, conditions=since.future, since=since)
+
+    return Knowledge(assess)

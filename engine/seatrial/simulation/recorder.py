@@ -16,7 +16,17 @@ from seatrial.simulation.trajectories import Trajectories, has_prices, observed_
 from seatrial.simulation.world import World
 
 # The quantities that need no numbers at age once the year is fished.
-_FROM_TOTALS = {"ssb", "catch", "effort", "tac", "advice", "shortfall", "failed", "locked"}
+_FROM_TOTALS = {
+    "ssb",
+    "catch",
+    "effort",
+    "tac",
+    "advice",
+    "shortfall",
+    "failed",
+    "locked",
+    "closed",
+}
 
 
 @dataclass(slots=True)
@@ -127,6 +137,14 @@ class Recorder:
             "failed": lambda _: failed(),
             "locked": lambda _: sum(one.locked for one in decisions()) > 0,
         }
+        if len(units) > 1:
+            readers["closed"] = lambda now: np.any(
+                [
+                    ~np.atleast_2d(one.last.limit if now.by_effort else one.last.catch).any(axis=0)
+                    for one in units
+                ],
+                axis=0,
+            )
         for at, name in enumerate(stocks if len(stocks) > 1 else []):
             own = partial(_perceived_ssb, stocks=slice(at, at + 1))
             readers[f"estimated_ssb:{name}"] = lambda _, own=own: perceived(own)  # type: ignore[misc]

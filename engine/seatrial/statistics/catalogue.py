@@ -212,10 +212,10 @@ _ALL = [
         "Years closed",
         FRACTION,
         -1,
-        "tac",
+        "tac closed",
         "",
-        "Share of years with a TAC, or effort, of zero.",
-        lambda p: mean(p["tac"] <= 0),
+        "Share of years with a TAC, or effort, of zero in any management unit.",
+        lambda p: mean((p["tac"] <= 0) | (p["closed"] > 0)),
     ),
     Statistic(
         "effort", "Effort", "", -1, "effort", "fleet", "Mean effort.", lambda p: p.mean("effort")

@@ -83,9 +83,9 @@ class AgeProduction(IndexEstimator):
         model(solution.point, np.ones(lanes), predicted)
         steepness, ssb0 = solution.point[0], np.exp(solution.point[1])
         outlook = outlook_from(final, efforts, data, context)
-        if "per recruit" not in context.memory:
-            context.memory["per recruit"] = _per_recruit_curves(knowledge)
-        f, ssb_ratio, yield_ratio = context.memory["per recruit"]
+        if "per recruit" not in knowledge.conditions.memo:
+            knowledge.conditions.memo["per recruit"] = _per_recruit_curves(knowledge)
+        f, ssb_ratio, yield_ratio = knowledge.conditions.memo["per recruit"]
         depletion = np.maximum((4 * steepness * ssb_ratio - 1 + steepness) / (5 * steepness - 1), 0)
         best, biomass = (depletion * yield_ratio).argmax(axis=0), outlook.biomass()
         return Estimate(

@@ -12,8 +12,8 @@ class Shortcut(Estimator):
 
     It estimates the numbers of the last data year, with one error for all ages, and forecasts from
     there to the TAC's year: through the reported catches and the limits already set, with recruits
-    on the stock-recruit curve. Biology and reference points are the scenario's true ones, so it
-    flatters a procedure: confirm with a model.
+    on the stock-recruit curve. Biology, catchability and reference points are the scenario's true
+    ones, so it flatters a procedure: confirm with a model.
     """
 
     name = "shortcut"

@@ -158,8 +158,9 @@ class Xsa(Estimator):
         ssb = (spawners * [one.spawning_weight for one in by_year]).sum(axis=1)
         recruits, lag = analysis.numbers[:-1, 0], catch.ages.start
         numbers = _survivors(analysis)
-        pattern = _recent_f(analysis.f, self.recent_years, _assumed_f(knowledge))
-        at_start = _recent_f(analysis.f[catch.years < data.first_year], 1, pattern)
+        f = -np.expm1(-analysis.f) if future.pulse_cap else analysis.f  # a pulse's F is a share
+        pattern = _recent_f(f, self.recent_years, _assumed_f(knowledge))
+        at_start = _recent_f(f[catch.years < data.first_year], 1, pattern)
         outlook = _as_one_fleet(knowledge, numbers, pattern)
         start_f = _as_one_fleet(knowledge, numbers, at_start).f_of(outlook.status_quo)
         effort = ratio(start_f, outlook.f_of(outlook.status_quo))[None]
@@ -263,9 +264,7 @@ def _as_one_fleet(knowledge: Knowledge, numbers: Floats, f: Floats) -> Outlook:
     conditions, effort = knowledge.conditions, _assumed_effort(knowledge)
     landed = ratio((conditions.kept * effort).sum(axis=0), _assumed_f(knowledge), 1.0)
     name, fleet = next(iter(conditions.model.fleets.items()))
-    fishing = conditions.model.fishing.model_copy(
-        update={"equation": "baranov", "exploitable_fleet": None}
-    )
+    fishing = conditions.model.fishing.model_copy(update={"exploitable_fleet": None})
     pooled = replace(
         conditions,
         model=conditions.model.model_copy(
