@@ -96,7 +96,7 @@ def _worst(pairs: list[tuple[Check, float]]) -> str:
         return ""
     one, theirs = max(pairs, key=lambda pair: abs(pair[0].ours - pair[1]) / (abs(pair[1]) or 1))
     if one.ours == theirs:
-        return "None"
+        return "No gap"
     if not theirs:
         return f"{one.label}: {one.ours:.2g}"
     percent = float(f"{100 * (one.ours / theirs - 1):.2g}")

@@ -260,3 +260,8 @@ def test_advice_reads_new_weights():
 def test_advice_names_years_that_it_cannot_use():
     found = advice_after_two_years(1, range(2001, 2021))
     assert any("the catches end in 2017" in warning for warning in found["warnings"])
+
+
+def test_scaling_a_zero_is_named_but_still_runs():
+    study = calm({"reference.hidden.twice.scale": {"implementation.unreported": 2.0}})
+    assert "any multiple of zero is zero" in warnings_of(study)

@@ -13,7 +13,7 @@ import tomlkit
 
 from acting.nudges import nudges
 from acting.outputs import Outputs, first_moved
-from acting.places import CHANGES, WRITTEN, attempt, placed
+from acting.places import CHANGES, WRITTEN, attempt, covering, placed
 from acting.schema import COMPONENT_KEYS, FILE_KEYS, HOW_TO_RUN, LABELS, MODEL_KEYS
 from acting.witnesses import witnesses
 from seatrial import requests
@@ -29,7 +29,11 @@ APART = {"ManagementUnit.fleets", "Simulation.screen"}
 def sites_for(name):
     group = "model" if name in MODEL_KEYS else "file" if name in FILE_KEYS else name.split(".")[0]
     for draft, study, sites in witnesses(group):
-        yield from ((draft, study, site) for site in sites if site.name == name)
+        for site in (site for site in sites if site.name == name):
+            # Where it is said to be idle, the law over generated studies holds it to that.
+            idle = site.in_model and covering(study, site)
+            if not idle or idle.mild or idle.in_future is not None:
+                yield draft, study, site
 
 
 def names_the_key(message, site):

@@ -133,8 +133,10 @@ def _why_idle(study: Study, change: Change, settings: Sequence[Changes]) -> Idle
         if change.multiply and path[-1] == "selectivity" and not isinstance(change.value, list):
             reason = "selectivity is scaled to a maximum of one, so scale the catchability"
             found.append(Idle(path, reason))
+        elif change.multiply and keys.has(current, path) and keys.look_up(current, path) == []:
+            found.append(Idle(path, "only a number can be scaled, so use set"))
         elif change.multiply and _scales_nothing(study, change, settings):
-            found.append(Idle(path, "any multiple of zero is zero, so use set"))
+            found.append(Idle(path, "any multiple of zero is zero, so use set", mild=True))
         elif idle := next((one for one in overridden if one.covers(path, True)), None) or (
             _always_idle(study, path, bool(change.from_year), settings)
         ):
