@@ -79,7 +79,12 @@ class Recorder:
             "catch": lambda year: year.landings.sum(axis=0),
             "effort": lambda year: year.effort,
         }
-        if any(map(has_prices, world.models)):
+        distinct = (
+            own
+            for own, before in zip(world.models, [None, *world.models], strict=False)
+            if own is not before
+        )
+        if any(map(has_prices, distinct)):
             by_fleet["profit"] = _profit
         readers: dict[str, Callable[[Moment], Any]] = {}
         for names, table in (
