@@ -129,8 +129,8 @@ def gompertz(estimator, seen, world, answer):
         is_past = year < seen.first_projected
         for index in indices:
             model.observe(index.values.get(year, 0.0) / estimator.catchability)
-        if is_past:
-            model.observe(seen.catch.values.get(year, 0.0) / estimator.past_f)
+        if is_past and year in seen.catch.values:
+            model.observe(seen.catches[year] / estimator.past_f)
         if year < seen.year:
             f = np.minimum(seen.catches.get(year, 0.0) / np.exp(model.x + model.P / 2), 3)
             model.x, model.P = model.ahead(estimator.past_f if is_past else f, 1)
