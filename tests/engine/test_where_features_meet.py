@@ -265,3 +265,19 @@ def test_advice_names_years_that_it_cannot_use():
 def test_scaling_a_zero_is_named_but_still_runs():
     study = calm({"reference.hidden.twice.scale": {"implementation.unreported": 2.0}})
     assert "any multiple of zero is zero" in warnings_of(study)
+
+
+def test_a_fleet_that_stops_landing_leaves_the_whole_tac_to_the_others():
+    ban = {"procedures.mp.measures": {"fleets.line.retention": 0.0}}
+    found = project(
+        calm(
+            {"fleets.line": values()["fleets"]["trawl"]} | ban | rule("constant-catch", catch=500.0)
+        )
+    )
+    np.testing.assert_allclose(found["catch:trawl"], 500)
+
+
+def test_a_share_that_rounding_has_put_just_above_one_is_accepted():
+    rounded = {"maturity.csv": table(age=range(1, 7), value=[*MATURITY[:-1], 1.0000004])}
+    study = calm({"stock.maturity": {"file": "maturity.csv", "column": "value"}}, tables=rounded)
+    np.testing.assert_allclose(project(study)["ssb"], project(calm())["ssb"], 1e-5)
