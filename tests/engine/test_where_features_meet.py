@@ -281,3 +281,8 @@ def test_a_share_that_rounding_has_put_just_above_one_is_accepted():
     rounded = {"maturity.csv": table(age=range(1, 7), value=[*MATURITY[:-1], 1.0000004])}
     study = calm({"stock.maturity": {"file": "maturity.csv", "column": "value"}}, tables=rounded)
     np.testing.assert_allclose(project(study)["ssb"], project(calm())["ssb"], 1e-5)
+
+
+def test_numbers_by_year_without_ages_are_refused():
+    with pytest.raises(InputError, match="age 1 is missing"):
+        project(from_numbers(year=[2001], value=[900]))

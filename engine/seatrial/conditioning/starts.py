@@ -186,10 +186,11 @@ def start_from_numbers(conditions: ConditionsByYear, method: Numbers, lanes: int
     past, first = conditions.past, conditions[conditions.past.start]
     with located("numbers"):
         table, ages = method.numbers, first.layout.ages[0]
-        if isinstance(table, File) and (panel := conditions.data.panel(table)).ages:
-            panel = (panel.pooled_at(ages[-1]) if first.layout.plus_groups[0] else panel).at_ages(
-                ages
-            )
+        panel = conditions.data.panel(table) if isinstance(table, File) else None
+        if isinstance(table, File) and panel and (panel.years or panel.ages):
+            if first.layout.plus_groups[0]:
+                panel = panel.pooled_at(ages[-1])
+            panel = panel.at_ages(ages)
             if not panel.years:
                 panel = replace(panel, years=[past.start])
             panel.during(range(past.start, past.start + 1))
