@@ -30,6 +30,7 @@ from seatrial.simulation.world import World
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.study import Study
+from seatrial.tables.panel import Panel
 
 _LANES = 2  # as in the loop, which never runs one alone
 _FIRST = np.zeros(1, dtype=np.int64)
@@ -101,12 +102,13 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         for unit in management.units:
             unit.context.explaining = True
         adopted = knowledge_of(study, candidate.measures)
-        biology = study.data.yearly_biology(study.base)
+        biology = study.data.yearly_biology(study.base) if candidate.forecasts else []
         for step, year in enumerate(range(past.stop, final + 1)):
             known = min([year - cycle.delay - 1, *(panel.years[-1] for panel in biology)])
-            if candidate.forecasts and biology and known >= past.stop:
+            if biology and known >= past.stop:
+                knowledge = brought_up_to(adopted, known)
                 for unit in management.units:
-                    unit.context.knowledge = brought_up_to(adopted, known)
+                    unit.context.knowledge = knowledge
             if year == final and last_tac is not None:
                 management.replace_last_tac(spread(last_tac, _LANES))
             management.advise(year, allocation)
@@ -124,7 +126,7 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
             warnings.append("The last TAC is taken to be the procedure's own advice for that year.")
         elif final == past.stop and cycle.last_tac is None and not _has_catches(study):
             warnings.append("The last TAC is the model's own catch. Give --last-tac.")
-    warnings += _unread_rows(study, candidate, keys, past.stop + len(added) - 1)
+    warnings += _unread_rows(study, biology, keys, past.stop + len(added) - 1)
     by_effort = management.limits_effort(final)
     return [
         _working(unit, final, by_effort, candidate, list(warnings)) for unit in management.units
@@ -135,14 +137,13 @@ def _has_catches(study: Study) -> bool:
     return any(fleet.catch for fleet in study.base.fleets.values())
 
 
-def _unread_rows(study: Study, candidate: Candidate, keys: Iterable[str], last: int) -> list[str]:
+def _unread_rows(study: Study, biology: list[Panel], keys: Iterable[str], last: int) -> list[str]:
     """`last` is the last year of catches, which sets the year of the advice."""
     found = []
     for key in sorted(key for key in keys if key in study.base.sources):
         source = study.base.sources[key]
         if source.history and (_series(study, key).years > last + 1).any():
             found.append(f"{key} has later years, not used: the catches end in {last}. Add theirs.")
-    biology = study.data.yearly_biology(study.base) if candidate.forecasts else []
     ends = {panel.name: min(panel.years[-1], last) for panel in biology}
     if short := [name for name, end in ends.items() if end < last]:
         found.append(

@@ -59,35 +59,21 @@ def whole_ranking(results: Results, ranking: Ranking | None = None) -> Sheet:
     )
 
 
-_OWN_COLUMNS = {
-    *("rank", "procedure", "passed", "failed_at", "status", "chance_first", "pareto"),
-    *("tests_passed", "tests_run", "note", "locked_in", *_FIRST_TROUBLES),
-}
-
-
 def ranking_sheet(
     ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]
 ) -> Sheet:
     names = [one.name for one in ranking.objectives]
     front = ranking.front
     rows = []
+    before = ["rank", "procedure", "passed", "failed_at"]
+    after = ["status", "chance_first", "pareto", *_FIRST_TROUBLES, "tests_passed", "tests_run"]
+    last = ["note", "locked_in"]
     header = [
-        "rank",
-        "procedure",
-        "passed",
-        "failed_at",
-        *(f"{name} value" if name in _OWN_COLUMNS else name for name in names),
-        "status",
-        "chance_first",
-        "pareto",
-    ]
-    header += [
-        *_FIRST_TROUBLES,
-        "tests_passed",
-        "tests_run",
+        *before,
+        *(f"{name} value" if name in (*before, *after, *last) else name for name in names),
+        *after,
         *(f"{name} {what}" for what in ("mc_se", "chance") for name in names),
-        "note",
-        "locked_in",
+        *last,
     ]
     for row in order:
         status, fell = ranking.statuses[row], ranking.failed_at[row]

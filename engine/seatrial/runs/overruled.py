@@ -1,6 +1,7 @@
 """Changes that do less than they seem to: part of what they set is not used, or not replaced."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from seatrial.errors import InputError
 from seatrial.parameters import validate
@@ -32,7 +33,7 @@ def overruled(study: Study) -> Iterator[str]:
                         f"{change.origin}: {table} keeps its share for {', '.join(kept)}. Name "
                         "every area, or put the table's key in quotes to replace it whole."
                     )
-    yield from _estimated(study, list(changes.values()))
+    yield from _estimated(study, current, list(changes.values()))
 
 
 def _refuse_future_rows(study: Study, change: Change) -> None:
@@ -46,13 +47,13 @@ def _refuse_future_rows(study: Study, change: Change) -> None:
             )
 
 
-def _estimated(study: Study, changes: list[Change]) -> Iterator[str]:
+def _estimated(study: Study, current: dict[str, Any], changes: list[Change]) -> Iterator[str]:
     for key in getattr(study.base.conditioning, "estimate", []):
         path = keys.split(key)
         if keys.has(study.values, path) and is_distribution(keys.look_up(study.values, path)):
             yield f"{key}: its distribution has no effect: it is estimated. Give one number."
         for change in changes:
-            holders = keys.expand(study.base.model_dump(), keys.split(change.key))
+            holders = keys.expand(current, keys.split(change.key))
             alike = {one.key for one in changes if one.origin == change.origin}
             if change.from_year or "conditioning.estimate" in alike:
                 continue
