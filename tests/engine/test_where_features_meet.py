@@ -19,6 +19,8 @@ from helpers import (
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.triage import triage
 from seatrial.errors import InputError
+from seatrial.evaluation.charts import replicate_charts
+from seatrial.evaluation.results import Results
 from seatrial.statistics.measures import Measure
 
 YEARS = range(2001, 2016)
@@ -286,3 +288,18 @@ def test_a_share_that_rounding_has_put_just_above_one_is_accepted():
 def test_numbers_by_year_without_ages_are_refused():
     with pytest.raises(InputError, match="age 1 is missing"):
         project(from_numbers(year=[2001], value=[900]))
+
+
+@pytest.mark.parametrize("control", ["catch", "effort"])
+def test_the_chart_of_a_replicate_shows_advice_only_in_tonnes(control):
+    entry = {"rule": {"type": "constant-catch", "catch": 200}, "control": control}
+    entry |= {"estimator": {"type": "shortcut"}} if control == "effort" else {}
+    errors = {"bargaining": 0.5, "bias": 1.3}
+    folder = write_study({"procedures": {"mp": entry}, "implementation": errors})
+    results = Results(seatrial.run(folder, jobs=1).folder)
+    points = replicate_charts(results, "mp", "base", 0)[1].curves[1]
+    if control == "catch":
+        assert (points.label, set(points.y)) == ("advised", {200})
+    else:
+        assert points.label == "TAC or reported"
+        assert points.y.min() > 100

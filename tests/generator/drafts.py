@@ -3,6 +3,7 @@
 import copy
 import random
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 from seatrial.study import keys
@@ -42,6 +43,12 @@ class Dice(random.Random):
         return {key: value for key, (chance, value) in options.items() if self.chance(chance)}
 
 
+@lru_cache(maxsize=64)
+def _table(text, name):
+    """A law builds many studies from the same tables."""
+    return find_table(split_text(text, name))
+
+
 @dataclass
 class Draft:
     seed: int
@@ -62,7 +69,7 @@ class Draft:
         }
 
     def study(self):
-        tables = {name: find_table(split_text(text, name)) for name, text in self.texts().items()}
+        tables = {name: _table(text, name) for name, text in self.texts().items()}
         return assemble(self.values, f"seed {self.seed}", None, tables, self.code)
 
     def write(self, folder):

@@ -201,14 +201,11 @@ def replicate_charts(results: Results, name: str, scenario: str, replicate: int)
                 "points",
             )
         )
-    # Under a limit on effort, the advice is a multiple, and the TAC is the catch as reported.
-    unreported = found["catch"] > found["tac"]
-    by_effort = np.all((found["tac"] == found["catch"]) | unreported) and not np.allclose(
-        found["advice"], found["tac"]
-    )
-    catches = curve("caught", "catch", "line") + curve(
-        "advised", "tac" if by_effort else "advice", "points"
-    )
+    catches = curve("caught", "catch", "line")
+    if results.advises_tonnes(name):
+        catches += curve("advised", "advice", "points")
+    else:
+        catches += curve("TAC or reported", "tac", "points")
     where = f"{name}, {scenario}, replicate {replicate + 1}"
     return [
         Chart(

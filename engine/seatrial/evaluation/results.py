@@ -202,6 +202,13 @@ class Results(Samples):
         self._trajectories[chunk.path] = kept
         return kept
 
+    def advises_tonnes(self, name: str) -> bool:
+        """Not if it limits effort, or if its stored settings can no longer be read."""
+        try:
+            return not candidates_by_name(self.manifest.study)[name].sets_effort
+        except (InputError, KeyError):
+            return False
+
     def _replayable(self) -> Study:
         if self.manifest.is_foreign:
             raise InputError(

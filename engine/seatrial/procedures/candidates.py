@@ -250,6 +250,12 @@ def sources(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> 
     return list(dict.fromkeys(found))
 
 
+def units_read_alike(study: Study, candidate: Candidate) -> bool:
+    """Whether all its management units read the same data, of the same stock."""
+    units = [study.file.management.units[name] for name in candidate.entry.units]
+    return len({(tuple(sources(study, candidate, one.indices)), one.stock) for one in units}) <= 1
+
+
 def study_candidates(study: Study) -> list[Candidate]:
     """Those that are switched on, in the study's order."""
     if "candidates" not in study.memo:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from seatrial.procedures.candidates import Candidate, sources
+from seatrial.procedures.candidates import Candidate, sources, units_read_alike
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.study import keys
 from seatrial.study.study import Study
@@ -31,7 +31,7 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
             "estimate. Remove it."
         )
     units = [file.management.units[name] for name in candidate.entry.units]
-    if len(units) > 1 and len({(tuple(unit.indices), unit.stock) for unit in units}) == 1:
+    if len(units) > 1 and units_read_alike(study, candidate):
         amounts = {
             f"rule.{key}": getattr(candidate.rule, key)
             for key in _AMOUNTS.get(candidate.rule.name, ())

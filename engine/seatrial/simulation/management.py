@@ -9,7 +9,7 @@ from seatrial.arrays import Floats, ratio, spread
 from seatrial.observation.records import Record
 from seatrial.population.allocation import Allocation, Orders
 from seatrial.population.fishing import Year
-from seatrial.procedures.candidates import sources
+from seatrial.procedures.candidates import sources, units_read_alike
 from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.observations import Abundance, Observations
 from seatrial.procedures.outlook import Control
@@ -67,14 +67,13 @@ class Management:
         self._logbook = Logbook(handover, tacs) if candidate.forecasts else None
         knowledge, stocks = knowledge_of(study, candidate.measures), list(study.base.all_stocks)
         self.units: list[Unit] = []
-        units = units_of(study, procedure)
-        read = {name: sources(study, candidate, unit.indices) for name, unit in units.items()}
         # Units that fit a model to the same index of the same stock see all of it.
-        alike = len({(tuple(read[name]), unit.stock) for name, unit in units.items()}) == 1
-        self.sees_whole = candidate.forecasts or (alike and candidate.estimates_biomass)
-        for name, unit in units.items():
+        self.sees_whole = candidate.forecasts or (
+            candidate.estimates_biomass and units_read_alike(study, candidate)
+        )
+        for name, unit in units_of(study, procedure).items():
             fleets = [at for at, fleet in enumerate(study.base.fleets) if fleet in unit.fleets]
-            keys = read[name]
+            keys = sources(study, candidate, unit.indices)
             ledger = whole = Ledger(handover, fleets, tacs, keys, records, self.cycle.delay, years)
             if self.sees_whole and fleets != everyone:
                 whole = Ledger(handover, everyone, tacs, keys, records, self.cycle.delay, years)
