@@ -17,6 +17,7 @@ from helpers import (
     write_study,
 )
 from seatrial.conditioning.summary import summarise
+from seatrial.decisions.factors import factor_analysis
 from seatrial.decisions.triage import triage
 from seatrial.errors import InputError
 from seatrial.evaluation.charts import replicate_charts
@@ -303,3 +304,16 @@ def test_the_chart_of_a_replicate_shows_advice_only_in_tonnes(control):
     else:
         assert points.label == "TAC or reported"
         assert points.y.min() > 100
+
+
+def test_factors_take_each_scenario_at_its_own_worst_year():
+    """One stock is sure to be below its limit at the start, and the other at the end."""
+    levels = {
+        "early": {"set": {"conditioning.depletion": 0.08, "implementation.bias": 0.01}},
+        "late": {"set": {"implementation.bias": 30}},
+    }
+    changes = {"conditioning": {"type": "equilibrium", "depletion": 0.6}}
+    changes |= {"fleets.trawl.effort": None, "reference": {"trouble": levels}}
+    run = seatrial.run(write_study(changes | rule("constant-catch", catch=200)), jobs=1)
+    trouble, *_ = factor_analysis(Results(run.folder), Measure("prob3", 1, 10), ["mp"])
+    assert trouble.effects == {"early": 0, "late": 0}

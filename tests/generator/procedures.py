@@ -165,6 +165,7 @@ def add_procedures(dice, wishes, draft, landing, fitted):
                     {"fleets.*.selectivity_shift": 0.6},
                     {f"fleets.{landing[0]}.highgrading": 0.25},
                     *closures,
+                    *({f"fleets.{name}.selectivity_shift": 1000.0} for name in landing[1:2]),
                 ]
             )
         if name == "python":

@@ -42,10 +42,10 @@ class Recent:
     def shares(self, conditions):
         """θ: those given, or else those of the recent catch, or else equal."""
         landing = ~conditions.is_bycatch
-        for weights in (conditions.given_shares * landing, self.catch * landing):
-            if weights.any():
-                return shares_of(weights)
-        return shares_of(1.0 * landing)
+        options = conditions.given_shares * landing, self.catch * landing
+        weights = next((one for one in options if one.any()), 1.0 * landing)
+        of_the_able = weights * conditions.can_land
+        return shares_of(of_the_able if of_the_able.any() else weights)
 
     def with_unit_effort(self, conditions):
         """If nobody has fished, θ/A stands for E*."""

@@ -105,7 +105,11 @@ class Conditions:
     def is_bycatch(self):
         """Of each fleet: it catches fish, but can land none that count."""
         catches = (self.K + self.D).any(axis=(1, 2, 3))
-        return catches & ~(self.K.any(axis=(2, 3)) & self.quota).any(axis=1)
+        return catches & ~self.can_land
+
+    @property
+    def can_land(self):
+        return (self.K.any(axis=(2, 3)) & self.quota).any(axis=1)
 
 
 def selectivity(gear, biology):

@@ -2,18 +2,14 @@
 
 import copy
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 
-from twin.allocation import Recent
 from twin.arithmetic import ratio
 from twin.checks import require_same
 from twin.estimators import Estimate
 from twin.forecast import Forecast
-from twin.year import Population, Targets, mean_survival
-
-ONE = np.ones(1)
+from twin.year import Population, Targets, Year, fish, mean_survival
 
 
 def cohort_analysis(catch, M, tuned, plus_group):
@@ -49,22 +45,70 @@ def starting_numbers(N, is_tuned):
     return numbers
 
 
-def recent_f(F, years, otherwise):
-    fished = [row for row in F if row.any()]
-    return np.mean(fished[-years:], axis=0) if fished else otherwise
+def corrector(fished):
+    """From (gear, efforts, P at age) in some years: what makes a written gear exert that P."""
+    found = sum(P for _, _, P in fished)
+    written = sum(np.tensordot(E, c.G, 1)[0, 0] for c, E, _ in fished)
+    factor = ratio(found, written, 1.0)
+    extra = ratio(found * (written == 0), sum(E @ (c.apex * ~c.is_bycatch) for c, E, _ in fished))
+
+    def corrected(c):
+        new, A = copy.copy(c), (c.apex * ~c.is_bycatch)[:, None, None, None]
+        new.G = new.steady_G = factor * c.G + A * extra
+        new.K, new.D = factor * c.K + A * extra, factor * c.D
+        v = factor * c.v + (A > 0) * extra
+        apexes = (one.max(axis=(1, 2, 3), keepdims=True) for one in (c.v, v))
+        new.v = new.steady_v = v * ratio(*apexes)
+        return new
+
+    return corrected
 
 
-def as_one_fleet(written, effort, numbers, f, year):
-    """One fleet that exerts `f` at an effort of 1, and keeps what the written fleets keep."""
-    c, pooled = written, copy.copy(written)
-    kept = ratio(np.tensordot(effort, c.K, 1), np.tensordot(effort, c.G, 1), 1.0)
-    pooled.fleets, pooled.quota, pooled.given_shares = ["all"], np.array([[True]]), ONE
-    pooled.fishing = SimpleNamespace(**dict(c.fishing) | {"exploitable_fleet": None})
-    pooled.G = pooled.steady_G = f[None, None, None]
-    pooled.v = pooled.steady_v = ratio(pooled.G, f.max())
-    pooled.K, pooled.D = pooled.G * kept, pooled.G * (1 - kept)
-    population = Population(year, numbers[None, None], [], None, None)
-    return Forecast(pooled, population, Recent(ONE, ONE), ONE, ONE, recruits=numbers[:1])
+def forecast_from(estimator, seen, world, years, N, F, numbers):
+    written = world.written
+    future, before = written.conditions(seen.year), written.past.future
+
+    def gear(year):
+        return future if year >= seen.first_projected else before
+
+    fished = {}
+    for y, year in enumerate(years):
+        c, targets = gear(year), seen.fishing(year)
+        if F[y].any() and (targets.amount * ~c.is_bycatch).any():
+            P = 1 - np.exp(-F[y]) if c.fishing.equation == "pulse" else F[y]
+            fished[year] = c, fish(c, N[y][None, None], targets).effort, P
+    recent = [*fished.values()][-estimator.recent_years :]
+    corrected, status_quo = (lambda c: c), written.recent.with_unit_effort(future).effort
+    if recent:
+        corrected, status_quo = corrector(recent), np.mean([E for _, E, _ in recent], axis=0)
+
+    def f_of(c, effort):
+        return Year(c, numbers[None, None], effort).f(capped=False)[0]
+
+    # A multiple of one has the F of the last past year with fishing.
+    effort = status_quo
+    if past := [one for year, one in fished.items() if year < seen.first_projected]:
+        effort = past[-1][1]
+        of_bycatch = f_of(corrected(before), effort * before.is_bycatch)
+        wanted = max(f_of(corrector(past[-1:])(before), effort) - of_bycatch, 0)
+        effort = effort * ratio(wanted, f_of(corrected(before), effort * ~before.is_bycatch))
+    on_record = world.recent.effort
+    effort = np.where(future.is_bycatch | before.is_bycatch, on_record, effort)
+
+    forecast = Forecast(
+        corrected(gear(years[-1] + 1)),
+        Population(years[-1] + 1, numbers[None, None], [], None, None),
+        replace(world.recent, effort=effort),
+        written.shares,
+        status_quo,
+        recruits=numbers[:1],
+    )
+    for year in range(years[-1] + 1, seen.year):
+        targets = seen.fishing(year)
+        amount = targets.amount * np.where(targets.is_effort, ratio(effort, on_record, 1.0), 1.0)
+        fishing = forecast.under(Targets(amount, targets.is_effort))
+        forecast = forecast.after(fishing, corrected(gear(year + 1)))
+    return forecast
 
 
 def xsa(estimator, seen, world, answer):
@@ -80,28 +124,8 @@ def xsa(estimator, seen, world, answer):
     require_same("XSA's numbers", N, answer.numbers)
     require_same("XSA's F", F, answer.f)
 
-    effort, numbers = (
-        written.recent.with_unit_effort(c).effort,
-        starting_numbers(N, answer.is_tuned),
-    )
-    P = 1 - np.exp(-F) if c.fishing.equation == "pulse" else F
-    pattern = recent_f(P, estimator.recent_years, np.tensordot(effort, c.G, 1)[0, 0])
-    last_past = recent_f(P[np.less(years, seen.first_projected)], 1, pattern)
-    forecast, before = (
-        as_one_fleet(c, effort, numbers, f, years[-1] + 1) for f in (pattern, last_past)
-    )
-    # A multiple of one is the F of the last past year with fishing.
-    unit_effort = ONE * ratio(before.f_of(ONE), forecast.f_of(ONE))
-    forecast = replace(forecast, recent=Recent(ONE, unit_effort))
-    for year in range(years[-1] + 1, seen.year):
-        targets = seen.fishing(year)
-        if targets.is_effort.all():
-            multiple = ratio(targets.amount @ c.apex, world.recent.effort @ c.apex)
-            pooled = Targets.of_effort(unit_effort * multiple)
-        else:
-            pooled = Targets(ONE * (targets.amount @ ~targets.is_effort), ONE == 0)
-        forecast = forecast.after(forecast.under(pooled))
-
+    numbers = starting_numbers(N, answer.is_tuned)
+    forecast = forecast_from(estimator, seen, world, years, N, F, numbers)
     ssb = [
         (N[y] * one.weight * one.maturity * np.exp(-one.pM * one.M - one.pF * F[y])).sum()
         for y, one in enumerate(by_year)

@@ -93,8 +93,9 @@ def factor_analysis(results: Results, measure: Measure, names: Sequence[str]) ->
     values = results.stacked(
         measure, [one.name for one in scenarios], [results.names.index(name) for name in names]
     )
-    if measure.statistic.by_year:
-        values = worst_year(values, np.array([one.weight for one in scenarios]))
+    if measure.statistic.by_year:  # each scenario at its own worst year, as in the tables
+        own = np.split(values, len(scenarios), axis=2)
+        values = np.concatenate([worst_year(one, np.ones(1)) for one in own], axis=1)
     if np.isnan(values).any():
         raise InputError(
             f"{measure.name} is not there for all of these candidates. "

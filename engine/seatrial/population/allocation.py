@@ -46,7 +46,10 @@ def catch_shares(conditions: Conditions, catches: Floats) -> Floats:
         )
         if not catches.sum(axis=0).all():
             raise InputError("fleets: every `share` is zero. Give some fleet a share.")
-    return _normalised(catches * landing, landing)
+    shares = _normalised(catches * landing, landing)
+    # A fleet that can catch nothing, its grounds being closed, leaves its share to the others.
+    usable = shares * conditions.counted.any(axis=1)
+    return np.where(usable.any(axis=0), ratio(usable, usable.sum(axis=0)), shares)
 
 
 def _normalised(amounts: Floats, among: Flags) -> Floats:

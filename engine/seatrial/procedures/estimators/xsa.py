@@ -8,7 +8,6 @@ from seatrial.arrays import Flags, Floats, ratio, spread
 from seatrial.errors import InputError
 from seatrial.numerics.vector import scratch
 from seatrial.parameters import parameter
-from seatrial.population.allocation import Allocation, Orders
 from seatrial.procedures.components import (
     Context,
     Estimate,
@@ -19,8 +18,8 @@ from seatrial.procedures.components import (
     require_source,
 )
 from seatrial.procedures.estimators import xsa_kernel
+from seatrial.procedures.estimators.xsa_forecast import Analysed, assumed_effort
 from seatrial.procedures.observations import Observations, Series
-from seatrial.procedures.outlook import Outlook
 from seatrial.study.schema.operating_model import OperatingModel
 
 LEAST_SHRINKAGE_RATIO = 0.8
@@ -42,8 +41,9 @@ class Xsa(Estimator):
     """Extended survivors analysis, then a forecast through the intermediate year.
 
     The forecast takes any TAC already set, the mean F at age of the last years with fishing, and
-    geometric mean recruitment. It needs three years of catch at age in a row. The
-    standard error reflects the survivors' weights alone.
+    geometric mean recruitment. That F is divided among the fleets by their gear and catches. It
+    needs three years of catch at age in a row. The standard error reflects the survivors' weights
+    alone.
     """
 
     name = "xsa"
@@ -158,17 +158,13 @@ class Xsa(Estimator):
         ssb = (spawners * [one.spawning_weight for one in by_year]).sum(axis=1)
         recruits, lag = analysis.numbers[:-1, 0], catch.ages.start
         numbers = _survivors(analysis)
-        f = -np.expm1(-analysis.f) if future.pulse_cap else analysis.f  # a pulse's F is a share
-        pattern = _recent_f(f, self.recent_years, _assumed_f(knowledge))
-        at_start = _recent_f(f[catch.years < data.first_year], 1, pattern)
-        outlook = _as_one_fleet(knowledge, numbers, pattern)
-        start_f = _as_one_fleet(knowledge, numbers, at_start).f_of(outlook.status_quo)
-        effort = ratio(start_f, outlook.f_of(outlook.status_quo))[None]
-        outlook = replace(outlook, allocation=replace(outlook.allocation, effort=effort))
+        analysed = Analysed(
+            int(catch.years[0]), analysis.numbers, analysis.f, self.recent_years, data, context
+        )
+        outlook = analysed.outlook(numbers)
         selected = numbers * outlook.conditions.exploitable[0]
         error = np.sqrt((selected**2 * analysis.variances).sum(axis=0)) / outlook.biomass()
-        fishing = data.fishing(int(catch.years[-1]) + 1)
-        outlook = outlook.through([_pooled(orders, context, effort) for orders in fishing])
+        outlook = analysed.carried_forward(outlook)
         biomass = outlook.biomass()
         return Estimate(
             analysis.converged & catch.is_fresh(data.year, 6),
@@ -207,14 +203,13 @@ def _unbroken(catch: Series | None) -> Series:
 
 def _nothing(data: Observations, context: Context) -> Estimate:
     """A failed fit."""
-    pattern = _assumed_f(context.knowledge)
-    unknown = np.full((len(pattern), data.lanes), np.nan)
+    unknown = np.full((context.knowledge.conditions.layout.cells, data.lanes), np.nan)
     return Estimate(
         np.zeros(data.lanes, dtype=bool),
         biomass=unknown[0],
         standard_error=unknown[0],
         ssb=unknown[0],
-        outlook=_as_one_fleet(context.knowledge, unknown, pattern),
+        outlook=context.outlook(unknown, unknown[:1]),
         details={"ssb": unknown, "recruits": unknown},
     )
 
@@ -231,52 +226,6 @@ def _survivors(analysis: Analysis) -> Floats:
     return np.asarray(numbers)
 
 
-def _recent_f(f: Floats, years: int, otherwise: Floats) -> Floats:
-    """[age, lane]: the mean of `f` [year, age, lane] over the last `years` with any fishing."""
-    fished = np.asarray((f > 0).any(axis=1))
-    counted = np.asarray(fished & (np.cumsum(fished[::-1], axis=0)[::-1] <= years))
-    mean = ratio((f * counted[:, None]).sum(axis=0), counted.sum(axis=0))
-    return np.where(counted.any(axis=0), mean, otherwise)
-
-
 def _assumed_f(knowledge: Knowledge) -> Floats:
-    return np.asarray((knowledge.conditions.killed * _assumed_effort(knowledge)).sum(axis=0))
-
-
-def _assumed_effort(knowledge: Knowledge) -> Floats:
-    """[fleet, 1, 1]"""
-    base = knowledge.baseline
-    return (base.effort if base.effort.any() else ratio(base.shares, base.conditions.apex))[:, None]
-
-
-def _pooled(orders: Orders, context: Context, effort: Floats) -> Orders:
-    """All fleets' fishing as that of one, whose `effort` stands for a multiple of one."""
-    if orders.by_effort is not True:
-        return Orders(np.where(orders.by_effort, 0.0, orders.targets).sum(axis=0)[None], False)
-    assert context.recent
-    apex = context.knowledge.conditions.apex
-    now, base = ((one * apex).sum(axis=0) for one in (orders.targets, context.recent.effort))
-    return Orders(effort * ratio(now, base), True)
-
-
-def _as_one_fleet(knowledge: Knowledge, numbers: Floats, f: Floats) -> Outlook:
-    """The assumed biology, with one fleet that exerts `f` [age, lane] at unit effort."""
-    conditions, effort = knowledge.conditions, _assumed_effort(knowledge)
-    landed = ratio((conditions.kept * effort).sum(axis=0), _assumed_f(knowledge), 1.0)
-    name, fleet = next(iter(conditions.model.fleets.items()))
-    fishing = conditions.model.fishing.model_copy(update={"exploitable_fleet": None})
-    pooled = replace(
-        conditions,
-        model=conditions.model.model_copy(
-            update={"fleets": {name: fleet}, "fishing": fishing, "indices": {}}
-        ),
-        layout=replace(conditions.layout, fleets=[name]),
-        selectivity=ratio(f, f.max(axis=0))[None],
-        killed=f[None],
-        kept=(f * landed)[None],
-        discarded=(f * (1 - landed))[None],
-        fleet_mix=None,
-        memo={},
-    )
-    one = np.ones((1, 1))
-    return Outlook(pooled, numbers, numbers[:1], Allocation(one, one, one == 0), one)
+    effort = assumed_effort(knowledge)[:, None]
+    return np.asarray((knowledge.conditions.killed * effort).sum(axis=0))

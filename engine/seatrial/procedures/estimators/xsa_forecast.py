@@ -1,0 +1,129 @@
+"""XSA's forecast: the written fleets, with their gear made to exert the F at age that it found.
+
+XSA itself knows no fleets. Keeping them gives F, exploitable biomass, shares, bycatch and measures
+the meaning that they have everywhere else.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seatrial.arrays import Flags, Floats, ratio, spread
+from seatrial.population.allocation import Orders
+from seatrial.population.conditions import Conditions
+from seatrial.population.fishing import fish
+from seatrial.procedures.components import Context, Knowledge
+from seatrial.procedures.observations import Observations
+from seatrial.procedures.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class Correction:
+    """From some years of an analysis."""
+
+    factor: Floats  # [age, lane]: XSA's F over that of the written gear
+    unexplained: Floats  # [age, lane]: F where the written gear has none, for each unit of its apex
+    effort: Floats  # [fleet, lane]: the mean of those years
+
+    def of(self, written: Conditions) -> Conditions:
+        apex = (written.apex * ~written.bycatch)[:, None]
+        selectivity = written.selectivity * self.factor + (apex > 0) * self.unexplained
+        selectivity *= ratio(written.selectivity.max(axis=1), selectivity.max(axis=1))[:, None]
+        return replace(
+            written,
+            selectivity=selectivity,
+            killed=written.killed * self.factor + apex * self.unexplained,
+            kept=written.kept * self.factor + apex * self.unexplained,
+            discarded=written.discarded * self.factor,
+            memo={},
+        )
+
+
+def assumed_effort(knowledge: Knowledge) -> Floats:
+    """[fleet, 1]"""
+    base = knowledge.baseline
+    return base.effort if base.effort.any() else ratio(base.shares, base.conditions.apex)
+
+
+class Analysed:
+    """The fishery in the years of an analysis. `numbers` and `f` are [year, age, lane]."""
+
+    def __init__(
+        self,
+        first: int,
+        numbers: Floats,
+        f: Floats,
+        recent_years: int,
+        data: Observations,
+        context: Context,
+    ) -> None:
+        self._data, self._context, self._numbers = data, context, numbers
+        self._years, self._orders = np.arange(first, first + len(f)), data.fishing(first)
+        self._f = -np.expm1(-f) if context.knowledge.conditions.pulse_cap else f  # a share
+        landing = [
+            spread(((orders.targets > 0) & ~self._gear(year).bycatch).any(axis=0), data.lanes)
+            for year, orders in zip(self._years.tolist(), self._orders, strict=False)
+        ]
+        self._fished = np.array(landing, dtype=bool) & (f > 0).any(axis=1)
+        self._fished &= np.isfinite(numbers).all(axis=(0, 1))  # or the gear too would be NaN
+        as_written = Correction(np.ones(1), np.zeros(1), assumed_effort(context.knowledge))
+        self._recent = self._correction(self._fished, recent_years, as_written)
+
+    def _gear(self, year: int) -> Conditions:
+        """The future's, which has the procedure's measures only once they are in force."""
+        baseline = self._context.knowledge.baseline
+        return baseline.conditions if year >= self._data.first_year else baseline.past.future
+
+    def _correction(self, fished: Flags, years: int, otherwise: Correction) -> Correction:
+        """Over the last `years` of those that are `fished` [year, lane]."""
+        counted = fished & (np.cumsum(fished[::-1], axis=0)[::-1] <= years)
+        efforts = np.zeros((len(otherwise.effort), self._data.lanes))
+        found, written = np.zeros((2, *self._f.shape[1:]))
+        apical = np.zeros(self._data.lanes)
+        for at in np.flatnonzero(counted.any(axis=1)):
+            gear, orders = self._gear(self._years[at]), self._orders[at]
+            year = fish(gear, self._numbers[at], orders.targets, by_effort=orders.by_effort)
+            effort = np.where(counted[at], year.effort, 0.0)
+            efforts += effort
+            found += np.where(counted[at], self._f[at], 0.0)
+            written += (gear.killed * effort[:, None]).sum(axis=0)
+            apical += (gear.apex * ~gear.bycatch * effort).sum(axis=0)
+        known = counted.any(axis=0)
+        return Correction(
+            np.where(known, ratio(found, written, 1.0), otherwise.factor),
+            np.where(known, ratio(np.where(written > 0, 0, found), apical), otherwise.unexplained),
+            np.where(known, ratio(efforts, counted.sum(axis=0)), otherwise.effort),
+        )
+
+    def outlook(self, survivors: Floats) -> Outlook:
+        """On 1 January after the last year, with the gear and the status quo of recent years."""
+        context, first, recent = self._context, self._data.first_year, self._recent
+        last_past = self._correction(self._fished & (self._years < first)[:, None], 1, recent)
+        outlook = context.outlook(survivors, survivors[:1])
+        allocation, before = outlook.allocation, self._gear(first - 1)
+
+        def f_of(correction: Correction, effort: Floats) -> Floats:
+            return replace(outlook, conditions=correction.of(before)).f_of(effort)
+
+        # A multiple of one exerts XSA's own F of the last past year with fishing.
+        effort, steady = last_past.effort, last_past.effort * before.bycatch
+        wanted = f_of(last_past, effort) - f_of(recent, steady)
+        effort = effort * ratio(np.maximum(wanted, 0), f_of(recent, effort - steady))
+        effort = np.where(allocation.bycatch | before.bycatch, allocation.effort, effort)
+        return replace(
+            outlook,
+            conditions=recent.of(outlook.conditions),
+            allocation=replace(allocation, effort=effort),
+            status_quo=recent.effort,
+        )
+
+    def carried_forward(self, outlook: Outlook) -> Outlook:
+        """To the year of the advice. Efforts on record become XSA's own, as multiples of E*."""
+        assert self._context.recent
+        per_effort = ratio(outlook.allocation.effort, self._context.recent.effort, 1.0)
+        fishing = [
+            Orders(np.where(one.by_effort, per_effort, 1.0) * one.targets, one.by_effort)
+            for one in self._orders[len(self._years) :]
+        ]
+        years = range(self._years[-1] + 1, self._data.year)
+        return outlook.through(fishing, [self._recent.of(self._gear(year)) for year in years])
