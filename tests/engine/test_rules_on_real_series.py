@@ -112,9 +112,8 @@ def advise(data):
 """
 
 
-@pytest.mark.parametrize(("per_replicate", "failures"), [(False, 8), (True, 0)])
-def test_an_own_procedure_outlives_a_closure_without_samples(per_replicate, failures):
-    """Alone, a replicate is spared the empty years; among others it has NaN, and may return it."""
+@pytest.mark.parametrize("per_replicate", [False, True])
+def test_an_own_procedure_outlives_a_closure_without_samples(per_replicate):
     source = {
         "mean_length": {"fleet": "trawl", "first_year": 2001},
         "management.agreed_catches": [0, 0],
@@ -125,7 +124,49 @@ def test_an_own_procedure_outlives_a_closure_without_samples(per_replicate, fail
             code={"own.py": BY_LENGTH},
         )
     )
-    assert found["failed"][:, 0].sum() == found["locked"][:, 0].sum() == failures
+    assert not found["failed"].any()
+    assert found["catch"][2:].all()
+
+
+REMEMBERING = """
+import numpy as np
+
+class Rule:
+    total = 0
+
+    def advise(self, data):
+        lengths, survey = data.mean_length, data.indices["survey"].values
+        self.total = self.total + lengths.values[-2:].mean(axis=0) + len(lengths.years)
+        return np.where(survey[-1] < survey[-2], 0.0, 200 + self.total / 10)
+"""
+
+
+def test_replicates_that_close_in_other_years_get_what_they_would_alone():
+    def run(**how):
+        source = {"mean_length": {"fleet": "trawl", "first_year": 2001}}
+        entry = rule("python", file="own.py", function="Rule", **how)
+        return project(small(source | entry, code={"own.py": REMEMBERING}))["tac"]
+
+    together = run()
+    assert len(np.unique(together == 0, axis=1).T) > 3
+    np.testing.assert_allclose(together, run(per_replicate=True), 1e-12)
+
+
+def test_an_own_procedure_may_return_nan_for_want_of_samples():
+    code = (
+        BY_LENGTH
+        + """
+def fresh(data):
+    return advise(data) * (1 if data.mean_length.years[-1] == data.year - 1 else float("nan"))
+"""
+    )
+    source = {
+        "mean_length": {"fleet": "trawl", "first_year": 2001},
+        "management.agreed_catches": [0, 0],
+    }
+    entry = rule("python", file="own.py", function="fresh")
+    found = project(calm(source | entry, code={"own.py": code}))
+    assert found["failed"][:, 0].sum() == found["locked"][:, 0].sum() == 8
 
 
 def test_a_catch_rate_stops_with_its_fishery():

@@ -234,6 +234,17 @@ def test_another_engines_run_says_so_and_is_never_mixed_with_this_ones(name, com
     assert not any("another engine" in warning for warning in again.warnings())
 
 
+def test_what_needs_a_replay_of_another_engines_run_is_left_out_and_nothing_is_lost():
+    run = seatrial.Run(shutil.copytree(FORMAT_1 / "run-of-statistics", "run"))
+    earlier = shutil.copytree(FORMAT_1 / "exports", "exports")
+    run.export(earlier)
+    kept = Path(earlier, "trajectories.csv").read_bytes()
+    assert kept == (FORMAT_1 / "exports" / "trajectories.csv").read_bytes()
+    shown = command("factors", "run").stdout
+    assert "realism is left out" in shown
+    assert "replicates" in shown
+
+
 def test_the_format_1_run_of_statistics_alone_opens_under_another_engine():
     run = seatrial.Run(shutil.copytree(FORMAT_1 / "run-of-statistics", "run"))
     then = {

@@ -298,6 +298,11 @@ def test_recruitment_goes_on_from_the_last_year_class_that_was_given():
     assert "given recruits average 12 times" in warnings_of(
         study.changed({"stock.recruitment.r0": 100})
     )
+    assert "last ten years" not in warnings_of(study)
+    poor = table(year=YEARS, **numbers | {"1": [2000] * 5 + [400] * 10})
+    assert "last ten years' recruits average 0.4 times" in warnings_of(
+        small(start, {"n.csv": poor})
+    )
 
 
 def test_catches_that_the_effort_does_not_take_draw_a_warning():

@@ -58,6 +58,11 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
                 f"The given recruits average {multiple:.2g} times the stock-recruit curve, so "
                 "recruitment jumps in the future. Check r0 or ssb0."
             )
+        elif not 0.6 < (lately := np.median(np.mean(past.given_over_curve[-10:], axis=0))) < 1.67:
+            yield (
+                f"The last ten years' recruits average {lately:.2g} times the stock-recruit curve, "
+                "to which the future returns. Test a lasting recruitment.multiplier."
+            )
 
 
 def _curves(conditioned: Conditioned) -> Iterator[str]:

@@ -96,3 +96,10 @@ def realism_display(found: list[Scatter]) -> Sheet:
         rows,
         [note if rows else "No indicator has both five real and five simulated values."],
     )
+
+
+def realism_sheet(results: Results, name: str) -> Sheet:
+    if results.manifest.is_foreign and not results.has_trajectories:
+        note = "The data's realism is left out: it needs a replay, and another engine made the run."
+        return Sheet([], [], [note])
+    return realism_display(compare_scatter(results, name))

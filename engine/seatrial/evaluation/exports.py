@@ -154,13 +154,21 @@ def export(results: Results, folder: Path) -> list[str]:
         "performance": csv_text(PERFORMANCE, performance_rows(results)),
         "trajectories": csv_text(TRAJECTORIES, trajectory_rows(results, ranking)),
     }
+    beyond_replay = results.manifest.is_foreign and not results.has_trajectories
+    if beyond_replay and (folder / "trajectories.csv").exists():
+        del texts["trajectories"]  # it may hold the only copy
     for name, text in texts.items():
         write_csv(folder / f"{name}.csv", text)
     notes = list(ranking.notes)
     absent = np.isin(results.names, list(results.absences()))
     if not all((results.complete(scenario.name) | absent).all() for scenario in results.scenarios):
         notes.append("The run is not finished: the files hold only what is.")
-    if not results.has_trajectories:
+    if beyond_replay:
+        notes.append(
+            "This run keeps statistics alone, and this engine cannot replay it: trajectories.csv "
+            + ("has no rows." if "trajectories" in texts else "was left as it was.")
+        )
+    elif not results.has_trajectories:
         notes.append(
             "This run keeps statistics alone, so trajectories.csv replays at most its best "
             f"{MOST_REPLAYED} candidates."

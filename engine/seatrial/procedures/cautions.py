@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from seatrial.procedures.candidates import Candidate, sources, units_read_alike
 from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.study import keys
 from seatrial.study.study import Study
 
@@ -29,6 +30,11 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
         yield (
             f".estimator acts only when it fails: the {candidate.rule.name} rule reads no "
             "estimate. Remove it."
+        )
+    if isinstance(estimator, Xsa) and estimator.iterations:
+        yield (
+            f".estimator: XSA stops after {estimator.iterations} iterations, settled or not, and "
+            "may then find a fraction of a lightly fished stock. Remove `iterations`."
         )
     units = [file.management.units[name] for name in candidate.entry.units]
     if len(units) > 1 and units_read_alike(study, candidate):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.arrays import Floats, Integers
 from seatrial.population.allocation import Orders
 from seatrial.population.conditions import Conditions
 from seatrial.population.parents import Parents
@@ -53,7 +53,20 @@ class Observations:
 
     def lane(self, lane: int) -> "Observations":
         """One simulated future's data, without the lane axis."""
-        return self._with_each(lambda series: series.lane(lane), self.last_tac[lane])
+        return self._with_each(lambda series: series.among(lane), self.last_tac[lane])
+
+    def among(self, lanes: Integers) -> "Observations":
+        """Some lanes' data, with nothing that can be changed in these."""
+        chosen = lanes if len(lanes) < self.lanes else slice(None)
+        return self._with_each(lambda series: series.among(chosen), self.last_tac[lanes])
+
+    def sampled(self) -> list[tuple[str, Series]]:
+        """The series in which a closure can leave gaps, each with the name of its kind."""
+        return [
+            *(("indices", series) for series in self.indices.values()),
+            *(("age_compositions", series) for series in self.age_compositions.values()),
+            *([("mean_length", self.mean_length)] if self.mean_length else []),
+        ]
 
     def copy(self) -> "Observations":
         """With nothing that can be changed in these."""

@@ -72,11 +72,15 @@ class Series:
             return self.total(self.values) * ratio(1.0, self.count(), np.nan)
         return self.total(self.values) * (1 / len(self.years))
 
-    def lane(self, lane: int) -> "Series":
-        """Without the lane axis, and without the years that this lane lacks."""
-        years, values = self.years, self.values[..., lane]
+    def lacking(self) -> Flags:
+        """[year, lane]"""
+        return np.asarray(np.isnan(self.values).all(axis=tuple(range(1, self.values.ndim - 1))))
+
+    def among(self, lanes: int | Integers | slice) -> "Series":
+        """Of some lanes, without the years that they all lack. One lane has no lane axis."""
+        years, values = self.years.view(), self.values[..., lanes]
         if self.gappy:
             kept = ~np.isnan(values).all(axis=tuple(range(1, values.ndim)))
             years, values = years[kept], values[kept]
-            years.flags.writeable = values.flags.writeable = False
+        years.flags.writeable = values.flags.writeable = False
         return replace(self, years=years, values=values)

@@ -45,7 +45,11 @@ def catalogue(model: OperatingModel) -> dict[str, dict[str, Any]]:
         "lost-survey": test(
             "A survey stops after five years.",
             6,
-            set={f"{key}.available": False for key in surveys[:1]},
+            set={
+                f"{key}.available": False
+                for key in surveys
+                if key.partition(".")[2] == surveys[0].partition(".")[2]
+            },
             plausibility="low",
         ),
         "hyperstable-index": test(

@@ -175,7 +175,7 @@ def factors(
     results = open_results(run)
     names = chosen_names(results, procedures or [])
     measure = factor_measure(results, statistic, read_years(years))
-    show(realism.realism_display(realism.compare_scatter(results, names[0])))
+    show(realism.realism_sheet(results, names[0]))
     print()
     show(
         analysis.factors_display(analysis.factor_analysis(results, measure, names), measure, names)

@@ -47,7 +47,7 @@ class FactorsView(View):
                 ]
             except InputError as error:
                 sheets = [Sheet([], [], [f"No analysis of variance: {error}"])]
-            sheets.append(realism.realism_display(realism.compare_scatter(results, names[0])))
+            sheets.append(realism.realism_sheet(results, names[0]))
             calls = (
                 displays.calls_display(results, list(map(results.names.index, names)))
                 if results.has_perceived_ssb

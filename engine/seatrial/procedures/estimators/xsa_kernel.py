@@ -24,6 +24,8 @@ from seatrial.numerics.vector import (
 # Planes of `cells` [plane, year + 1, age]. A cohort's survivors lie beyond its last true cell.
 _NUMBERS, _LOG_NUMBERS, _F, _F_TO_COME, _SUM, _WEIGHT, _RESIDUAL = range(7)
 PLANES = 7
+# Where the indices imply fewer fish than were caught, survivors would shrink without end.
+_MOST_F = 5.0
 
 
 @helper
@@ -113,6 +115,17 @@ def _mean_f(cells: Floats, year: int, age: int, oldest: bool, span: int) -> Vect
     return total / count
 
 
+@helper
+def _last_f(cells: Floats, year: int, age: int) -> Vector:
+    """A cohort's F when it was last caught."""
+    f = splat(0.0)
+    for back in range(min(year, age) + 1):
+        f = where(f > 0, f, load(cells, _F, year - back, age - back))
+        if not any_lane(f <= 0):
+            break
+    return f
+
+
 @kernel
 def analyse(
     catch: Floats,  # [year, age, lane]; the last age is the plus group
@@ -152,7 +165,8 @@ def analyse(
                         weight = load(cells, _WEIGHT, year + 1, age + 1) + where(
                             shrunk > -np.inf, shrinkage, 0.0
                         )
-                        step = where(moving & (weight > 0), total / weight, 0.0)
+                        step = maximum(total / weight, _last_f(cells, year, age) - _MOST_F)
+                        step = where(moving & (weight > 0), step, 0.0)
                         logs, moved = old + step, maximum(abs(step), moved)
                         kept = load(results, 2, year + 1, age + 1, lane)
                         store(where(moving, weight, kept), results, 2, year + 1, age + 1, lane)

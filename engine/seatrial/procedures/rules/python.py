@@ -6,15 +6,16 @@ import copy
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Flags
+from seatrial.arrays import Flags, Integers
 from seatrial.errors import InputError
 from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
+from seatrial.procedures.lane_groups import Caller, LaneGroups
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
 
@@ -44,20 +45,31 @@ class Python(Rule):
         return [*model.sources, *(f"fleet_catches.{name}" for name in model.fleets)]
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        lacking = _lacks_samples(data)
         with self._reporting(data.year):
-            if "callers" not in context.memory:
-                # Each has the file and the parameters to itself, so nothing leaks between them.
-                code = compile(context.code, self.file, "exec")
-                count = data.lanes if self.per_replicate else 1
-                context.memory["callers"] = [self._caller(self._load(code)) for _ in range(count)]
-            views = map(data.lane, range(data.lanes)) if self.per_replicate else [data.copy()]
-            returned = [
-                call(view) for call, view in zip(context.memory["callers"], views, strict=True)
-            ]
-        for at, value in enumerate(returned):
-            self._check(value, lacking[at] if self.per_replicate else lacking, data.year, context)
-        return Advice(np.array(returned, dtype=float).reshape(data.lanes))
+            returned = self._call(data, context)
+        tacs, lacking = np.zeros(data.lanes), _lacks_samples(data)
+        for lanes, value in returned:
+            self._check(value, lacking[lanes], data.year, context)
+            tacs[lanes] = value
+        return Advice(tacs)
+
+    def _call(self, data: Observations, context: Context) -> list[tuple[Integers | int, Any]]:
+        """Each lane or group of lanes, with what was returned for it."""
+        memory = context.memory
+        if "callers" not in memory:
+            code = compile(context.code, self.file, "exec")
+
+            def new_caller() -> Caller:
+                """With the file and the parameters to itself, so that nothing leaks."""
+                return self._caller(self._load(code))
+
+            if self.per_replicate:
+                memory["callers"] = [new_caller() for _ in range(data.lanes)]
+            else:
+                memory["callers"] = LaneGroups(new_caller, f"{context.code} {self.parameters}")
+        if self.per_replicate:
+            return [(lane, call(data.lane(lane))) for lane, call in enumerate(memory["callers"])]
+        return list(memory["callers"].call(data))
 
     def _load(self, code: types.CodeType) -> Any:
         module = sys.modules["seatrial_user_procedure"] = types.ModuleType(
@@ -68,10 +80,10 @@ class Python(Rule):
             raise NameError(f"the file has no function or class '{self.function}'")
         return getattr(module, self.function)
 
-    def _caller(self, made: Any) -> Callable[[Observations], Any]:
+    def _caller(self, made: Any) -> Caller:
         parameters = copy.deepcopy(self.parameters)
         if isinstance(made, type):
-            advise: Callable[[Observations], Any] = made(**parameters).advise
+            advise: Caller = made(**parameters).advise
             return advise
         return lambda data: made(data, **parameters)
 
@@ -120,10 +132,9 @@ class Python(Rule):
 def _lacks_samples(data: Observations) -> Flags:
     """[lane]: whether a closure of the projection has left a gap in some series."""
     lacking = np.zeros(data.lanes, dtype=bool)
-    for series in (*data.indices.values(), *data.age_compositions.values(), data.mean_length):
-        if series and series.gappy:
-            values = series.between(data.first_year, data.year).values
-            lacking |= np.isnan(values).any(axis=tuple(range(values.ndim - 1)))
+    for _, series in data.sampled():
+        if series.gappy:
+            lacking |= series.between(data.first_year, data.year).lacking().any(axis=0)
     return lacking
 
 

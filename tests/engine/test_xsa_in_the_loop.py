@@ -1,9 +1,14 @@
-"""Law 8 for the assessment models: on exact data, each gets the F or rate that a rule asks for."""
+"""XSA on exact data: it settles, and a rule on it gets what it asks for, as on the shortcut."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from helpers import project
+from helpers import project, warnings_of
+from seatrial.conditioning.scenario import condition
+from seatrial.procedures.estimators.xsa import Xsa
+from seatrial.study.robustness_catalogue import catalogue
 from seatrial.study.study import assemble
 
 
@@ -77,3 +82,34 @@ def test_xsa_forecasts_the_catch_of_ages_that_the_written_gear_misses():
         }
     )
     np.testing.assert_allclose(project(study)["f"], 0.28, 0.05)
+
+
+def test_xsa_settles_when_a_survey_finds_fewer_fish_than_were_then_caught():
+    study = assemble(STUDY, "study", None)
+    data = condition(study, study.scenarios[0]).data
+    catch, survey = (data[key].observed for key in ("catch_at_age", "surveys_at_age.research"))
+    caught, seen = catch.values.copy(), survey.values.copy()
+    caught[-1, 8] = 0  # so nothing but the survey bears on this cohort's survivors
+    seen[np.arange(11, 19), np.arange(8)] /= 100
+    found = Xsa().analyse(
+        replace(catch, values=caught),
+        [replace(survey, values=seen)],
+        np.zeros((1, 2)),
+        np.full((20, 10), 0.2),
+    )
+    assert found.converged.all()
+    assert found.f[-2, 7] == pytest.approx(5, abs=1e-3)
+
+
+def test_a_fixed_number_of_iterations_is_warned_of():
+    entry = {"estimator": {"type": "xsa"}, "rule": ASKED["f"]}
+    study = assemble(STUDY | {"procedures": {"mp": entry}}, "study", None)
+    assert "iterations" not in warnings_of(study)
+    fixed = study.changed({"procedures.mp.estimator.iterations": 40})
+    assert "stops after 40 iterations" in warnings_of(fixed)
+
+
+def test_a_lost_survey_is_lost_by_age_too():
+    model = assemble(STUDY | {"indices": {"research": {}, "other": {}}}, "study", None).base
+    stopped = catalogue(model)["lost-survey"]["set"]
+    assert list(stopped) == ["indices.research.available", "surveys_at_age.research.available"]
