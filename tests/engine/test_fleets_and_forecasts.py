@@ -366,3 +366,30 @@ def test_xsa_iterates_until_it_has_settled():
     )
     assert usual == pytest.approx(many, rel=0.005)
     assert few < 0.85 * many
+
+
+@pytest.mark.parametrize("error", ["implementation.bias", "fleets.trawl.overrun"])
+def test_effort_goes_on_from_an_agreed_catch_with_its_error_applied_once(error):
+    changes = rule("constant-effort", multiple=0.1) | {"management.agreed_catches": [400]}
+    changes |= {"procedures.mp.limits": {"max_change": 0.1}, error: 1.3}
+    effort = project(calm(changes))["effort"][:3, 0]
+    np.testing.assert_allclose(effort, effort[0] * np.array([1, 0.9, 0.81]))
+
+
+@pytest.mark.parametrize("name", ["schaefer", "fox", "age-production"])
+def test_a_fit_that_cannot_tell_the_stocks_size_fails(name):
+    """The index swings about one level, whatever is caught."""
+    years = range(2001, 2016)
+    files = {"index.csv": table(year=years, value=[100 + 5 * (-1) ** year for year in years])}
+    changes = rule("constant-harvest", rate=0.1) | {"procedures.mp.estimator": {"type": name}}
+    changes |= {"indices.survey.history": {"file": "index.csv", "column": "value"}}
+    found = project(small(changes | {"simulation.noise": False}, files))
+    assert found["failed"][0].all()
+    np.testing.assert_allclose(found["tac"][0], found["last_landings"])
+
+
+def test_a_test_that_overrides_a_measure_is_warned_of():
+    mesh = {"procedures.mp.measures": {"fleets.trawl.selectivity_shift": 1.0}}
+    for key, warned in (("selectivity_shift", True), ("highgrading", False)):
+        test = {"robustness.gear": {"set": {f"fleets.*.{key}": 0.5}, "from_year": 1}}
+        assert ("robustness.gear overrides" in warnings_of(small(mesh | test))) == warned

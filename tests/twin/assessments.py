@@ -26,6 +26,8 @@ def checked(estimator, seen, world, answer):
         estimate = MODELS[estimator.name](estimator, seen, world, answer)
     if estimator.name != "gompertz":
         converged = estimate.converged and answer.converged
+        if converged and estimator.name != "xsa":
+            assert estimate.biomass < 10.001 * sum(seen.catches.values()), "a fit without a scale"
         estimate = replace(estimate, converged=converged, standard_error=answer.standard_error)
     if estimator.name != "xsa":
         series = combined(chosen_indices(estimator, seen), seen.first_projected)

@@ -6,6 +6,7 @@ import numpy as np
 
 from twin import data
 from twin.allocation import implemented
+from twin.arithmetic import ratio
 from twin.gear import selectivity_noise
 from twin.management import Manager
 from twin.world import World
@@ -32,7 +33,9 @@ def project(scenario, written, candidate, management, years, optimiser):
         world.collect(year, early=False)  # 5
         world.report(year)
         if when < manager.first_decision:
-            manager.note_effort(when, year.effort)
+            unit_effort = Targets.of_effort(np.ones(len(year.effort)))
+            error = implemented(conditions, unit_effort, True, noise).amount
+            manager.note_effort(when, ratio(year.effort, error))
         for name, value in (
             _truth(world, year) | _management(manager, when, decisions, year)
         ).items():

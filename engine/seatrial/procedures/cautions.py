@@ -62,5 +62,11 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
         if candidate.sets_effort and keys.split(measure.key)[-1] == "share":
             yield f".measures: {measure.key} has no effect: effort is limited, not catch."
         for name, test in file.robustness.items():
-            if test.enabled and test.from_year and measure.key in test.set:
+            if test.enabled and test.from_year and any(_meet(measure.key, key) for key in test.set):
                 yield f".measures: robustness.{name} overrides {measure.key}."
+
+
+def _meet(one: str, other: str) -> bool:
+    """Whether two keys, which may have a `*`, name some value in common."""
+    pairs = zip(keys.split(one), keys.split(other), strict=False)
+    return all(ours == theirs or "*" in (ours, theirs) for ours, theirs in pairs)

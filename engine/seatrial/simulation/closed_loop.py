@@ -80,6 +80,8 @@ def simulate(
             management.report(
                 year, fished.catch * reporting, fished.total_catch * reporting, fished
             )
+        if procedure.first.sets_effort and management.is_agreed(year):
+            management.note_effort(world.before_error(step, fished.effort))
         recorder.record(Moment(step, fished, management.limits_effort(year)))
 
     population.recruit(usual, np.ones_like(world.recruitment[-1]))

@@ -227,8 +227,10 @@ class Management:
                 unit.whole.report(year, catch, total)
             if self.procedure.rule.sets_effort and not self.is_agreed(year):
                 unit.last = Setting(unit.last.limit, unit.ledger.last_catch)
-            if fished and self.procedure.first.sets_effort and self.is_agreed(year):
-                limit = self._multiple(fished.effort, unit.fleets)
-                unit.last = unit.advised = Setting(limit, unit.last.catch)
         if self._logbook:
             self._logbook.report(year, catch, fished)
+
+    def note_effort(self, effort: Floats) -> None:
+        """After an agreed catch, limits go on from the `effort` [fleet, lane] that it allowed."""
+        for unit in self.units:
+            unit.last = unit.advised = Setting(self._multiple(effort, unit.fleets), unit.last.catch)

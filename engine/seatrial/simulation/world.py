@@ -169,6 +169,11 @@ class World:
             multiple = np.where(orders.by_effort, _overruns(self.models[step]), multiple)
         return Orders(orders.targets * multiple, orders.by_effort)
 
+    def before_error(self, step: int, effort: Floats) -> Floats:
+        """The limits under which the fleets would have exerted this `effort`."""
+        multiple = self._departures[step][True]
+        return effort if multiple is None else ratio(effort, multiple)
+
     @cached_property
     def reporting(self) -> list[Floats | None]:
         """Each year's reported catch over the true one, [lane]; None where they are the same."""

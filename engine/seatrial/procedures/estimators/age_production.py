@@ -11,7 +11,7 @@ from seatrial.procedures.components import Context, Estimate, Knowledge
 from seatrial.procedures.estimators.age_model import AgeModel, fleet_sources, outlook_from
 from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
 from seatrial.procedures.estimators.age_production_kernel import predict
-from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
 
@@ -89,7 +89,7 @@ class AgeProduction(IndexEstimator):
         depletion = np.maximum((4 * steepness * ssb_ratio - 1 + steepness) / (5 * steepness - 1), 0)
         best, biomass = (depletion * yield_ratio).argmax(axis=0), outlook.biomass()
         return Estimate(
-            solution.converged,
+            solution.converged & feels_the_catch(biomass, data),
             biomass=biomass,
             standard_error=biomass * np.sqrt(solution.variance(*predicted[1:, -1, -1])),
             ssb=outlook.ssb(),

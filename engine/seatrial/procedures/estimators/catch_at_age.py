@@ -22,7 +22,7 @@ from seatrial.procedures.estimators.age_model import (
     outlook_from,
 )
 from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
-from seatrial.procedures.estimators.indices import IndexEstimator, has_enough
+from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
@@ -104,7 +104,7 @@ class CatchAtAge(IndexEstimator):
         )
         value, biomass, depletion, ssb = optimum.outputs
         return Estimate(
-            optimum.converged & has_enough(self.logs(data, years)),
+            optimum.converged & feels_the_catch(biomass, data) & has_enough(self.logs(data, years)),
             biomass=biomass,
             standard_error=np.sqrt(optimum.variances[1]),
             ssb=ssb,

@@ -19,7 +19,7 @@ from seatrial.numerics.vector import (
 )
 from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Context, Estimate, Scale
-from seatrial.procedures.estimators.indices import IndexEstimator, has_enough
+from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
 
@@ -140,6 +140,7 @@ class ErrorsInVariables(IndexEstimator):
         r, k = optimum.point[0], np.exp(optimum.point[1])
         return Estimate(
             optimum.converged
+            & feels_the_catch(optimum.outputs[1], data)
             & has_enough(self.logs(data, range(data.first_catch_year, data.year))),
             biomass=optimum.outputs[1],
             standard_error=np.sqrt(optimum.variances[1]),

@@ -11,6 +11,8 @@ from seatrial.procedures.components import Estimator, named_sources, require_sou
 from seatrial.procedures.observations import Observations, Series
 from seatrial.study.schema.operating_model import OperatingModel
 
+_MOST_CATCHES = 10  # a biomass of so many times all catches is only where an optimiser stopped
+
 
 class IndexEstimator(Estimator):
     index: str | None = parameter(None, "Index", "Default: the first that is still collected.")
@@ -78,6 +80,11 @@ def is_usable(series: Series, data: Observations, years: int, stale_after: int) 
 def has_enough(logs: Floats) -> Flags:
     """Whether some index of `logs` [index, year, lane] has three values, as a fit needs."""
     return np.asarray((np.isfinite(logs).sum(axis=1) >= 3).any(axis=0))
+
+
+def feels_the_catch(biomass: Floats, data: Observations) -> Flags:
+    """A model learns the stock's size from what catches do to it; from so little, it cannot."""
+    return np.asarray(biomass < _MOST_CATCHES * data.catches(data.first_catch_year).sum(axis=0))
 
 
 def standard_error(series: Series) -> Floats:

@@ -10,7 +10,7 @@ from seatrial.numerics.kernels import kernel
 from seatrial.numerics.vector import WIDTH, any_lane, exp, load, log, splat, store, where
 from seatrial.parameters import parameter
 from seatrial.procedures.components import Context, Estimate
-from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
 from seatrial.procedures.observations import Observations
 
 _LOWEST_R = 0.001
@@ -91,7 +91,7 @@ class _Production(IndexEstimator):
         (r, k), (final, by_r, by_k) = np.exp(solution.point), predicted[:, 0, -1]
         biomass = np.exp(final)
         return Estimate(
-            solution.converged,
+            solution.converged & feels_the_catch(biomass, data),
             biomass=biomass,
             standard_error=biomass * np.sqrt(solution.variance(by_r, by_k)),
             depletion=biomass / k,
