@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import seatrial
-from helpers import read_csv, rule, write_study
+from helpers import read_csv, rule, table, write_study
 from seatrial.decisions.factors import analyse
 from seatrial.errors import InputError
 from validation.check import example, project
@@ -225,3 +225,28 @@ def test_users_text_stays_text_in_the_report_and_in_spreadsheets():
         "'@[bold]é",
     }
     assert "'-cmd" in read_csv("out/ranking.csv")[0]
+
+
+def test_tuning_stays_inside_a_parameters_bounds():
+    entry = {"estimator": {"type": "index-mean"}, "rule": {"type": "itarget"}}
+    folder = write_study(TUNABLE | {"procedures.mp": entry, "simulation.replicates": 20})
+    (found,) = seatrial.tune(folder, ["mp"], objective="Safe")
+    assert found["settings"]["rule.multiple"] > 0.8
+
+
+@pytest.mark.parametrize(("lag", "year", "mean"), [(1, 2016, 100), (2, 2017, 80)])
+def test_advice_takes_a_newer_survey_if_the_catches_lag_allows(lag, year, mean):
+    files = {
+        "catch.csv": table(year=range(2001, 2016), value=[300] * 15),
+        "index.csv": table(year=range(2001, 2017), value=[100] * 15 + [40]),
+    }
+    changes = rule("index-scaled", scale=2, smoothing=0) | {
+        "procedures.mp.estimator": {"type": "index-mean", "years": 3},
+        "fleets.trawl.effort": None,
+        "fleets.trawl.catch": {"file": "catch.csv", "column": "value"},
+        "indices.survey.history": {"file": "index.csv", "column": "value"},
+        "catch_reports.lag": lag,
+    }
+    (found,) = seatrial.advise(write_study(changes, "study", files), "mp")
+    assert (found["year"], found["value"]) == (year, pytest.approx([2 * mean]))
+    assert any("later years, not used" in one for one in found["warnings"]) == (lag == 1)

@@ -174,3 +174,10 @@ def test_a_catch_rate_stops_with_its_fishery():
         calm({"indices.survey.from_fishery": True, "management.agreed_catches": [0, 0]})
     )
     assert np.isnan(found["observed:survey"][:4, 0]).tolist() == [True, True, False, False]
+
+
+def test_islope_is_locked_in_once_it_has_advised_nothing():
+    entry = rule("islope", reduction=1.0) | {"procedures.mp.estimator": {"type": "index-slope"}}
+    found = project(calm(entry))
+    assert found["locked"][1:].all()
+    assert not found["tac"].any()

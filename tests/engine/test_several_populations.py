@@ -6,6 +6,7 @@ import pytest
 from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, values
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
+from seatrial.decisions.triage import triage
 from seatrial.population.fishing import fish
 from seatrial.statistics.measures import Measure
 
@@ -222,3 +223,17 @@ def test_discards_keep_their_share_when_fleets_share_the_cap(equation):
     found = project(calm(settings | rule("constant-catch", catch=1e5)))
     assert found["shortfall"].all()
     np.testing.assert_allclose(found["discards"], found["catch"] / 4, rtol=1e-9)
+
+
+def test_triage_keeps_a_test_that_halves_a_small_stock_or_passes():
+    stocks = {"large": STOCK, "small": OTHER | {"recruitment": {"ssb0": 30}}}
+    tests = {
+        "halved": {"scale": {"stocks.small.recruitment.multiplier": 0.5}},
+        "slight": {"scale": {"stocks.small.recruitment.multiplier": 0.99}},
+        "passing": {"scale": {"stocks.small.weight": 0.3}, "shape": "pulse"},
+    }
+    changes = {"stock": None, "stocks": stocks, "fleets.trawl.selectivity": GEAR, "indices": {}}
+    changes |= {"robustness": {name: test | {"from_year": 1} for name, test in tests.items()}}
+    found = triage(calm(changes | rule("constant-catch")))[1]
+    assert {one.test for one in found if one.telling} == {"halved", "passing"}
+    assert found[0].depletion < -0.5

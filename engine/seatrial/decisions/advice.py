@@ -76,6 +76,22 @@ def _series(study: Study, key: str) -> Series:
     return central_case(study).data[key].observed
 
 
+def _due(study: Study, keys: Iterable[str]) -> dict[str, int]:
+    """For each source with real data, the year in which its last value can first be read."""
+    real = {key: one for key, one in study.base.sources.items() if key in keys and one.history}
+    return {
+        key: int(years[-1]) + source.lag
+        for key, source in real.items()
+        if len(years := _series(study, key).years)
+    }
+
+
+def _year_of_decision(study: Study, keys: Iterable[str], last_catch: int) -> int:
+    """The year after the last catch; or later, for newer data, if the catches' lag allows."""
+    latest = last_catch + study.base.catch_reports.lag
+    return max([last_catch + 1, *(min(year, latest) for year in _due(study, keys).values())])
+
+
 def advise(study: Study, candidate: Candidate, last_tac: float | None = None) -> list[Working]:
     """The procedure is replayed from the first projected year, so its memory is as it would be."""
     with located(study.label), located(candidate.name):
@@ -91,7 +107,8 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
             raise InputError("a last TAC applies only to a procedure that sets one TAC.")
         past, keys = study.past_years, read_sources(study, procedure)
         added = _real_catches(study)[len(past) :]
-        final = past.stop + len(added) + cycle.delay
+        last_catch = past.stop + len(added) - 1
+        final = _year_of_decision(study, keys, last_catch) + cycle.delay
         world = World(
             central_study(study), Scenario("as written"), candidate.measures, range(_LANES), 1
         )
@@ -126,7 +143,7 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
             warnings.append("The last TAC is taken to be the procedure's own advice for that year.")
         elif final == past.stop and cycle.last_tac is None and not _has_catches(study):
             warnings.append("The last TAC is the model's own catch. Give --last-tac.")
-    warnings += _unread_rows(study, biology, keys, past.stop + len(added) - 1)
+    warnings += _unread_rows(study, biology, keys, last_catch)
     by_effort = management.limits_effort(final)
     return [
         _working(unit, final, by_effort, candidate, list(warnings)) for unit in management.units
@@ -139,10 +156,9 @@ def _has_catches(study: Study) -> bool:
 
 def _unread_rows(study: Study, biology: list[Panel], keys: Iterable[str], last: int) -> list[str]:
     """`last` is the last year of catches, which sets the year of the advice."""
-    found = []
-    for key in sorted(key for key in keys if key in study.base.sources):
-        source = study.base.sources[key]
-        if source.history and (_series(study, key).years > last + 1).any():
+    found, now = [], _year_of_decision(study, keys, last)
+    for key, due in sorted(_due(study, keys).items()):
+        if due > max(now, last + study.base.sources[key].lag):
             found.append(f"{key} has later years, not used: the catches end in {last}. Add theirs.")
     ends = {panel.name: min(panel.years[-1], last) for panel in biology}
     if short := [name for name, end in ends.items() if end < last]:
@@ -162,11 +178,13 @@ def _working(
             "No decision is due: this TAC was already agreed, or set in an earlier year."
         )
     else:
+        part = unit.context.part
         steps = {
             "Last TAC, catch or effort": unit.context.previous,
             **decision.estimate.steps(),
             **decision.advice.steps,
             "Advice before the limits": decision.advice.value,
+            **({"This unit's part of the stock's TAC": part} if np.any(part != 1) else {}),
             "Advice after the limits": decision.advised.limit,
         }
         if decision.failed[0]:

@@ -16,7 +16,8 @@ from seatrial.evaluation.summaries import pooled_mean
 from seatrial.procedures.candidates import Candidate, expand_entry, study_candidates
 from seatrial.procedures.rules.python import ProcedureError
 from seatrial.runs.review import review
-from seatrial.statistics.measures import Measure
+from seatrial.statistics.catalogue import STATISTICS
+from seatrial.statistics.measures import Measure, parts_of
 from seatrial.study import keys
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.management import ProcedureEntry
@@ -39,7 +40,7 @@ _UNSEEN = ("unreported", "bargaining", "price", "cost", "sigma", "autocorrelatio
 @dataclass(frozen=True)
 class Departure:
     test: str
-    depletion: float  # relative changes in the mean, from the test's own reference scenarios
+    depletion: float  # the largest relative changes in a mean, from the test's reference scenarios
     catch: float
     feedback_only: bool  # it changes data, advice, profit or risk, which these means do not show
 
@@ -88,18 +89,28 @@ def triage(study: Study, catch: float | None = None) -> tuple[float, list[Depart
         catch = float(
             f"{0.7 * min(summarise(study, one).msy for one in study.scenarios if not one.test):.3g}"
         )
-    measures = [
-        Measure(name, 1, study.file.simulation.years) for name in ("final_depletion", "catch")
+    # A total would hide a small stock or fleet.
+    kinds = [
+        [
+            Measure(name, 1, study.file.simulation.years, part)
+            for part in parts_of(study, STATISTICS[name])
+        ]
+        for name in ("final_depletion", "catch")
     ]
+    measures = [*kinds[0], *kinds[1]]
     trials, departures = [Trial(study, [one], measures) for one in _probes(study, catch)], []
     for name, test in study.file.robustness.items():
         if scenarios := [one for one in study.scenarios if one.test == name]:
             changes = [
-                max((_change(trial, measure, scenarios) for trial in trials), key=abs)
-                for measure in measures
+                max(
+                    (_change(trial, measure, scenarios) for trial in trials for measure in kind),
+                    key=abs,
+                )
+                for kind in kinds
             ]
             changed = [keys.split(key) for key in (*test.set, *test.scale)]
             feedback = any(path[0] in _DATA_ONLY or path[-1] in _UNSEEN for path in changed)
+            feedback |= test.shape == "pulse"  # the stock may be low for years, and recover
             departures.append(Departure(name, changes[0], changes[1], feedback))
     return catch, sorted(departures, key=lambda one: -one.size)
 

@@ -74,6 +74,8 @@ def tunable(candidate: Candidate) -> dict[str, float]:
 
 def _range(candidate: Candidate, key: str, given: Range | None) -> Range:
     numbers = tunable(candidate)
+    if not numbers:
+        raise InputError("has no number to tune. Write out one of its parameters.")
     if key not in numbers:
         raise InputError(f"{key} is not one of its numbers. {suggestion(key, numbers)}")
     if given:
@@ -83,7 +85,9 @@ def _range(candidate: Candidate, key: str, given: Range | None) -> Range:
     part, name, *_ = keys.split(key)
     lowest, highest = bounds_of(type(getattr(candidate, part)), name)
     low, high = sorted((numbers[key] / 10, numbers[key] * 3)) if numbers[key] else (0.0, 1.0)
-    return max(low, lowest + 1e-6), min(high, highest - 1e-6)
+    # Trials are rounded to five digits, and must still lie inside the bounds.
+    low, high = max(low, lowest), min(high, highest)
+    return max(low, lowest + 1e-6 + 1e-4 * abs(low)), min(high, highest - 1e-6 - 1e-4 * abs(high))
 
 
 def _variant(study: Study, candidate: Candidate, settings: Mapping[str, float]) -> Candidate:
