@@ -247,6 +247,6 @@ def test_advice_takes_a_newer_survey_if_the_catches_lag_allows(lag, year, mean):
         "indices.survey.history": {"file": "index.csv", "column": "value"},
         "catch_reports.lag": lag,
     }
-    (found,) = seatrial.advise(write_study(changes, "study", files), "mp")
+    (found,) = seatrial.advise(write_study(changes, **files), "mp")
     assert (found["year"], found["value"]) == (year, pytest.approx([2 * mean]))
     assert any("later years, not used" in one for one in found["warnings"]) == (lag == 1)
