@@ -203,7 +203,7 @@ class DecisionAnswers:
             found = {
                 "numbers": analysis.numbers,
                 "f": analysis.f,
-                "is_tuned": analysis.variances > 0,
+                "variances": analysis.variances,
             }
         found |= {"converged": estimate.converged, "standard_error": estimate.standard_error}
         derived = {

@@ -331,3 +331,12 @@ def test_age_models_know_each_years_biology_gear_and_bycatch(name, equation):
     assert not found["failed"].any()
     np.testing.assert_allclose(found["estimated_ssb"], found["ssb"], rtol=1e-3)
     np.testing.assert_allclose(found["f"], 0.2, rtol=1e-3)
+
+
+def test_the_tac_stands_in_for_catches_not_yet_reported():
+    years = np.arange(2001, 2006)
+    catches, tacs = (np.arange(5.0)[:, None] + first for first in (10, 100))
+    data = Observations(
+        2006, 2003, Series(years[:4], catches[:4]), tacs[-1], _tacs=Series(years, tacs)
+    )
+    assert data.catches(2003)[:, 0].tolist() == [12, 13, 104]

@@ -194,3 +194,9 @@ def test_alarms_go_by_each_stocks_own_limit():
         for name in ("rightly_below", "missed_alarm")
     }
     assert shares == {"rightly_below": 1, "missed_alarm": 0}
+
+
+def test_a_trend_may_start_just_after_the_last_year():
+    test = {"scale": {"stock.natural_mortality": 2}, "from_year": 3, "shape": "trend"}
+    study = small({"simulation.years": 2, "robustness.late": test})
+    assert any("robustness.late" in warning for warning in review(study))

@@ -317,3 +317,64 @@ def test_factors_take_each_scenario_at_its_own_worst_year():
     run = seatrial.run(write_study(changes | rule("constant-catch", catch=200)), jobs=1)
     trouble, *_ = factor_analysis(Results(run.folder), Measure("prob3", 1, 10), ["mp"])
     assert trouble.effects == {"early": 0, "late": 0}
+
+
+def test_units_with_their_own_indices_each_fit_their_own_catch():
+    """Each then finds the stock that half the catch would deplete as much: half as large."""
+    half = values(BY_CATCH)["fleets"]["trawl"]
+    half = half | {"catch": half["catch"] | {"scale": 0.5}}
+    units = {name: {"fleets": [name], "indices": [f"by_{name}"]} for name in ("trawl", "line")}
+    entry = {"estimator": {"type": "schaefer"}, "rule": {"type": "constant-harvest", "rate": 0.1}}
+    changes = {"fleets": {"trawl": half, "line": half}, "management.units": units}
+    changes |= {"indices": {f"by_{name}": values()["indices"]["survey"] for name in units}}
+    whole, apart = (
+        project(calm(changes | {"procedures.mp": entry | own}, tables=CATCHES))
+        for own in ({}, {"units": list(units)})
+    )
+    assert not whole["failed"].any()
+    np.testing.assert_allclose(apart["tac"], whole["tac"], 1e-5)
+
+
+def test_the_past_catch_leaves_out_agreed_catches():
+    def first_tac(agreed):
+        entry = {"estimator": {"type": "index-slope"}, "rule": {"type": "islope", "gain": 0.0}}
+        changes = BY_CATCH | {"procedures.mp": entry, "management.agreed_catches": agreed}
+        return project(calm(changes, tables=CATCHES))["tac"][len(agreed), 0]
+
+    past = np.mean([300 + 150 * (year % 7) for year in YEARS[-5:]])
+    assert first_tac([10, 10]) == pytest.approx(0.8 * past)
+
+
+def test_a_yardstick_that_bargaining_makes_fish_is_warned_of():
+    assert "still fishes" not in warnings_of(small(rule("zero-catch")))
+    assert "still fishes" in warnings_of(
+        small(rule("zero-catch") | {"implementation.bargaining": 0.5})
+    )
+
+
+BY_EFFORT = {
+    "estimator": {"type": "shortcut", "sigma": 0.0},
+    "rule": {"type": "constant-f", "f": 0.2},
+    "control": "effort",
+}
+
+
+def test_bycatch_does_not_keep_a_closed_fishery_under_the_limit_on_change():
+    shrimp = values()["fleets"]["trawl"] | {"effort": 0.01, "retention": 0}
+    changes = {"fleets.shrimp": shrimp, "management.agreed_catches": [0]}
+    found = project(calm(changes | {"procedures.mp": BY_EFFORT | {"limits": {"max_change": 0.1}}}))
+    np.testing.assert_allclose(found["f"][1:], 0.2)
+
+
+@pytest.mark.parametrize(("closed_for", "reopens"), [(1, True), (8, False)])
+def test_a_fleet_with_a_recent_catch_has_an_effort_to_go_back_to(closed_for, reopens):
+    gear = values()["fleets"]["trawl"]
+    efforts = table(year=YEARS, value=[0.2] * (15 - closed_for) + [0] * closed_for)
+    fleets = {"trawl": gear | {"effort": {"file": "e.csv", "column": "value"}}}
+    fleets["line"] = gear | {"effort": 0.1}
+    changes = {"fleets": fleets, "management.units": {name: {"fleets": [name]} for name in fleets}}
+    entry = BY_EFFORT | {"units": list(fleets)}
+    study = calm(changes | {"procedures.mp": entry}, tables={"e.csv": efforts})
+    found = project(study)
+    np.testing.assert_allclose(found["effort:trawl"], 2 * found["effort:line"] * reopens)
+    assert (Measure("share_closed", 1, 10).compute(found, study.file.statistics) != reopens).all()

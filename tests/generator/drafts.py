@@ -25,6 +25,7 @@ class Wishes:
     real_data: bool = True
     errors: bool = True  # of implementation, reporting and surveys, other than noise
     changes: bool = True  # factors, tests and measures
+    always_a_model_fit: bool = False
     model_fits: bool = True  # estimators that iterate
     past: bool | None = None  # whether there must be past years
     yearly_biology: bool = True

@@ -37,6 +37,7 @@ def _attempt(number, dice, wishes):
     landing = populations.population(dice, wishes, draft, kind)
     simple = len(draft.stocks) == 1 and "areas" not in draft.values
     fitted = bool(wishes.model_fits and draft.past and dice.chance(0.4 if simple else 0.1))
+    fitted = fitted or wishes.always_a_model_fit
     monitoring.add_sources(dice, wishes, draft, landing, complete=fitted or kind == "fit")
     if draft.past and (kind == "fit" or (wishes.real_data and dice.chance(0.4))):
         monitoring.write_down_data(dice, wishes, draft, every_source=kind == "fit")

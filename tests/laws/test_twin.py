@@ -110,6 +110,18 @@ def test_from_a_fit(draft):
     hold_together(draft)
 
 
+@over_studies(
+    20,
+    always_a_model_fit=True,
+    stocks=(1,),
+    areas=(0,),
+    past=True,
+    conditioning=("equilibrium", "depletion", "numbers"),
+)
+def test_with_an_assessment_model(draft):
+    hold_together(draft)
+
+
 def test_a_slip_of_a_hundred_thousandth_is_caught(monkeypatch):
     exact = twin.biology.g
     monkeypatch.setattr(twin.biology, "g", lambda curve, x: exact(curve, x) * (1 + 1e-5))

@@ -18,7 +18,11 @@ class Recent:
     @classmethod
     def of(cls, past):
         with_catch = [catch for catch in past.reported.values() if catch.any()]
-        catch = sum(with_catch[-past.model.history.recent_years :]) if with_catch else None
+        catch = (
+            sum(with_catch[-past.model.history.recent_years :])
+            if with_catch
+            else past.start.counted
+        )
         bycatch = past.future.is_bycatch
         lands = past.future.K.any(axis=(2, 3)) & past.future.quota.astype(bool)  # [fleet, stock]
 
@@ -26,7 +30,7 @@ class Recent:
             fishing = (year.effort > 0) & ~bycatch
             closed = ~lands[fishing].any(axis=0)
             return not (bycatch[f] or fishing[f]) and (
-                (closed & lands[f]).any() or not fishing.any()
+                catch[f] > 0 or (closed & lands[f]).any() or not fishing.any()
             )
 
         effort = np.array(
@@ -37,7 +41,7 @@ class Recent:
                 for f in range(len(bycatch))
             ]
         )
-        return cls(past.start.counted if catch is None else catch, effort)
+        return cls(catch, effort)
 
     def shares(self, conditions):
         """θ: those given, or else those of the recent catch, or else equal."""

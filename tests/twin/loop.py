@@ -82,7 +82,10 @@ def _management(manager, when, decisions, year):
     found = {
         "tac": sum(unit.tacs[when] for unit in units),
         "advice": sum(unit.advised_catch for unit in units),
-        "closed": any(not np.any(unit.limits[when]) for unit in units),
+        "closed": any(
+            not (year.effort @ unit.fleets if manager.limits_effort(when) else unit.limits[when])
+            for unit in units
+        ),
         "failed": sum(decision.failed for decision in decisions),
         "locked": any(decision.locked for decision in decisions),
     }

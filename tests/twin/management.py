@@ -139,6 +139,8 @@ class Manager:
         """After a year under a TAC, the last multiple is Σ E A/Σ E* A."""
         for unit in self.units if self.by_effort else []:
             A = self.world.past.future.apex * unit.fleets
+            if (landing := unit.fleets & ~self.world.past.future.is_bycatch).any():
+                A = A * landing
             unit.advice = unit.limits[year] = ratio(effort @ A, self.world.recent.effort @ A)
 
     def limits_effort(self, year):

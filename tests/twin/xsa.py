@@ -64,7 +64,9 @@ def corrector(fished):
     return corrected
 
 
-def forecast_from(estimator, seen, world, years, N, F, numbers):
+def forecast_from(estimator, seen, world, years, N, F, variances):
+    """With the standard error of its biomass."""
+    numbers = starting_numbers(N, variances > 0)
     written = world.written
     future, before = written.conditions(seen.year), written.past.future
 
@@ -103,12 +105,22 @@ def forecast_from(estimator, seen, world, years, N, F, numbers):
         status_quo,
         recruits=numbers[:1],
     )
+    # The relative error of B, from the variances of the survivors' logs, is carried forward.
+    at_age = np.array(
+        [
+            replace(
+                forecast, population=replace(forecast.population, numbers=only[None, None])
+            ).biomass
+            for only in np.diag(numbers)
+        ]
+    )
+    error = np.sqrt(at_age**2 @ variances) / at_age.sum()
     for year in range(years[-1] + 1, seen.year):
         targets = seen.fishing(year)
         amount = targets.amount * np.where(targets.is_effort, ratio(effort, on_record, 1.0), 1.0)
         fishing = forecast.under(Targets(amount, targets.is_effort))
         forecast = forecast.after(fishing, corrected(gear(year + 1)))
-    return forecast
+    return forecast, error * forecast.biomass
 
 
 def xsa(estimator, seen, world, answer):
@@ -124,8 +136,8 @@ def xsa(estimator, seen, world, answer):
     require_same("XSA's numbers", N, answer.numbers)
     require_same("XSA's F", F, answer.f)
 
-    numbers = starting_numbers(N, answer.is_tuned)
-    forecast = forecast_from(estimator, seen, world, years, N, F, numbers)
+    forecast, error = forecast_from(estimator, seen, world, years, N, F, answer.variances)
+    require_same("XSA's standard error", error, answer.standard_error)
     ssb = [
         (N[y] * one.weight * one.maturity * np.exp(-one.pM * one.M - one.pF * F[y])).sum()
         for y, one in enumerate(by_year)

@@ -43,6 +43,7 @@ def recent_fishery(past: Past, catches: Floats) -> RecentFishery:
     for year in past.years:
         fishing = year.effort * ~bycatch > 0
         closed = ~(lands & fishing).any(axis=1, keepdims=True)  # [stock, 1, lane]
-        kept_in_port = ~fishing & ((lands & closed).any(axis=0) | ~fishing.any(axis=0))
-        effort = np.where(kept_in_port & ~bycatch, effort, year.effort)
+        # A fleet with a recent catch has a share of any TAC, so it has an effort to go back to.
+        would_fish = (catch > 0) | (lands & closed).any(axis=0) | ~fishing.any(axis=0)
+        effort = np.where(would_fish & ~fishing & ~bycatch, effort, year.effort)
     return RecentFishery(catch, effort)

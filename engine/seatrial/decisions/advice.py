@@ -224,7 +224,8 @@ def exceptional_circumstances(study: Study, candidate: Candidate) -> list[str]:
     }
     if not new:
         return []
-    trial = study.changed({"simulation.noise": True})
+    years = min(max(year for _, year in new) - past.stop + 1, horizon)
+    trial = study.changed({"simulation.noise": True, "simulation.years": years, "robustness": {}})
     weights, warnings = view_weights(study), []
     wanted = {quantity for quantity, _ in new}
     parts = [

@@ -36,6 +36,8 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
             f".estimator: XSA stops after {estimator.iterations} iterations, settled or not, and "
             "may then find a fraction of a lightly fished stock. Remove `iterations`."
         )
+    if candidate.rule.name == "zero-catch" and study.base.implementation.bargaining:
+        yield " still fishes: implementation.bargaining moves its TAC towards the last catch."
     units = [file.management.units[name] for name in candidate.entry.units]
     if len(units) > 1 and units_read_alike(study, candidate):
         amounts = {
@@ -57,7 +59,8 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
                 one for one in names or study.base.indices if study.base.indices[one].available
             ]
             if len(collected) > 1:
-                yield f" reads {collected[0]}, the first index listed. Name the `index`."
+                cure = "each unit's `indices`" if units else "the `index`"
+                yield f" reads {collected[0]}, the first index listed. Name {cure}."
     for measure in candidate.measures:
         if candidate.sets_effort and keys.split(measure.key)[-1] == "share":
             yield f".measures: {measure.key} has no effect: effort is limited, not catch."

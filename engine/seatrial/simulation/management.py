@@ -88,9 +88,11 @@ class Management:
 
     def _multiple(self, effort: Floats, fleets: list[int]) -> Floats:
         """Of the recent effort; fleets count by their F, since each has its own unit of effort."""
+        landing = ~self._handover.allocation.bycatch[fleets]
+        # Bycatch goes on through a closure, which must still count as zero.
+        weights = self._handover.apex[fleets] * (landing | ~landing.any(axis=0))
         now, base = (
-            (one * self._handover.apex)[fleets].sum(axis=0)
-            for one in (effort, self._handover.recent.effort)
+            (one[fleets] * weights).sum(axis=0) for one in (effort, self._handover.recent.effort)
         )
         return spread(ratio(now, base), self._handover.lanes)
 

@@ -145,7 +145,9 @@ class Recorder:
         if len(units) > 1:
             readers["closed"] = lambda now: np.any(
                 [
-                    ~np.atleast_2d(one.last.limit if now.by_effort else one.last.catch).any(axis=0)
+                    ~now.year.effort[one.fleets].any(axis=0)
+                    if now.by_effort
+                    else one.last.catch == 0
                     for one in units
                 ],
                 axis=0,

@@ -47,9 +47,8 @@ class Change:
         if self.shape == "pulse":
             return float(year <= (self.to_year or self.from_year))
         if self.shape == "trend":
-            return min(
-                1.0, (year - self.from_year + 1) / ((self.to_year or horizon) - self.from_year + 1)
-            )
+            span = max((self.to_year or horizon) - self.from_year + 1, 1)
+            return min(1.0, (year - self.from_year + 1) / span)
         return 1.0
 
     def identity(self) -> list[Any]:

@@ -43,7 +43,8 @@ class Xsa(Estimator):
     The forecast takes any TAC already set, the mean F at age of the last years with fishing, and
     geometric mean recruitment. That F is divided among the fleets by their gear and catches. It
     needs three years of catch at age in a row. The standard error reflects the survivors' weights
-    alone.
+    alone. Shrinkage biases the estimate when F changes fast, and hugely after a token TAC; a larger
+    `shrinkage_se` damps that.
     """
 
     name = "xsa"
