@@ -393,3 +393,8 @@ def test_a_test_that_overrides_a_measure_is_warned_of():
     for key, warned in (("selectivity_shift", True), ("highgrading", False)):
         test = {"robustness.gear": {"set": {f"fleets.*.{key}": 0.5}, "from_year": 1}}
         assert ("robustness.gear overrides" in warnings_of(small(mesh | test))) == warned
+
+
+def test_effort_beyond_the_cap_is_a_shortfall():
+    found = project(calm(rule("constant-effort", multiple=10) | {"fishing.max_f": 1.5}))
+    np.testing.assert_allclose(found["shortfall"], 1 - 1.5 / 2)

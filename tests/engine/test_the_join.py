@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from helpers import calm, project, rule, small, table, warnings_of
+from seatrial.conditioning.estimated import Estimated
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
@@ -324,3 +325,24 @@ def test_rows_of_biology_for_projected_years_are_named():
 
     assert "rows for projected years are not used" in warnings_of(study(2030))
     assert warnings_of(study(2016)) == ""
+
+
+def test_one_noisy_age_in_the_last_year_does_not_move_the_status_quo_f():
+    usual = [0.05, 0.15, 0.3, 0.3, 0.3]
+    f_at_age = {str(age): [f] * 15 for age, f in enumerate(usual, 1)} | {"6": [0.3] * 14 + [0.9]}
+    tables = {"f.csv": table(year=YEARS, **f_at_age), "e.csv": table(year=YEARS, e=f_at_age["6"])}
+    changes = rule("constant-effort") | {
+        "fleets.trawl.selectivity": {"file": "f.csv"},
+        "fleets.trawl.effort": {"file": "e.csv", "column": "e"},
+    }
+    assert "times as much as it did" in warnings_of(calm(changes, tables=tables))
+    study = calm(changes | {"stock.f_ages": [3, 5]}, tables=tables)
+    np.testing.assert_allclose(project(study)["f"], 0.3)
+    assert "times as much as it did" not in warnings_of(study)
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(-np.inf, np.inf), (0.1, np.inf), (0.1, 1.0)])
+def test_an_estimate_starts_at_its_written_value_and_moves_in_proportion_to_it(lower, upper):
+    start, moved = Estimated(0.3, lower, upper).value(np.array([0, 0.1]))
+    assert start == pytest.approx(0.3)
+    assert 1.04 < moved / start < 1.11

@@ -8,6 +8,7 @@ import numpy as np
 from twin.arithmetic import shares_of
 from twin.biology import Biology
 from twin.noise import follow
+from twin.settings import is_table
 
 
 class Conditions:
@@ -15,6 +16,8 @@ class Conditions:
 
     def __init__(self, inputs, model, year):
         read = partial(inputs.at_age, year=year, recent_years=model.history.recent_years)
+        is_future = inputs.past and year >= inputs.past.stop
+        self._read_last = is_future and partial(read, year=inputs.past[-1])
         self.model, self.fishing = model, model.fishing
         self.top = 1000 if model.fishing.equation == "pulse" else model.fishing.max_f
         self.stocks, self.fleets = list(model.all_stocks), list(model.fleets)
@@ -72,11 +75,22 @@ class Conditions:
             v = selectivity(gear, biology)
             kept = biology.at_age(gear.retention) * (1 - biology.at_age(gear.highgrading))
             kept = kept * (biology.length >= gear.size_limit)
-            caught = gear.catchability * density * v
+            caught = gear.catchability * density * v * self._rescaling(gear, biology)
             K, D = caught * kept, caught * (1 - kept)
             G = K + (1 - gear.discard_survival) * D
             rates[:, s, :, : len(v)] = np.broadcast_arrays(v, K, D, G)
         return rates
+
+    def _rescaling(self, gear, biology):
+        """In the future, the last past year's mean selectivity over `f_ages`, over its own."""
+        if not (self._read_last and biology.stock.f_ages):
+            return 1.0
+        first, last = np.subtract(biology.stock.f_ages, biology.ages[0])
+        then, now = (
+            one.selectivity(gear.selectivity)[first : last + 1].mean()
+            for one in (Biology(biology.stock, self._read_last), biology)
+        )
+        return then / now if now >= 0.1 and is_table(gear.selectivity) else 1.0
 
     def with_kappa(self, kappa):
         """Every fleet's catchability times κ."""

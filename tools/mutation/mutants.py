@@ -157,7 +157,7 @@ def _in_a_call(call: ast.Call) -> Iterator[Slip]:
         yield "dropped", call.args[1]
     if name == "ratio" and len(call.args) > 1:
         yield "swapped", with_arguments(call.args[1], call.args[0], *call.args[2:])
-    for at, argument in enumerate(call.args):
+    for at, argument in enumerate(call.args if name != "len" else []):
         if _is_a_year_or_age(argument):
             earlier = [*call.args[:at], _less_one(argument), *call.args[at + 1 :]]
             yield "off by one", with_arguments(*earlier)

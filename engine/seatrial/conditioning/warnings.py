@@ -126,6 +126,17 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
                 f"There is no catch in {past.conditions.past.stop - 1}, so a rule that scales the "
                 "last TAC keeps the fishery shut. Give management.last_tac to start it from."
             )
+    if past.years and past.conditions.varies:
+        last = past.latest
+        then, now = (
+            (gear.killed * last.effort[:, None] * last.numbers * last.conditions.weight).sum((0, 1))
+            for gear in (last.conditions, past.conditions.future)
+        )
+        if not 0.75 < (multiple := np.median(ratio(now, then, 1.0))) < 1.33:
+            yield (
+                f"With the recent mean selectivity, the last year's effort kills {multiple:.2g} "
+                "times as much as it did. Check `f_ages` and history.recent_years."
+            )
     recent = model.history.recent_years
     if past.years and past.shortfall.max() < 1e-4:
         landed = sum(reported(year).sum(axis=0) for year in past.years[-recent:])

@@ -294,6 +294,7 @@ def _gear(
     retention = curves.ogive(gear.retention) * (1 - curves.ogive(gear.highgrading))
     if np.any(gear.size_limit):
         retention = retention * (curves.length >= gear.size_limit)
+    multiple = multiple * curves.rescaling(gear.selectivity)
     caught = (
         areas.effort_density(model, fleet)[:, None] * selectivity * gear.catchability * multiple
     )

@@ -1,6 +1,6 @@
 """A stock's quantities at age, in one year, from numbers, lists, tables or curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,8 @@ from seatrial.study.data import Data
 from seatrial.study.schema import values
 from seatrial.study.schema.stock import Stock
 from seatrial.tables.panel import Panel
+
+_LEAST_REPORTED = 0.1  # a fleet that selects less of the `f_ages` is not measured by them
 
 
 def by_lane(panel: Panel, replicates: Integers) -> Floats:
@@ -133,6 +135,21 @@ class AgeCurves:
         if np.any(smallest):
             curve = curve * (self.length >= smallest)
         return curve
+
+    def rescaling(self, given: Any) -> Floats | float:
+        """[lane]: gives the recent mean selectivity the last year's F for a unit of effort.
+
+        Each year's effort is its apical F, which noise at one old age can double.
+        """
+        span = self.stock.f_ages
+        if not (span and len(self.years) > 1 and isinstance(given, values.File)):
+            return 1.0
+        reported = (self.ages[:, 0] >= span[0]) & (self.ages[:, 0] <= span[1])
+        last, mean = (
+            curves.selectivity(given)[reported].mean(axis=0)
+            for curves in (replace(self, years=self.years[-1:]), self)
+        )
+        return np.where(mean >= _LEAST_REPORTED, ratio(last, mean), 1.0)
 
     def _mean_pattern(self, given: values.File) -> Floats:
         """A year of zeros, as in a closure, has the pattern of the last year before it with one."""
