@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import helpers
 import seatrial
 from helpers import read_csv, rule, table, write_study
 from seatrial.decisions.factors import analyse
@@ -250,3 +251,12 @@ def test_advice_takes_a_newer_survey_if_the_catches_lag_allows(lag, year, mean):
     (found,) = seatrial.advise(write_study(changes, **files), "mp")
     assert (found["year"], found["value"]) == (year, pytest.approx([2 * mean]))
     assert any("later years, not used" in one for one in found["warnings"]) == (lag == 1)
+
+
+def test_advice_on_effort_goes_on_from_the_effort_of_an_agreed_catch():
+    changes = rule("constant-effort") | {"procedures.mp.limits": {"max_change": 0.1}}
+    changes |= {"management": {"delay": 1, "agreed_catches": [200]}, "simulation.noise": False}
+    (found,) = seatrial.advise(write_study(changes), "mp")
+    agreed = helpers.project(helpers.small(changes))["effort"][0, 0] / 0.2
+    assert agreed < 0.8
+    assert found["value"] == pytest.approx([1.1 * agreed])

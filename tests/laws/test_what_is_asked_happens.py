@@ -10,6 +10,7 @@ from generator import over_studies
 from generator.monitoring import sources_of
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
+from seatrial.decisions.advice import advise
 from seatrial.procedures.candidates import study_candidates
 
 PERFECT = {"noise": False, "errors": False, "model_fits": False}
@@ -248,3 +249,25 @@ def test_law_10_nothing_later_than_its_data_changes_a_decision(draft):
                 upset["advice"][: 1 + waiting], usual["advice"][: 1 + waiting]
             )
             assert (upset["ssb"][-1] != usual["ssb"][-1]).all()
+
+
+@over_studies(8, noise=False, errors=False, uncertainty=False, changes=False, past=True)
+def test_law_10_real_advice_is_the_closed_loops_decision_on_the_same_data(draft):
+    cycle = draft.values["management"]
+    delay = cycle["delay"] = max(cycle.get("delay", 0), len(cycle.get("agreed_catches", ())))
+    for source in sources_of(draft.values).values():
+        source["lag"] = max(source.get("lag", 1), 1)
+    for entry in draft.values["procedures"].values():
+        if entry.get("estimator", {}).get("type") in ("shortcut", "noisy-numbers"):
+            entry.clear()
+            entry |= {"rule": {"type": "constant-effort", "multiple": 0.3}}
+            entry |= {"limits": {"max_change": 0.1}}
+    study, found = draft.study(), outcomes(draft)
+    recent = condition(study, study.scenarios[0]).recent.effort[:, 0]
+    for candidate in study_candidates(study):
+        run, workings = found["base", candidate.name], advise(study, candidate)
+        assert workings[0].year == draft.past.stop + delay
+        if not candidate.sets_effort:
+            assert_close(sum(one.value[0] for one in workings), run["tac"][delay], candidate.name)
+        elif len(workings) == 1 and recent.all() and not run["shortfall"][delay].any():
+            assert_close((workings[0].value * recent).sum(), run["effort"][delay], candidate.name)

@@ -112,7 +112,8 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         world = World(
             central_study(study), Scenario("as written"), candidate.measures, range(_LANES), 1
         )
-        handover = world.start(None, candidate.forecasts_effort).handover
+        start = world.start(None, candidate.forecasts_effort)
+        handover = start.handover
         allocation = world.allocation(world.unchanged_future, handover.recent)
         records = {key: Record(_series(study, key), 0, _LANES) for key in keys}
         management = Management(study, procedure, handover, records, final - past.stop + 1)
@@ -128,10 +129,20 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
                     unit.context.knowledge = knowledge
             if year == final and last_tac is not None:
                 management.replace_last_tac(spread(last_tac, _LANES))
-            management.advise(year, allocation)
+            limits_before = [unit.last.limit for unit in management.units]
+            orders = management.advise(year, allocation)
             if step < len(added):
                 catch = spread(added[step], *handover.last_catch.shape)
                 management.report(year, catch, catch.sum(axis=0))
+            if candidate.sets_effort and management.is_agreed(year):
+                # No table holds the effort that took an agreed catch, so the model gives it.
+                orders = world.implemented(0, orders, False)
+                if step < len(added):
+                    hidden = 1 + study.base.implementation.unreported
+                    orders = allocation.of_catches(hidden * catch)
+                start.population.recruit(world.unchanged_future, np.ones_like(world.recruitment[0]))
+                fished = start.population.step(world.unchanged_future, orders)
+                management.note_effort(world.before_error(0, fished.effort))
     warnings = [
         f"{'mean_length' if key == ABOVE_LC else key} has no real data; "
         "its simulated past was used."
@@ -143,10 +154,13 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
             warnings.append("The last TAC is taken to be the procedure's own advice for that year.")
         elif final == past.stop and cycle.last_tac is None and not _has_catches(study):
             warnings.append("The last TAC is the model's own catch. Give --last-tac.")
+    if candidate.sets_effort and cycle.agreed_catches:
+        warnings.append("The effort that took the agreed catches is the operating model's.")
     warnings += _unread_rows(study, biology, keys, last_catch)
     by_effort = management.limits_effort(final)
     return [
-        _working(unit, final, by_effort, candidate, list(warnings)) for unit in management.units
+        _working(unit, before, final, by_effort, candidate, list(warnings))
+        for unit, before in zip(management.units, limits_before, strict=True)
     ]
 
 
@@ -170,7 +184,12 @@ def _unread_rows(study: Study, biology: list[Panel], keys: Iterable[str], last: 
 
 
 def _working(
-    unit: Unit, year: int, by_effort: bool, candidate: Candidate, warnings: list[str]
+    unit: Unit,
+    before: Floats,
+    year: int,
+    by_effort: bool,
+    candidate: Candidate,
+    warnings: list[str],
 ) -> Working:
     decision, steps = unit.decision, {}
     if decision is None:
@@ -178,13 +197,17 @@ def _working(
             "No decision is due: this TAC was already agreed, or set in an earlier year."
         )
     else:
-        part = unit.context.part
+        between: dict[str, Floats | float] = {}
+        if by_effort:
+            between["Last multiple of effort"] = before
+        elif np.any(unit.context.part != 1):
+            between = {"This unit's part of it": unit.context.part, "This unit's last TAC": before}
         steps = {
             "Last TAC, catch or effort": unit.context.previous,
             **decision.estimate.steps(),
             **decision.advice.steps,
             "Advice before the limits": decision.advice.value,
-            **({"This unit's part of the stock's TAC": part} if np.any(part != 1) else {}),
+            **between,
             "Advice after the limits": decision.advised.limit,
         }
         if decision.failed[0]:
@@ -265,7 +288,11 @@ def advice_display(
     rows, result = [], "Effort multiple" if candidate.sets_effort else "TAC"
     for one in workings:
         unit = f"{one.unit}: " if one.unit else ""
-        rows += [[unit + label, text(values)] for label, values in one.steps.items()]
+        rows += [
+            [unit + label, text(values)]
+            for label, values in one.steps.items()
+            if not np.isnan(values).all()
+        ]
         rows.append(
             [
                 f"{unit}{result} for "
