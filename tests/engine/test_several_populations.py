@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, values
+from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, values, warnings_of
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.triage import triage
@@ -237,3 +237,36 @@ def test_triage_keeps_a_test_that_halves_a_small_stock_or_passes():
     found = triage(calm(changes | rule("constant-catch")))[1]
     assert {one.test for one in found if one.telling} == {"halved", "passing"}
     assert found[0].depletion < -0.5
+
+
+RESERVE = {"areas": {"open": {}, "reserve": {}}, "fleets.trawl.cost": 800, "stock.price": 1}
+
+
+def test_effort_that_a_closure_stops_is_neither_counted_nor_paid_for():
+    def run(multiple, displaced):
+        closure = {"areas.reserve.closed": True, "areas.reserve.displaced": displaced}
+        entry = rule("constant-effort", multiple=multiple) | {"procedures.mp.measures": closure}
+        return project(calm(RESERVE | entry))
+
+    moved, stopped = run(0.5, 1.0), run(1.0, 0.0)
+    np.testing.assert_allclose(stopped["effort"], 0.1)
+    for name in ("catch", "profit"):
+        np.testing.assert_allclose(stopped[name], moved[name])
+
+
+def test_a_catch_rate_follows_the_fish_where_the_fleet_is():
+    rate = {"fleet": "trawl", "from_fishery": True, "first_year": 2001}
+    indices = {"survey": rate, "inside": rate | {"areas": ["reserve"]}}
+    indices["outside"] = {"fleet": "trawl", "areas": ["open"], "first_year": 2001}
+    entry = rule("constant-effort") | {"procedures.mp.measures": {"areas.reserve.closed": True}}
+    found = project(calm(RESERVE | entry | {"indices": indices}))
+    np.testing.assert_allclose(found["observed:survey"], 2 * found["observed:outside"])
+    assert np.isnan(found["observed:inside"]).all()
+
+
+def test_an_index_that_meets_no_fish_and_a_fleet_that_a_measure_stops_are_warned_of():
+    shrimp = {"selectivity": GEAR, "effort": 0.05, "retention": 0}
+    ban = {"fleets.shrimp": shrimp, "procedures.mp.measures": {"fleets.shrimp.retention": 1.0}}
+    assert "shrimp then lands fish" in warnings_of(small(ban))
+    assert "meets no fish" not in warnings_of(small(ban))
+    assert "meets no fish" in warnings_of(small({"indices.survey.selectivity": [0] * 6}))

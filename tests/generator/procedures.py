@@ -156,7 +156,7 @@ def add_procedures(dice, wishes, draft, landing, fitted):
         )
         if wishes.changes and dice.chance(0.2):
             closures = [
-                {f"areas.{area}.closed": True}
+                {f"areas.{area}.closed": True, f"areas.{area}.displaced": 0.4}
                 for area in list(values.get("areas", ()))[:1]
                 if len(values["areas"]) > 2
             ]
@@ -165,7 +165,11 @@ def add_procedures(dice, wishes, draft, landing, fitted):
                     {"fleets.*.selectivity_shift": 0.6},
                     {f"fleets.{landing[0]}.highgrading": 0.25},
                     *closures,
-                    *({f"fleets.{name}.selectivity_shift": 1000.0} for name in landing[1:2]),
+                    *(
+                        {f"fleets.{name}.selectivity_shift": 1000.0}
+                        for name in landing[1:2]
+                        if name not in repr(values["indices"])
+                    ),
                 ]
             )
         if name == "python":

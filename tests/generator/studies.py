@@ -57,9 +57,8 @@ def _attempt(number, dice, wishes):
         unsettled = not all(solution.converged for solution in conditioned.solutions)
         if unsettled or (conditioned.past.shortfall > 1e-6).any():
             raise _UnsuitableError
-        if kind == "depletion" and "out of reach" in str(
-            warnings_of(conditioned, study.file.management)
-        ):
+        warned = str(warnings_of(conditioned, study.file.management))
+        if "out of reach" in warned or "meets no fish" in warned:
             raise _UnsuitableError
     return draft
 

@@ -25,7 +25,15 @@ class AgeModel:
         self.indices = chosen_indices(estimator, seen)
         self.settings = [self.c.model.indices[name] for name in index_names(estimator, seen)]
         self.catches = {  # by fleet; by the shares until reported
-            year: seen.reports.values.get(year, total * world.written.shares)
+            year: seen.reports.values.get(
+                year,
+                total
+                * world.written.recent.shares(
+                    world.written.conditions(year)
+                    if year >= seen.first_projected
+                    else world.written.past.future
+                ),
+            )
             for year, total in seen.catches.items()
         }
 
@@ -114,7 +122,7 @@ def age_production(estimator, seen, world, answer):
 def _depletion_at_msy(c, written, anchor, h, f_msy):
     """At an optimiser's FMSY, which is from a grid: no neighbour on it may yield more."""
     highest = 0.9 * c.fishing.max_harvest if c.fishing.equation == "pulse" else 2.0
-    shares, bycatch = written.shares, written.recent.effort * c.is_bycatch
+    shares, bycatch = written.recent.shares(c), written.recent.effort * c.is_bycatch
     state = cache(lambda level: per_recruit(c, effort_by_shares(c, level, shares, bycatch)))
 
     def depletion(level):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from twin.arithmetic import shares_of
+from twin.arithmetic import ratio, shares_of
 from twin.year import mean_survival
 
 ABOVE_LC = "_mean_length_above_lc"  # the second mean of each sample of lengths
@@ -65,6 +65,9 @@ def seen_by(conditions, survey):
         seen = np.ones(conditions.shape)
     stocks = [survey.stock in (None, name) for name in conditions.stocks]
     areas = [name in (survey.areas or [name]) for name in conditions.areas]
+    if getattr(survey, "from_fishery", False):
+        d = areas * conditions.density(conditions.model.fleets[survey.fleet])
+        areas = d * ratio(areas @ conditions.sizes, d @ conditions.sizes)
     return seen * np.outer(stocks, areas)[:, :, None]
 
 
@@ -102,7 +105,8 @@ def gives_samples(year, key):
     if kind_of(key) in ("age_compositions", "mean_length") or getattr(
         source, "from_fishery", False
     ):
-        return (year.effort * c.apex)[c.fleets.index(source.fleet)] > 0
+        on_its_grounds = kind_of(key) != "indices" or seen_by(c, source).any()
+        return on_its_grounds and (year.effort * c.apex)[c.fleets.index(source.fleet)] > 0
     return True
 
 

@@ -55,7 +55,7 @@ class Conditions:
             return self.sizes
         return shares_of(np.array([given.get(area, 0.0) for area in self.areas]))
 
-    def _density(self, fleet):
+    def density(self, fleet):
         """d = an area's share of the effort over its share of the size."""
         effort = self.spread(fleet.areas)
         areas = list(self.model.areas.values())
@@ -65,9 +65,14 @@ class Conditions:
         welcome = shares_of(staying if staying.any() else self.sizes * ~closed)
         return (staying + displaced * welcome) / self.sizes
 
+    @property
+    def exerted(self):
+        """Of each fleet's effort, the share that no closure stops."""
+        return np.array([self.density(one) @ self.sizes for one in self.model.fleets.values()])
+
     def _rates(self, fleet):
         """v; K = q d v kept; D = q d v (1 − kept); G = K + (1 − discard_survival) D."""
-        rates, density = np.zeros((4, *self.shape)), self._density(fleet)[:, None]
+        rates, density = np.zeros((4, *self.shape)), self.density(fleet)[:, None]
         for s, (name, biology) in enumerate(zip(self.stocks, self.biology, strict=True)):
             gear = fleet.stocks.get(name) if fleet.stocks else fleet
             if gear is None:

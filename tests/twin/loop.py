@@ -54,6 +54,7 @@ def _truth(world, year):
     c, when = year.conditions, world.population.year
     prices = np.array([own.stock.price for own in c.biology])
     costs = np.array([fleet.cost for fleet in c.model.fleets.values()])
+    effort = year.effort * ratio(c.exerted, world.past.future.exerted, 1.0)
     found = (
         _with_parts("ssb", c.stocks, year.ssb)
         | _with_parts("biomass", c.stocks, exploitable_biomass(c, year.numbers, world.shares))
@@ -62,8 +63,8 @@ def _truth(world, year):
         | _with_parts("catch", c.stocks, year.landings.sum(axis=0))
         | _with_parts("catch", c.fleets, year.landings.sum(axis=1))
         | _with_parts("discards", c.stocks, year.discards.sum(axis=0))
-        | _with_parts("effort", c.fleets, year.effort)
-        | _with_parts("profit", c.fleets, year.landings @ prices - costs * year.effort)
+        | _with_parts("effort", c.fleets, effort)
+        | _with_parts("profit", c.fleets, year.landings @ prices - costs * effort)
         | {"shortfall": year.shortfall}
     )
     for name, index in c.model.indices.items():

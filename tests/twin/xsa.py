@@ -109,7 +109,9 @@ def forecast_from(estimator, seen, world, years, N, F, variances):
     at_age = np.array(
         [
             replace(
-                forecast, population=replace(forecast.population, numbers=only[None, None])
+                forecast,
+                conditions=corrected(future),
+                population=replace(forecast.population, numbers=only[None, None]),
             ).biomass
             for only in np.diag(numbers)
         ]

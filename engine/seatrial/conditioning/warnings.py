@@ -11,7 +11,7 @@ from seatrial.conditioning.scenario import Conditioned
 from seatrial.conditioning.starts import depletion_of
 from seatrial.study.schema.conditioning import Depletion, Fit, Numbers
 from seatrial.study.schema.management import Management
-from seatrial.study.schema.monitoring import CatchAtAge, MeanLength
+from seatrial.study.schema.monitoring import CatchAtAge, MeanLength, Survey
 from seatrial.study.schema.values import Curve, File
 
 
@@ -34,7 +34,7 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
         year = past.conditions.past[short.any(axis=(1, 2)).argmax()]
         yield (
             f"Past fishing exceeds the cap from {year} in {short.any(axis=(0, 1)).mean():.0%} "
-            f"of replicates, by up to {past.shortfall.max():.0%}."
+            f"of replicates, by up to {100 * past.shortfall.max():.2g}%."
         )
     if isinstance(method, Depletion):
         missed = np.abs(depletion_of(past) / method.depletion - 1) > 1e-4
@@ -152,6 +152,8 @@ def _data(conditioned: Conditioned) -> Iterator[str]:
     recent = conditioned.model.history.recent_years
     for key, source in conditioned.model.sources.items():
         data = conditioned.data[key]
+        if isinstance(source, Survey) and not conditioned.conditions.future.surveyed(source).any():
+            yield f"{key} meets no fish. Check its fleet, stock and areas."
         if not source.history or not source.available or not len(data.observed.years):
             continue
         departures = np.atleast_1d(np.median(data.departure, axis=-1))

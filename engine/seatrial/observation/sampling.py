@@ -153,7 +153,10 @@ class Sampler:
             values = values * self._lognormal(source, self._deviates(calendar_year, len(values)))
         if may_be_missing(source):
             fleet = year.conditions.layout.fleets.index(getattr(source, "fleet", ""))
-            return np.where(year.effort[fleet] * year.conditions.apex[fleet] > 0, values, np.nan)
+            fishing = year.effort[fleet] * year.conditions.apex[fleet] > 0
+            if isinstance(source, Index):  # its own areas may be closed
+                fishing = fishing & (values > 0)
+            return np.where(fishing, values, np.nan)
         return np.asarray(values)
 
     def _deviates(self, calendar_year: int, ages: int) -> Floats:

@@ -36,6 +36,14 @@ def effort_density(model: OperatingModel, fleet: Fleet) -> Floats:
     return np.asarray(shares / area_shares(model))
 
 
+def exerted_shares(model: OperatingModel) -> Floats:
+    """[fleet, lane]: of each fleet's effort, less what closures stop and do not displace."""
+    sizes = area_shares(model)
+    return stack(
+        [(effort_density(model, one) * sizes).sum(axis=0) for one in model.fleets.values()]
+    )
+
+
 def movement_matrix(model: OperatingModel, stock: Stock) -> Floats:
     """[to, from, lane]; each column sums to one, so movement conserves fish."""
     columns = []

@@ -72,9 +72,16 @@ class Conditions:
             seen = self.selectivity[layout.fleets.index(survey.fleet)]
         else:
             seen = np.ones((layout.cells, 1))
-        covered = np.array([area in (survey.areas or [area]) for area in layout.areas], dtype=float)
+        covered = np.array(
+            [area in (survey.areas or [area]) for area in layout.areas], dtype=float
+        )[:, None]
+        if isinstance(survey, Index) and survey.from_fishery and survey.fleet:
+            # A catch rate follows the fish where the effort is.
+            sizes = covered * areas.area_shares(self.model)
+            density = areas.effort_density(self.model, self.model.fleets[survey.fleet])
+            covered = covered * density * ratio(sizes.sum(axis=0), (sizes * density).sum(axis=0))
         return seen * layout.fold(
-            [covered[:, None, None] * (name == (survey.stock or name)) for name in layout.stocks]
+            [covered[:, None] * (name == (survey.stock or name)) for name in layout.stocks]
         )
 
     def index_weights(self, index: Index) -> Floats:

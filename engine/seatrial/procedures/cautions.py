@@ -64,6 +64,14 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
     for measure in candidate.measures:
         if candidate.sets_effort and keys.split(measure.key)[-1] == "share":
             yield f".measures: {measure.key} has no effect: effort is limited, not catch."
+        for name, fleet in study.base.fleets.items():
+            lands = _meet(measure.key, keys.join(("fleets", name, "retention"))) and measure.value
+            if (
+                lands
+                and fleet.retention == 0
+                and not (fleet.share or candidate.sets_effort or _sets_share(candidate, name))
+            ):
+                yield f".measures: {name} then lands fish, but has no `share` of the TAC: it stops."
         for name, test in file.robustness.items():
             if test.enabled and test.from_year and any(_meet(measure.key, key) for key in test.set):
                 yield f".measures: robustness.{name} overrides {measure.key}."
@@ -73,3 +81,7 @@ def _meet(one: str, other: str) -> bool:
     """Whether two keys, which may have a `*`, name some value in common."""
     pairs = zip(keys.split(one), keys.split(other), strict=False)
     return all(ours == theirs or "*" in (ours, theirs) for ours, theirs in pairs)
+
+
+def _sets_share(candidate: Candidate, fleet: str) -> bool:
+    return any(_meet(one.key, keys.join(("fleets", fleet, "share"))) for one in candidate.measures)

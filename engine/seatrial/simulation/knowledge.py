@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seatrial.conditioning.scenario import Conditioned, condition
+from seatrial.population.allocation import catch_shares
 from seatrial.population.conditions import ConditionsByYear
 from seatrial.procedures.components import Baseline, Knowledge
 from seatrial.study.changes import Change, estimated_changes
@@ -43,8 +44,15 @@ def knowledge_of(study: Study, measures: tuple[Change, ...]) -> Knowledge:
             for changes in (estimates, estimates + measures)
         )
         unfished = central.past.population.unfished
+        shares = catch_shares(future.future, central.recent.catch)
         return Baseline(
-            past, future.future, central.recent.effort, central.shares, unfished, central.reference
+            past,
+            future.future,
+            central.recent.effort,
+            shares,
+            central.shares,
+            unfished,
+            central.reference,
         )
 
     key = "knowledge", repr([change.identity() for change in measures])

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats, stack
+from seatrial.arrays import Floats, ratio, stack
+from seatrial.population.areas import exerted_shares
 from seatrial.population.fishing import Year, weigh
 from seatrial.procedures.procedure import Decision
 from seatrial.simulation.management import Management
@@ -66,6 +67,14 @@ class Recorder:
         for name, read in self._readers.items():
             self._rows[name][moment.step] = read(moment)
 
+    def _exerted(self, year: Year) -> Floats:
+        """[fleet, lane] effort, less what a closure has stopped since the past."""
+        model, world = year.conditions.model, self._world
+        if not model.areas:
+            return year.effort
+        before = world.by_lane(exerted_shares(world.conditioned.model))
+        return year.effort * ratio(exerted_shares(model), before, 1.0)
+
     def _population_readers(self) -> dict[str, Callable[[Moment], Any]]:
         world, model = self._world, self._world.models[0]
         by_stock: dict[str, Callable[[Year], Floats]] = {
@@ -77,7 +86,7 @@ class Recorder:
         }
         by_fleet: dict[str, Callable[[Year], Floats]] = {
             "catch": lambda year: year.landings.sum(axis=0),
-            "effort": lambda year: year.effort,
+            "effort": self._exerted,
         }
         distinct = (
             own
@@ -85,7 +94,7 @@ class Recorder:
             if own is not before
         )
         if any(map(has_prices, distinct)):
-            by_fleet["profit"] = _profit
+            by_fleet["profit"] = lambda year: _profit(year, self._exerted(year))
         readers: dict[str, Callable[[Moment], Any]] = {}
         for names, table in (
             (list(model.fleets), by_fleet),
@@ -202,9 +211,9 @@ def _reader(
     return total if row is None else lambda now: read(now.year)[row]
 
 
-def _profit(year: Year) -> Floats:
+def _profit(year: Year, effort: Floats) -> Floats:
     """[fleet, lane]: the value of landings less the cost of effort."""
     model = year.conditions.model
     prices = stack([np.atleast_1d(stock.price) for stock in model.all_stocks.values()])
     costs = stack([np.atleast_1d(fleet.cost) for fleet in model.fleets.values()])
-    return np.asarray((prices[:, None] * year.landings).sum(axis=0) - costs * year.effort)
+    return np.asarray((prices[:, None] * year.landings).sum(axis=0) - costs * effort)

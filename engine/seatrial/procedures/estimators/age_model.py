@@ -104,4 +104,6 @@ def fleet_catches(data: Observations, knowledge: Knowledge, first: int) -> Float
     waiting = data.catches(first)[len(reported) :]
     if not len(waiting):
         return reported
-    return np.concatenate([reported, waiting[:, None] * knowledge.baseline.shares])
+    baseline, years = knowledge.baseline, range(data.year - len(waiting), data.year)
+    shares = [baseline.past_shares if year < data.first_year else baseline.shares for year in years]
+    return np.concatenate([reported, waiting[:, None] * np.array(shares)])

@@ -49,7 +49,9 @@ class Index(Survey):
     )
     autocorrelation: float = parameter(0.0, "Autocorrelation of errors", gt=-1, lt=1)
     from_fishery: bool = parameter(
-        False, "A catch rate of its fleet", "It then has no value while that fleet is not fishing."
+        False,
+        "A catch rate of its fleet",
+        "It then follows the fish where that fleet fishes, and has no value while it does not.",
     )
 
     @model_validator(mode="after")
