@@ -260,3 +260,19 @@ def test_advice_on_effort_goes_on_from_the_effort_of_an_agreed_catch():
     agreed = helpers.project(helpers.small(changes))["effort"][0, 0] / 0.2
     assert agreed < 0.8
     assert found["value"] == pytest.approx([1.1 * agreed])
+
+
+def test_advice_names_a_series_that_lags_behind_the_catches():
+    files = {
+        "catch.csv": table(year=range(2001, 2017), value=[300] * 16),
+        "index.csv": table(year=range(2001, 2016), value=[100] * 15),
+    }
+    changes = {
+        "fleets.trawl.effort": None,
+        "fleets.trawl.catch": {"file": "catch.csv", "column": "value"},
+        "indices.survey.history": {"file": "index.csv", "column": "value"},
+    }
+    for every, named in ((1, True), (2, False)):
+        folder = write_study(changes | {"indices.survey.every": every}, **files)
+        (found,) = seatrial.advise(folder, "mp")
+        assert any("survey ends in 2015" in one for one in found["warnings"]) == named

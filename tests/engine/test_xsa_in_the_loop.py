@@ -113,3 +113,11 @@ def test_a_lost_survey_is_lost_by_age_too():
     model = assemble(STUDY | {"indices": {"research": {}, "other": {}}}, "study", None).base
     stopped = catalogue(model)["lost-survey"]["set"]
     assert list(stopped) == ["indices.research.available", "surveys_at_age.research.available"]
+
+
+def test_xsa_fails_once_its_surveys_have_long_stopped():
+    entry = {"estimator": {"type": "xsa"}, "rule": {"type": "constant-f", "f": 0.25}}
+    lost = {"set": {"surveys_at_age.research.available": False}, "from_year": 1}
+    values = STUDY | {"procedures": {"mp": entry}, "robustness": {"lost": lost}, "management": {}}
+    study = assemble(values, "study", None).changed({"simulation.years": 8})
+    assert project(study, scenario=1)["failed"][:, 0].tolist() == [0] * 6 + [1] * 2

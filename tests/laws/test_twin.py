@@ -46,12 +46,12 @@ def compare_records(ours, trajectories, replicate):
     """Gives the largest gap."""
     years, gaps = len(ours["ssb"]), []
     for name, theirs in (trajectories.yearly | trajectories.fixed).items():
-        # A profit is a difference, so its size is that of what the fleet has at stake.
-        size = (
-            ours.get(name.replace("profit", "catch"), 0)
-            if "profit" in name
-            else name == "shortfall"
-        )
+        # A profit is a difference, as is what a model's last catch leaves: the catch is their size.
+        size = name == "shortfall"
+        if "profit" in name or name == "estimated_biomass":
+            size = ours.get(
+                name.replace("profit", "catch").replace("estimated_biomass", "catch"), 0
+            )
         own = ours.get(name, np.full(years, np.nan))
         gaps.append(require_same(name, own, theirs[..., replicate], np.max(size)))
     return max(gaps)

@@ -95,6 +95,8 @@ def past_source(past, key, shared=None):
         known = _simulated_past(past, source)
     if is_survey(key):
         truth = data.true_value(past.latest, key, 0.0)
+        if past.years:
+            source.creep = data.crept(None, settings, max(past.years), past.inputs.past.stop)
         source.anchor = np.where(truth > 0, truth, 1.0)[()]
         source.level = source.level * source.anchor ** data.hyperstability(settings)
     return source, known

@@ -174,6 +174,8 @@ def _unread_rows(study: Study, biology: list[Panel], keys: Iterable[str], last: 
     for key, due in sorted(_due(study, keys).items()):
         if due > max(now, last + study.base.sources[key].lag):
             found.append(f"{key} has later years, not used: the catches end in {last}. Add theirs.")
+        elif due + (source := study.base.sources[key]).every <= now and source.available:
+            found.append(f"{key} ends in {due - source.lag}, though later years are due. Add them.")
     ends = {panel.name: min(panel.years[-1], last) for panel in biology}
     if short := [name for name, end in ends.items() if end < last]:
         found.append(

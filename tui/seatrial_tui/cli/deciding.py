@@ -151,7 +151,8 @@ def triage(
     show(triaging.triage_display(level, departures, loaded.file.unit))
     if save:
         document.edit(triaging.keeping_the_telling(departures))
-        say(f"Switched off {sum(not one.telling for one in departures)} tests in {path}")
+        off = sum(not one.telling for one in departures)
+        say(f"Switched off {off} tests in {path}; the other {len(departures) - off} are on.")
     print()
     show(triaging.suspects_display(triaging.suspects(loaded, candidates)))
 

@@ -24,6 +24,7 @@ from seatrial.study.schema.operating_model import OperatingModel
 
 LEAST_SHRINKAGE_RATIO = 0.8
 _USUAL_AGES = 5
+_STALE_AFTER = 6  # years without catch at age, or without any survey
 _LEAST_F = 1e-4  # with no F above it, an analysis has run away
 _MOST_ITERATIONS = 1000
 _SETTLED = 1e-4  # steps shrink by as little as 3% each, so this leaves an error of up to 0.3%
@@ -42,9 +43,9 @@ class Xsa(Estimator):
 
     The forecast takes any TAC already set, the mean F at age of the last years with fishing, and
     geometric mean recruitment. That F is divided among the fleets by their gear and catches. It
-    needs three years of catch at age in a row. The standard error reflects the survivors' weights
-    alone. Shrinkage biases the estimate when F changes fast, and hugely after a token TAC; a larger
-    `shrinkage_se` damps that.
+    needs three years of catch at age in a row, and fails once that or every survey is six years
+    overdue. The standard error reflects the survivors' weights alone. Shrinkage biases the estimate
+    when F changes fast, and hugely after a token TAC; a larger `shrinkage_se` damps that.
     """
 
     name = "xsa"
@@ -167,8 +168,11 @@ class Xsa(Estimator):
         error = np.sqrt((selected**2 * analysis.variances).sum(axis=0)) / outlook.biomass()
         outlook = analysed.carried_forward(outlook)
         biomass = outlook.biomass()
+        is_tuned = any(
+            replace(one, gappy=False).is_fresh(data.year, _STALE_AFTER) for one in surveys
+        )
         return Estimate(
-            analysis.converged & catch.is_fresh(data.year, 6),
+            analysis.converged & catch.is_fresh(data.year, _STALE_AFTER) & is_tuned,
             biomass=biomass,
             standard_error=error * biomass,
             ssb=outlook.ssb(),
