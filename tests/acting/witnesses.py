@@ -119,7 +119,8 @@ def _of_several():
     settings = {"stock": None, "stocks": {"cod": stock, "hake": stock}, "fleets": fleets}
     draft = draft.changed(settings | {"areas": {"north": {}, "south": {"size": 2.0}}})
     yield draft.changed({"fleets.line.areas": {"north": 1.0}})
-    yield draft.changed({"areas.south.closed": True})
+    by_effort = {"fleets.shrimp": {"effort": 0.02, "retention": 0.0}}  # also under a TAC
+    yield draft.changed({"areas.south.closed": True} | by_effort)
     count = stock["ages"][1] - stock["ages"][0] + 1
     yield draft.changed({"fleets.trawl.stocks.cod.selectivity": [0.5] + [1.0] * (count - 1)})
 

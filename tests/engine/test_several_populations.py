@@ -7,7 +7,9 @@ from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, val
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.triage import triage
+from seatrial.errors import InputError
 from seatrial.population.fishing import fish
+from seatrial.runs.review import review
 from seatrial.statistics.measures import Measure
 
 STOCK = values()["stock"]
@@ -270,3 +272,28 @@ def test_an_index_that_meets_no_fish_and_a_fleet_that_a_measure_stops_are_warned
     assert "shrimp then lands fish" in warnings_of(small(ban))
     assert "meets no fish" not in warnings_of(small(ban))
     assert "meets no fish" in warnings_of(small({"indices.survey.selectivity": [0] * 6}))
+
+
+@pytest.mark.parametrize("name", ["rfb", "ltarget"])
+def test_a_unit_reads_no_lengths_of_a_stock_that_it_does_not_catch(name):
+    def study(second):
+        fleets = {
+            fleet: {"effort": 0.1, "stocks": {stock: {"selectivity": GEAR}}}
+            for fleet, stock in (("trawl", "cod"), ("line", second))
+        }
+        entry = {"rule": {"type": name} | ({"reference_length": 40} if name == "rfb" else {})}
+        changes = {"stock": None, "stocks": {"cod": STOCK, "hake": STOCK}, "fleets": fleets}
+        changes |= {"management.units": {fleet: {"fleets": [fleet]} for fleet in fleets}}
+        changes |= {"mean_length": {"fleet": "trawl", "first_year": 2001}}
+        return small(changes | {"procedures.mp": entry | {"units": list(fleets)}})
+
+    assert "all its units read the same mean_length" in warnings_of(study("cod"))
+    with pytest.raises(InputError, match=r"units\.line: mean_length is of cod, which this unit"):
+        review(study("hake"))
+
+
+def test_a_test_that_gives_only_some_fleets_a_share_is_refused_before_the_run():
+    test = {"set": {"fleets.line.share": 0.2}, "from_year": 3}
+    study = small({"fleets.line": values()["fleets"]["trawl"], "robustness.cut": test})
+    with pytest.raises(InputError, match=r"robustness\.cut: fleets: some have a `share`"):
+        review(study)

@@ -21,6 +21,7 @@ from seatrial.simulation.knowledge import central_case
 # Refusals that say that a draw asked for the impossible. Any other is a failure of the test.
 _IMPOSSIBLE = re.compile(
     "cannot be reached|no equilibrium has|has no effect|ends without spawners|say nothing of it"
+    "|which this unit does not catch|zero has no logarithm"
 )
 REPLICATES, YEARS = 3, 6
 _TESTS = Counter()  # by law

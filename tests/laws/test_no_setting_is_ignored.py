@@ -15,6 +15,7 @@ from seatrial.evaluation.ranking import rank
 CONDITIONAL = {
     "a limit acts when it binds": ["Limits.*", "Limit.*"],
     "it acts when the fishery is closed": ["Index.from_fishery"],
+    "it acts when effort is limited, or meets its cap": ["Area.displaced"],
     "it acts when a fit fails, or data run out": ["*.on_failure", "estimator *.stale_after"],
     "it acts when the stock falls to the rule's threshold": [
         *("rule *.lower", "rule forty-ten.form", "rule ices-msy.below_limit"),

@@ -87,7 +87,10 @@ def test_law_11_fleets_carry_on_from_the_recent_past(draft):
     fished = [year for year in conditioned.past.years if year.catch.any()]
     world = World(study, study.scenarios[0], (), range(3), 1)
     assert_close(world.conditions(0).killed, fished[-1].conditions.killed, "F for a unit of effort")
-    assert_close(found["effort"]["effort"], fished[-1].effort.sum(axis=0), "effort")
+    # A fleet that was closed within the recent years goes back to its last effort.
+    efforts = np.array([year.effort[:, 0] for year in fished[-study.base.history.recent_years :]])
+    last_efforts = [own[own > 0][-1] if own.any() else 0 for own in efforts.T]
+    assert_close(found["effort"]["effort"][:, 0], sum(last_efforts), "effort")
 
     reported = conditioned.reported_catch
     last, hidden = reported[-1].sum(axis=0), 1 + study.base.implementation.unreported

@@ -19,6 +19,7 @@ from seatrial.study import grids, keys
 from seatrial.study.changes import MEASURES, Change, read_changes
 from seatrial.study.schema.fleets import Gear
 from seatrial.study.schema.management import ProcedureEntry
+from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.study import Study, digest
 
 Kind = TypeVar("Kind", bound=Component)
@@ -230,10 +231,22 @@ def _check(study: Study, candidate: Candidate) -> None:
                 require_known(index, study.base.indices, "index")
             if stock := units[name].stock:
                 require_known(stock, study.base.all_stocks, "stock")
-            sources(study, candidate, units[name].indices)
+            read = sources(study, candidate, units[name].indices)
+            if not isinstance(candidate.rule, Python) and {"mean_length", ABOVE_LC} & set(read):
+                _require_own_lengths(study, units[name].fleets)
         fleets += units[name].fleets
     if candidate.entry.units and sorted(fleets) != sorted(study.base.fleets):
         raise InputError("units: every fleet must be in exactly one of these units.")
+
+
+def _require_own_lengths(study: Study, fleets: list[str]) -> None:
+    model = study.base
+    assert model.mean_length
+    stock = model.stocks_met(model.mean_length)[0]
+    if not any(stock in (model.fleets[name].stocks or [stock]) for name in fleets):
+        raise InputError(
+            f"mean_length is of {stock}, which this unit does not catch. Choose a rule on indices."
+        )
 
 
 def sources(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> list[str]:

@@ -6,6 +6,7 @@ from seatrial.procedures.candidates import Candidate, sources, units_read_alike
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.study import keys
+from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.study import Study
 
 # The keys that give a catch outright, and not as a part of the last one or of a biomass.
@@ -50,7 +51,7 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
     if not candidate.forecasts and any(unit.stock for unit in units):
         yield ": the `stock` of its units has no effect: only a forecast by age reads it."
     if len(units) > 1 and any(
-        key.startswith("mean_length") for key in sources(study, candidate, [])
+        key in ("mean_length", ABOVE_LC) for key in sources(study, candidate, [])
     ):
         yield ": all its units read the same mean_length, which is of one fleet and one stock."
     if isinstance(estimator, IndexEstimator) and not (estimator.index or estimator.indices):

@@ -3,9 +3,14 @@
 None of this is part of opening a study, so that a stored one always opens.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from seatrial.errors import InputError, located
+from seatrial.population.allocation import catch_shares
+from seatrial.population.conditions import ConditionsByYear
 from seatrial.procedures.candidates import Candidate, study_candidates
 from seatrial.procedures.cautions import candidate_warnings
 from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrinkage_ratios
@@ -30,6 +35,7 @@ def review(study: Study) -> list[str]:
         with located(study.label):
             _refuse_unclear_names(study)
             _refuse_clashes(study)
+            _refuse_partial_shares(study, candidates)
             found = [
                 *idle_warnings(study),
                 *cut_off(study),
@@ -85,6 +91,18 @@ def _refuse_clashes(study: Study) -> None:
                             f"{change.origin} overrides {other.origin} in {keys.join(own)}. Use "
                             "scale in one of them, or list the scenarios by name."
                         )
+
+
+def _refuse_partial_shares(study: Study, candidates: Sequence[Candidate]) -> None:
+    """The closed loop would, but only on reaching the year of the change."""
+    measures = {repr(one.measures): one.measures for one in candidates}.values()
+    for scenario, own in itertools.product(study.scenarios, measures):
+        changes = scenario.changes + own
+        for change in (one for one in changes if keys.split(one.key)[-1] == "share"):
+            model = study.model(changes, change.from_year or 1)
+            with located(change.origin):
+                future = ConditionsByYear(model, study.data, np.zeros(1, dtype=np.int64)).future
+                catch_shares(future, np.ones((len(model.fleets), 1)))
 
 
 def _unclear_stocks(study: Study) -> Iterator[str]:
