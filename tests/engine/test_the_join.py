@@ -339,6 +339,17 @@ def test_one_noisy_age_in_the_last_year_does_not_move_the_status_quo_f():
     study = calm(changes | {"stock.f_ages": [3, 5]}, tables=tables)
     np.testing.assert_allclose(project(study)["f"], 0.3)
     assert "times as much as it did" not in warnings_of(study)
+    # The recent mean pattern, over its maximum, is 0.3/0.5 at ages 3 to 5.
+    sparing = {"fleets.trawl.selectivity": [0, 0, 0.6, 0.6, 0.6, 1]}
+    test = {"robustness.gear": {"set": sparing, "from_year": 1}}
+    rule_on_f = {
+        "estimator": {"type": "noisy-numbers"},
+        "rule": {"type": "reference-f", "targets": ["status-quo"]},
+    }
+    for how, scenario in (({}, 0), (test, 1), ({"procedures.mp": rule_on_f}, 0)):
+        measures = {} if scenario else {"procedures.mp.measures": sparing}
+        found = project(study.changed(how | measures), scenario=scenario)
+        np.testing.assert_allclose(found["f"], 0.3)
 
 
 @pytest.mark.parametrize(("lower", "upper"), [(-np.inf, np.inf), (0.1, np.inf), (0.1, 1.0)])

@@ -14,7 +14,7 @@ from twin.settings import is_table
 class Conditions:
     """The biology and the gear of one year."""
 
-    def __init__(self, inputs, model, year):
+    def __init__(self, inputs, model, year, past_model=None):
         read = partial(inputs.at_age, year=year, recent_years=model.history.recent_years)
         is_future = inputs.past and year >= inputs.past.stop
         self._read_last = is_future and partial(read, year=inputs.past[-1])
@@ -35,7 +35,13 @@ class Conditions:
         self.pF = self.by_stock(own.f_before for own in self.biology)
 
         fleets = model.fleets.values()
-        self.v, self.K, self.D, self.G = np.stack([self._rates(one) for one in fleets], axis=1)
+        self.v, self.K, self.D, self.G = np.stack(
+            [
+                self._rates(*pair)
+                for pair in zip(fleets, (past_model or model).fleets.values(), strict=True)
+            ],
+            axis=1,
+        )
         self.steady_v, self.steady_G = self.v, self.G  # without selectivity noise
         self.given_shares = np.array([fleet.share or 0.0 for fleet in fleets])
         self.quota = np.array(
@@ -70,7 +76,7 @@ class Conditions:
         """Of each fleet's effort, the share that no closure stops."""
         return np.array([self.density(one) @ self.sizes for one in self.model.fleets.values()])
 
-    def _rates(self, fleet):
+    def _rates(self, fleet, in_the_past):
         """v; K = q d v kept; D = q d v (1 − kept); G = K + (1 − discard_survival) D."""
         rates, density = np.zeros((4, *self.shape)), self.density(fleet)[:, None]
         for s, (name, biology) in enumerate(zip(self.stocks, self.biology, strict=True)):
@@ -80,7 +86,12 @@ class Conditions:
             v = selectivity(gear, biology)
             kept = biology.at_age(gear.retention) * (1 - biology.at_age(gear.highgrading))
             kept = kept * (biology.length >= gear.size_limit)
-            caught = gear.catchability * density * v * self._rescaling(gear, biology)
+            caught = (
+                gear.catchability
+                * density
+                * v
+                * self._rescaling(in_the_past.stocks.get(name, in_the_past), biology)
+            )
             K, D = caught * kept, caught * (1 - kept)
             G = K + (1 - gear.discard_survival) * D
             rates[:, s, :, : len(v)] = np.broadcast_arrays(v, K, D, G)

@@ -62,7 +62,9 @@ class Setting:
         step = shown - first + 1 if shown >= first else None
         if step not in self._conditions:
             model = past.inputs.model(past.history.estimates, self.measures, step)
-            self._conditions[step] = Conditions(past.inputs, model, first).with_kappa(past.kappa)
+            self._conditions[step] = Conditions(past.inputs, model, first, past.model).with_kappa(
+                past.kappa
+            )
         return self._conditions[step]
 
     def forecast(self, population, recent, stock):

@@ -233,11 +233,12 @@ def build_conditions(
     data: Data,
     years: range,
     replicates: Integers,
-    catchability: Floats | float = 1.0,
+    catchability: Floats | float,
+    past_model: OperatingModel,
 ) -> Conditions:
     """For one past year, or for the future as the mean over some `years`.
 
-    `catchability` [lane] multiplies that of every fleet.
+    `catchability` [lane] multiplies that of every fleet. The `past_model` fixes the unit of effort.
     """
     if any(np.ndim(value) for value in dict(model.fishing).values()):
         raise InputError("fishing: these settings cannot vary between replicates. Give numbers.")
@@ -262,10 +263,10 @@ def build_conditions(
     gears = []
     for name, fleet in model.fleets.items():
         with located(f"fleets.{name}"):
-            by_stock = [
-                _gear(model, fleet, *pair, catchability)
-                for pair in zip(layout.stocks, curves, strict=True)
-            ]
+            past, by_stock = past_model.fleets[name], []
+            for stock, own in zip(layout.stocks, curves, strict=True):
+                rescaling = own.rescaling(past.stocks.get(stock, past).selectivity)
+                by_stock.append(_gear(model, fleet, stock, own, catchability * rescaling))
         gears.append([layout.fold(list(parts)) for parts in zip(*by_stock, strict=True)])
     spawning_weight = weight * maturity * np.exp(-before * mortality)
     selectivity, killed, kept, discarded = (stack(list(one)) for one in zip(*gears, strict=True))
@@ -301,7 +302,6 @@ def _gear(
     retention = curves.ogive(gear.retention) * (1 - curves.ogive(gear.highgrading))
     if np.any(gear.size_limit):
         retention = retention * (curves.length >= gear.size_limit)
-    multiple = multiple * curves.rescaling(gear.selectivity)
     caught = (
         areas.effort_density(model, fleet)[:, None] * selectivity * gear.catchability * multiple
     )
@@ -327,6 +327,7 @@ class ConditionsByYear:
     """The conditions of each past year and of the future, built once.
 
     `catchability` and `fleet_mix` are what conditioning found, and hold in every year alike.
+    `past_model` is the `model` before any change in the future.
     """
 
     def __init__(
@@ -336,7 +337,9 @@ class ConditionsByYear:
         replicates: Integers,
         catchability: Floats | float = 1.0,
         fleet_mix: Floats | None = None,
+        past_model: OperatingModel | None = None,
     ) -> None:
+        self.past_model = past_model or model
         self.model = model
         self.data = data
         self.replicates = replicates
@@ -356,7 +359,7 @@ class ConditionsByYear:
             recent = self.past[-self.model.history.recent_years :]
             years = recent if year == self.past.stop and recent else range(year, year + 1)
             built = build_conditions(
-                self.model, self.data, years, self.replicates, self.catchability
+                self.model, self.data, years, self.replicates, self.catchability, self.past_model
             )
             self._built[year] = replace(built, fleet_mix=self.fleet_mix)
         return self._built[year]

@@ -39,7 +39,12 @@ def knowledge_of(study: Study, measures: tuple[Change, ...]) -> Knowledge:
         own, estimates = central.conditions, estimated_changes(central.estimates, 0)
         past, future = (
             ConditionsByYear(
-                study.model(changes, 1), own.data, own.replicates, own.catchability, own.fleet_mix
+                study.model(changes, 1),
+                own.data,
+                own.replicates,
+                own.catchability,
+                own.fleet_mix,
+                own.model,
             )
             for changes in (estimates, estimates + measures)
         )
@@ -69,7 +74,7 @@ def brought_up_to(knowledge: Knowledge, last_year: int) -> Knowledge:
         history = model.history.model_copy(update={"last_year": last_year})
         since = ConditionsByYear(
             model.model_copy(update={"history": history}),
-            *(past.data, past.replicates, past.catchability, past.fleet_mix),
+            *(past.data, past.replicates, past.catchability, past.fleet_mix, past.model),
         )
         return replace(baseline, conditions=since.future, since=since)
 

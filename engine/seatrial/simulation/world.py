@@ -84,7 +84,9 @@ class World:
     def _by_year(self, model: OperatingModel) -> ConditionsByYear:
         found = self.conditioned.conditions
         solved = self.by_lane(found.catchability), self.by_lane(found.fleet_mix)
-        return ConditionsByYear(model, self.study.data, self.streams.replicates, *solved)
+        return ConditionsByYear(
+            model, self.study.data, self.streams.replicates, *solved, self.conditioned.model
+        )
 
     @cached_property
     def past(self) -> ConditionsByYear:
