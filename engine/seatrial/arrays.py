@@ -38,6 +38,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) 
     return result
 
 
+def last_of(flags: Flags, count: int) -> Flags:
+    """The last `count` of those that are set, along the first axis."""
+    return np.asarray(flags & (np.cumsum(flags[::-1], axis=0)[::-1] <= count))
+
+
 def as_lanes(values: Any, lanes: int) -> Floats:
     """As a kernel takes them: [lane], contiguous and writable. Copies only if it must."""
     fits = type(values) is np.ndarray and values.shape == (lanes,) and values.dtype == float

@@ -230,7 +230,6 @@ def test_a_selectivity_table_passes_over_its_closed_years():
             {"stock.maturity": {"type": "logistic", "at50": 35, "at95": 40}},
             "maturity: no fish gets beyond",
         ),
-        ({"fleets.trawl.size_limit": 350}, "size_limit is above all fish"),
     ],
 )
 def test_a_size_in_the_wrong_unit_draws_a_warning(settings, words):

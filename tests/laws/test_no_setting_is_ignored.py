@@ -10,10 +10,11 @@ from acting.places import CHANGES, WRITTEN, attempt, covering
 from acting.schema import COMPONENT_KEYS, FILE_KEYS, HOW_TO_RUN, LABELS, MODEL_KEYS, sites_of
 from generator import over_studies
 from seatrial.evaluation.ranking import rank
+from seatrial.runs.review import review
 
 # Keys that act only when something binds or happens, which no review can know before the run.
 CONDITIONAL = {
-    "a limit acts when it binds": ["Limits.*", "Limit.*"],
+    "a limit acts when it binds": ["Limits.*", "Limit.*", "estimator *.min_steepness"],
     "it acts when the fishery is closed": ["Index.from_fishery"],
     "it acts when effort is limited, or meets its cap": ["Area.displaced"],
     "it acts when a fit fails, or data run out": ["*.on_failure", "estimator *.stale_after"],
@@ -44,7 +45,18 @@ def is_conditional(name, study):
 def is_stuck(outputs, site):
     """The results show it: a procedure that fails or is locked shut, or a chance of 0 or 1."""
     if site.path[0] == "objectives":
-        return set(rank(outputs).values[int(site.path[1]) - 1].round(6)) <= {0, 1}
+        values = rank(outputs).values[int(site.path[1]) - 1].round(6)
+        rivals = {
+            value
+            for value, one in zip(values, outputs.candidates, strict=True)
+            if not one.yardstick
+        }
+        return set(values) <= {0, 1} or (site.path[-1] == "goal" and len(rivals) < 2)
+    every = [outputs.run(outputs.scenarios[0], one) for one in outputs.candidates]
+    if site.path[-1] == "discard_survival":
+        return any("size_limit spares no fish" in line for line in review(outputs.study))
+    if all(run["failed"].all() and not run["catch"].any() for run in every):
+        return True
     own = [one for one in outputs.candidates if ("procedures", one.procedure) == site.path[:2]]
     runs = [outputs.run(outputs.scenarios[0], one) for one in own]
     return any(run["failed"].any() or run["locked"].any() for run in runs)

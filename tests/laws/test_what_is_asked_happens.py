@@ -42,14 +42,23 @@ def managed(draft):
 
 def assert_hits(draft, start, achieved, wanted):
     """Wherever it can be had: no cap binds, and fleets outside the limit do not take more alone."""
+    entry, fishing = draft.values["procedures"]["exact"], draft.values["fishing"]
+    banned = [
+        f"effort:{key.split('.')[1]}" for key, new in entry["measures"].items() if new == 1000
+    ]
     for label, found in outcomes(draft).items():
         assert_close(found["estimated_ssb"][start:], found["ssb"][start:], (label, "perceived"))
         assert not found["failed"].any()
-        efforts = [values for name, values in found.yearly.items() if name.startswith("effort")]
-        free = (found["shortfall"] == 0) & (np.min(efforts, axis=0) > 0)
+        efforts = [
+            name for name in found.yearly if name.startswith("effort") and name not in banned
+        ]
+        capped = found["shortfall"] > 0
+        if fishing.get("equation") == "pulse":  # its cap is on each age, and leaves effort as it is
+            capped |= found["effort"] > 3
+        free = ~capped & (np.min([found[name] for name in efforts], axis=0) > 0)
         free[:start] = False
-        if "units" not in draft.values["procedures"]["exact"]:
-            assert free.any() or not (found["tac"][start:] > 0).any() or found["shortfall"].any()
+        if "units" not in entry:
+            assert free.any() or not (found["tac"][start:] > 0).any() or capped.any()
         for stock in managed(draft):
             assert_close(achieved(found, stock)[free], wanted(found, stock)[free], (label, stock))
 
@@ -162,6 +171,7 @@ def test_law_9_a_fit_recovers_the_stock_that_made_its_data(draft):
         source.update(first_year=draft.past.start, every=1)
     truth = draft.changed({"conditioning": {"type": "equilibrium"}}).study()
     made = condition(truth, truth.scenarios[0])
+    assume(not made.past.shortfall.any())  # or the tables would not hold its catches
     for key, source in sources_of(draft.values).items():
         data = made.data[key].observed
         rows = [

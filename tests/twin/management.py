@@ -332,6 +332,8 @@ class Deciding:
             self.level_of(advice),
             self.seen.last_tac if self.manager.sets_effort else advice,
         )
+        if self.reads_stock and self.forecast and not (self.part or self.manager.by_effort):
+            level = self.forecast.level_for(max(wanted, 0)) if is_number else np.nan
         if self.forecasts_effort and not self.forecast:
             catch = unit.advised_catch * (advice > 0)
         elif self.forecasts_effort:

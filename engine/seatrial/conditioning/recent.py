@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, stack
+from seatrial.arrays import Floats, last_of, stack
 from seatrial.conditioning.history import Past
 from seatrial.observation.real_data import yearly_values
 from seatrial.population.allocation import RecentFishery
@@ -32,8 +32,7 @@ def recent_fishery(past: Past, catches: Floats) -> RecentFishery:
     """From the reported `catches`. If no past year was fished, from the state before them."""
     conditions = past.conditions
     fished = catches.sum(axis=1) > 0  # [year, lane]
-    from_the_end = np.cumsum(fished[::-1], axis=0)[::-1]
-    counted = fished & (from_the_end <= conditions.model.history.recent_years)
+    counted = last_of(fished, conditions.model.history.recent_years)
     catch = (catches * counted[:, None]).sum(axis=0)
     catch = np.where(fished.any(axis=0), catch, reported(past.start))
 

@@ -34,7 +34,7 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
         year = past.conditions.past[short.any(axis=(1, 2)).argmax()]
         yield (
             f"Past fishing exceeds the cap from {year} in {short.any(axis=(0, 1)).mean():.0%} "
-            f"of replicates, by up to {100 * past.shortfall.max():.2g}%."
+            f"of replicates, by up to {100 * past.shortfall.max():.3g}%."
         )
     if isinstance(method, Depletion):
         missed = np.abs(depletion_of(past) / method.depletion - 1) > 1e-4
@@ -55,7 +55,7 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
         multiple = float(np.median(np.mean(past.given_over_curve, axis=0)))
         if not 0.5 < multiple < 2:
             yield (
-                f"The given recruits average {multiple:.2g} times the stock-recruit curve, so "
+                f"The given recruits average {multiple:.3g} times the stock-recruit curve, so "
                 "recruitment jumps in the future. Check r0 or ssb0."
             )
         elif not 0.6 < (lately := np.median(np.mean(past.given_over_curve[-10:], axis=0))) < 1.67:
@@ -75,9 +75,6 @@ def _curves(conditioned: Conditioned) -> Iterator[str]:
                 gear = fleet.stocks.get(name, fleet)
                 given[f"fleets.{fleet_name}.selectivity"] = gear.selectivity
                 given[f"fleets.{fleet_name}.retention"] = gear.retention
-                for key in ("smallest_caught", "size_limit"):
-                    if np.any(size := getattr(gear, key)) and np.any(size > curves.length.max(0)):
-                        yield f"fleets.{fleet_name}.{key} is above all fish. Check its unit."
         for key, source in model.sources.items():
             if name in model.stocks_met(source):
                 given[f"{key}.selectivity"] = getattr(source, "selectivity", None)

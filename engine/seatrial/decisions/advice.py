@@ -86,10 +86,10 @@ def _due(study: Study, keys: Iterable[str]) -> dict[str, int]:
     }
 
 
-def _year_of_decision(study: Study, keys: Iterable[str], last_catch: int) -> int:
+def _year_of_decision(study: Study, due: dict[str, int], last_catch: int) -> int:
     """The year after the last catch; or later, for newer data, if the catches' lag allows."""
     latest = last_catch + study.base.catch_reports.lag
-    return max([last_catch + 1, *(min(year, latest) for year in _due(study, keys).values())])
+    return max([last_catch + 1, *(min(year, latest) for year in due.values())])
 
 
 def advise(study: Study, candidate: Candidate, last_tac: float | None = None) -> list[Working]:
@@ -107,8 +107,8 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
             raise InputError("a last TAC applies only to a procedure that sets one TAC.")
         past, keys = study.past_years, read_sources(study, procedure)
         added = _real_catches(study)[len(past) :]
-        last_catch = past.stop + len(added) - 1
-        final = _year_of_decision(study, keys, last_catch) + cycle.delay
+        last_catch, due = past.stop + len(added) - 1, _due(study, keys)
+        final = _year_of_decision(study, due, last_catch) + cycle.delay
         world = World(
             central_study(study), Scenario("as written"), candidate.measures, range(_LANES), 1
         )
@@ -156,7 +156,7 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
             warnings.append("The last TAC is the model's own catch. Give --last-tac.")
     if candidate.sets_effort and cycle.agreed_catches:
         warnings.append("The effort that took the agreed catches is the operating model's.")
-    warnings += _unread_rows(study, biology, keys, last_catch)
+    warnings += _unread_rows(study, biology, due, last_catch)
     by_effort = management.limits_effort(final)
     return [
         _working(unit, before, final, by_effort, candidate, list(warnings))
@@ -168,14 +168,15 @@ def _has_catches(study: Study) -> bool:
     return any(fleet.catch for fleet in study.base.fleets.values())
 
 
-def _unread_rows(study: Study, biology: list[Panel], keys: Iterable[str], last: int) -> list[str]:
+def _unread_rows(study: Study, biology: list[Panel], due: dict[str, int], last: int) -> list[str]:
     """`last` is the last year of catches, which sets the year of the advice."""
-    found, now = [], _year_of_decision(study, keys, last)
-    for key, due in sorted(_due(study, keys).items()):
-        if due > max(now, last + study.base.sources[key].lag):
+    found, now = [], _year_of_decision(study, due, last)
+    for key, year in sorted(due.items()):
+        source = study.base.sources[key]
+        if year > max(now, last + source.lag):
             found.append(f"{key} has later years, not used: the catches end in {last}. Add theirs.")
-        elif due + (source := study.base.sources[key]).every <= now and source.available:
-            found.append(f"{key} ends in {due - source.lag}, though later years are due. Add them.")
+        elif year + source.every <= now and source.available:
+            found.append(f"{key} ends in {year - source.lag}, but later years are due. Add them.")
     ends = {panel.name: min(panel.years[-1], last) for panel in biology}
     if short := [name for name, end in ends.items() if end < last]:
         found.append(

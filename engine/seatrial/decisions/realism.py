@@ -99,7 +99,7 @@ def realism_display(found: list[Scatter]) -> Sheet:
 
 
 def realism_sheet(results: Results, name: str) -> Sheet:
-    if results.manifest.is_foreign and not results.has_trajectories:
+    if results.is_beyond_replay:
         note = "The data's realism is left out: it needs a replay, and another engine made the run."
         return Sheet([], [], [note])
     return realism_display(compare_scatter(results, name))

@@ -117,7 +117,7 @@ def trajectory_rows(results: Results, ranking: Ranking) -> Iterator[list[Any]]:
     """Of every candidate; for a run too large for trajectories, of the best, by replay."""
     rows = [row for row in ranking.order.tolist() if ranking.is_judged(row)]
     if not results.has_trajectories:
-        rows = rows[: 0 if results.manifest.is_foreign else MOST_REPLAYED]
+        rows = rows[: 0 if results.is_beyond_replay else MOST_REPLAYED]
     first = results.study.past_years.stop
     for name in (results.names[row] for row in sorted(rows)):
         loaded = {
@@ -154,8 +154,7 @@ def export(results: Results, folder: Path) -> list[str]:
         "performance": csv_text(PERFORMANCE, performance_rows(results)),
         "trajectories": csv_text(TRAJECTORIES, trajectory_rows(results, ranking)),
     }
-    beyond_replay = results.manifest.is_foreign and not results.has_trajectories
-    if beyond_replay and (folder / "trajectories.csv").exists():
+    if results.is_beyond_replay and (folder / "trajectories.csv").exists():
         del texts["trajectories"]  # it may hold the only copy
     for name, text in texts.items():
         write_csv(folder / f"{name}.csv", text)
@@ -163,7 +162,7 @@ def export(results: Results, folder: Path) -> list[str]:
     absent = np.isin(results.names, list(results.absences()))
     if not all((results.complete(scenario.name) | absent).all() for scenario in results.scenarios):
         notes.append("The run is not finished: the files hold only what is.")
-    if beyond_replay:
+    if results.is_beyond_replay:
         notes.append(
             "This run keeps statistics alone, and this engine cannot replay it: trajectories.csv "
             + ("has no rows." if "trajectories" in texts else "was left as it was.")

@@ -209,6 +209,11 @@ class Results(Samples):
         except (InputError, KeyError):
             return False
 
+    @property
+    def is_beyond_replay(self) -> bool:
+        """Trajectories were not stored, and the engine that could make them again is another."""
+        return self.manifest.is_foreign and not self.has_trajectories
+
     def _replayable(self) -> Study:
         if self.manifest.is_foreign:
             raise InputError(

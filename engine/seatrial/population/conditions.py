@@ -178,6 +178,10 @@ class Conditions:
         ]
 
     @cached_property
+    def exerted(self) -> Floats:
+        return areas.exerted_shares(self.model)
+
+    @cached_property
     def movement(self) -> list[Floats]:
         """Each stock's matrix; empty if there is one area."""
         if len(self.layout.areas) == 1:

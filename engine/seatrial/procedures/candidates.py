@@ -231,8 +231,8 @@ def _check(study: Study, candidate: Candidate) -> None:
                 require_known(index, study.base.indices, "index")
             if stock := units[name].stock:
                 require_known(stock, study.base.all_stocks, "stock")
-            read = sources(study, candidate, units[name].indices)
-            if not isinstance(candidate.rule, Python) and {"mean_length", ABOVE_LC} & set(read):
+            reads = reads_mean_length(study, candidate, units[name].indices)
+            if reads and not isinstance(candidate.rule, Python):
                 _require_own_lengths(study, units[name].fleets)
         fleets += units[name].fleets
     if candidate.entry.units and sorted(fleets) != sorted(study.base.fleets):
@@ -261,6 +261,10 @@ def sources(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> 
         with located(part):
             found += component.sources(model) if component else []
     return list(dict.fromkeys(found))
+
+
+def reads_mean_length(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> bool:
+    return not {"mean_length", ABOVE_LC}.isdisjoint(sources(study, candidate, indices))
 
 
 def units_read_alike(study: Study, candidate: Candidate) -> bool:

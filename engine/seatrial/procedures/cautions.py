@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from seatrial.procedures.candidates import Candidate, sources, units_read_alike
+from seatrial.procedures.candidates import Candidate, reads_mean_length, units_read_alike
+from seatrial.procedures.estimators.index_mean import IndexMean
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.study import keys
-from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.study import Study
 
 # The keys that give a catch outright, and not as a part of the last one or of a biomass.
@@ -32,6 +32,9 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
             f".estimator acts only when it fails: the {candidate.rule.name} rule reads no "
             "estimate. Remove it."
         )
+    averaged = isinstance(estimator, IndexMean) and (estimator.years or 1) > 1
+    if averaged and candidate.rule.name == "two-over-three" and not limits.needed():
+        yield ".estimator.years does not enter the two-over-three rule, whose spans are its own."
     if isinstance(estimator, Xsa) and estimator.iterations:
         yield (
             f".estimator: XSA stops after {estimator.iterations} iterations, settled or not, and "
@@ -50,9 +53,7 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
             yield f": each of its {len(units)} units has the whole of {' and '.join(given)}."
     if not candidate.forecasts and any(unit.stock for unit in units):
         yield ": the `stock` of its units has no effect: only a forecast by age reads it."
-    if len(units) > 1 and any(
-        key in ("mean_length", ABOVE_LC) for key in sources(study, candidate, [])
-    ):
+    if len(units) > 1 and reads_mean_length(study, candidate):
         yield ": all its units read the same mean_length, which is of one fleet and one stock."
     if isinstance(estimator, IndexEstimator) and not (estimator.index or estimator.indices):
         for names in [unit.indices for unit in units] or [[]]:

@@ -105,11 +105,12 @@ class Procedure:
             )
             if any_failed and policy == "close":
                 value = np.where(failed, 0.0, value)
-            level = (
-                value
-                if self.first.sets_effort or not estimate.outlook
-                else ratio(value, context.part)
-            )
+            level = value
+            if estimate.outlook and not self.first.sets_effort:
+                level = ratio(value, context.part)
+                if self._stock_wide and not np.all(context.part):  # the other units still fish
+                    whole = self._level_for(advice.value, estimate, context)
+                    level = np.where(context.part == 0, np.maximum(whole, 0), level)
             catch = last.catch if self.rule.sets_effort else value
             if self._converts:
                 assert estimate.outlook

@@ -17,6 +17,7 @@ from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrin
 from seatrial.runs.cut_off import cut_off
 from seatrial.runs.idle import idle_warnings
 from seatrial.runs.overruled import overruled
+from seatrial.runs.size_limits import unsuited_sizes
 from seatrial.simulation.knowledge import knowledge_of
 from seatrial.study import keys
 from seatrial.study.changes import LEVELS, Change
@@ -40,6 +41,7 @@ def review(study: Study) -> list[str]:
                 *idle_warnings(study),
                 *cut_off(study),
                 *overruled(study),
+                *unsuited_sizes(study, candidates),
                 *_unclear_stocks(study),
                 *_unclear_indices(study),
                 *candidate_warnings(study, candidates),

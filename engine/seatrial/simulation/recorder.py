@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from seatrial.arrays import Floats, ratio, stack
-from seatrial.population.areas import exerted_shares
 from seatrial.population.fishing import Year, weigh
 from seatrial.procedures.procedure import Decision
 from seatrial.simulation.management import Management
@@ -69,11 +68,10 @@ class Recorder:
 
     def _exerted(self, year: Year) -> Floats:
         """[fleet, lane] effort, less what a closure has stopped since the past."""
-        model, world = year.conditions.model, self._world
-        if not model.areas:
+        if not year.conditions.model.areas:
             return year.effort
-        before = world.by_lane(exerted_shares(world.conditioned.model))
-        return year.effort * ratio(exerted_shares(model), before, 1.0)
+        usual = year.conditions.without_noise or year.conditions
+        return year.effort * ratio(usual.exerted, self._world.past.future.exerted, 1.0)
 
     def _population_readers(self) -> dict[str, Callable[[Moment], Any]]:
         world, model = self._world, self._world.models[0]

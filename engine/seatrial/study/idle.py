@@ -107,6 +107,8 @@ def _conditioning(model: OperatingModel, past: range) -> Iterator[Idle]:
         yield from each(curve, "ssb0 r0", "conditioning finds the stock's size", harmless=True)
         reason = "conditioning finds the stock's size, so only a test with from_year can change it"
         yield Idle((*curve, "capacity"), reason, in_future=False)
+        if model.all_stocks[stock].recruitment.type == "constant":
+            yield Idle((*curve, "multiplier"), reason, in_future=False)
     if isinstance(method, Fit):
         for key in method.estimate:
             reason = "it is estimated, so this is only a starting value"
@@ -140,11 +142,22 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
         yield Idle((*own, "autocorrelation"), "sigma is zero", harmless=True)
     if len(model.areas) < 2:
         yield from each(path, "recruit_shares mixing movement", "there are not two areas")
+    elif _areas_are_alike(model):
+        reason = "all areas are fished and surveyed alike"
+        yield from each(path, "recruit_shares mixing movement", reason, mild=True)
     if isinstance(stock.length, VonBertalanffy) and stock.length.first_length is not None:
         yield Idle((*path, "length", "t0"), "first_length stands in its place")
     if not _reads_length(model, name, stock):
         reason = "no weight, curve, size limit or sample depends on length"
         yield Idle((*path, "length"), reason, harmless=True)
+
+
+def _areas_are_alike(model: OperatingModel) -> bool:
+    return not (
+        any(area.closed for area in model.areas.values())
+        or any(fleet.areas for fleet in model.fleets.values())
+        or any(getattr(source, "areas", None) for source in model.sources.values())
+    )
 
 
 def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:
@@ -170,8 +183,11 @@ def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idl
         yield from each(own, "year_correlation age_correlation", "sigma is zero", harmless=True)
     gears = {(*path, "stocks", name): gear for name, gear in fleet.stocks.items()}
     for own, gear in [(path, None), *gears.items()]:
-        if not any(map(_discards, [gear] if gear else gears.values() or [fleet])):
+        used = [gear] if gear else [*gears.values()] or [fleet]
+        if not any(map(_discards, used)):
             yield Idle((*own, "discard_survival"), "nothing is discarded", harmless=True)
+        if all(one.retention == 0.0 for one in used):
+            yield from each(own, "size_limit highgrading", "retention is zero, so nothing is kept")
 
 
 def _discards(gear: Gear) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, ratio, spread
+from seatrial.arrays import Flags, Floats, last_of, ratio, spread
 from seatrial.population.allocation import Orders
 from seatrial.population.conditions import Conditions
 from seatrial.population.fishing import fish
@@ -76,7 +76,7 @@ class Analysed:
 
     def _correction(self, fished: Flags, years: int, otherwise: Correction) -> Correction:
         """Over the last `years` of those that are `fished` [year, lane]."""
-        counted = fished & (np.cumsum(fished[::-1], axis=0)[::-1] <= years)
+        counted = last_of(fished, years)
         efforts = np.zeros((len(otherwise.effort), self._data.lanes))
         found, written = np.zeros((2, *self._f.shape[1:]))
         apical = np.zeros(self._data.lanes)

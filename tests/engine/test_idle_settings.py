@@ -1,0 +1,53 @@
+"""Settings that do nothing, for reasons that lie in the stock's numbers or in another setting."""
+
+import pytest
+
+from helpers import rule, small, warnings_of
+
+AREAS = {"areas": {"north": {}, "south": {}}, "stock.mixing": 0.3}
+RATIO = {"rule": {"type": "two-over-three"}, "estimator": {"type": "index-mean", "years": 3}}
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"fleets.trawl.size_limit": 350}, "fleets.trawl.size_limit is above all fish"),
+        ({"fleets.trawl.size_limit": 0.35}, "fleets.trawl.size_limit spares no fish"),
+        ({"fleets.trawl.smallest_caught": 20}, "fleets.trawl.smallest_caught spares no fish"),
+        (
+            {"fleets.trawl.smallest_caught": 25, "fleets.trawl.size_limit": 29},
+            "fleets.trawl.size_limit spares no fish",
+        ),
+        (
+            {"procedures.mp.measures": {"fleets.trawl.size_limit": 0.35}},
+            "procedures.mp.measures: fleets.trawl.size_limit spares no fish",
+        ),
+        (
+            {"robustness.mesh": {"set": {"fleets.*.smallest_caught": 3}, "from_year": 4}},
+            "robustness.mesh: fleets.trawl.smallest_caught spares no fish",
+        ),
+        (AREAS, "stock.mixing has no effect: all areas are fished and surveyed alike"),
+        (
+            {"fleets.pots": {"retention": 0.0, "highgrading": 0.2, "effort": 0.1}},
+            "fleets.pots.highgrading has no effect",
+        ),
+        ({"procedures.mp": RATIO}, "estimator.years does not enter"),
+    ],
+)
+def test_it_is_named(settings, words):
+    assert words in warnings_of(small(settings))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"fleets.trawl.size_limit": 21},
+        {"fleets.trawl.size_limit": 50},
+        {"fleets.trawl.smallest_caught": 25, "fleets.trawl.size_limit": 31},
+        AREAS | {"fleets.trawl.areas": {"north": 1.0}},
+        AREAS | {"procedures.mp.measures": {"areas.north.closed": True}},
+        rule("two-over-three"),
+    ],
+)
+def test_one_that_acts_is_not(settings):
+    assert warnings_of(small(settings)) == ""
