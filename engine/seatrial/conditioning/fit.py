@@ -166,7 +166,9 @@ class Problem:
             raise InputError(
                 "the model cannot be fitted to these data. Check their units and years."
             )
-        return Solution(point, axes / np.sqrt(curvature), self.corrections, best, bool(converged))
+        # The symmetric root, since the axes' signs and order rest on rounding.
+        root = axes / np.sqrt(curvature) @ axes.T
+        return Solution(point, root, self.corrections, best, bool(converged))
 
     def _linearise(self, point: Floats) -> tuple[Floats, Floats]:
         size = len(point)
