@@ -117,6 +117,36 @@ def test_per_recruit_targets_match_a_fine_grid():
     assert blend["f"][0, 0] == pytest.approx((expected["f0.1"] + 0.2) / 2, abs=1e-4)
 
 
+@pytest.mark.parametrize("max_f", [0.7, 1.9])
+def test_a_cap_on_f_moves_no_per_recruit_target(max_f):
+    f = np.linspace(0, 2, 200_001)
+    yields, ssb = per_recruit(f)
+    for target, value in (
+        ("fmax", f[yields.argmax()]),
+        ("spawning-ratio", f[ssb > 0.1 * ssb[0]][-1]),
+    ):
+        halved = rule("reference-f", targets=[target], multiple=0.5, spawning_ratio=0.1)
+        found = project(calm(TRUTH | halved | {"fishing.max_f": max_f}))
+        assert found["f"][0, 0] == pytest.approx(value / 2, abs=1e-4)
+
+
+def test_fmax_is_found_though_a_pulse_meets_its_cap_long_before_the_highest_f():
+    """All the effort is on a twentieth of the stock, and the fish do not move."""
+    shares = np.linspace(0, 0.9, 90_001)[:, None] * SELECTIVITY
+    survival = np.exp(-0.25) * (1 - shares)
+    numbers = np.cumprod(survival, axis=1) / survival
+    numbers[:, -1] /= 1 - survival[:, -1]
+    best = shares[((numbers * shares) @ WEIGHT).argmax()].max()
+    settings = {
+        "areas": {"north": {"size": 1}, "south": {"size": 19}},
+        "fleets.trawl.areas": {"north": 1.0},
+        "fleets.trawl.effort": 0.01,
+        "fishing": {"equation": "pulse", "max_harvest": 0.9},
+    }
+    found = project(calm(TRUTH | settings | rule("reference-f", targets=["fmax"])))
+    assert found["effort"][0, 0] == pytest.approx(best / 20, rel=1e-3)
+
+
 def test_below_the_mbal_the_tac_is_the_mean_of_three_catches():
     def first_year(kind, **parameters):
         return project(calm(TRUTH | rule(kind, **parameters)))

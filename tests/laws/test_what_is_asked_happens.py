@@ -171,7 +171,7 @@ def test_law_9_a_fit_recovers_the_stock_that_made_its_data(draft):
         source.update(first_year=draft.past.start, every=1)
     truth = draft.changed({"conditioning": {"type": "equilibrium"}}).study()
     made = condition(truth, truth.scenarios[0])
-    assume(not made.past.shortfall.any())  # or the tables would not hold its catches
+    assume(made.past.shortfall.max() < 1e-6)  # or the tables would not hold its catches
     for key, source in sources_of(draft.values).items():
         data = made.data[key].observed
         rows = [

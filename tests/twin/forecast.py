@@ -137,11 +137,14 @@ class Forecast:
             pattern = np.where(c.is_bycatch, self.recent.effort, pattern)
         return ratio(pattern, self.f_of(pattern))
 
+    def steady(self, f):
+        return per_recruit(self.conditions.without_most_effort(), f * self.effort_per_f)
+
     def ssb_per_recruit(self, f):
-        return self.total(per_recruit(self.conditions, f * self.effort_per_f).ssb)
+        return self.total(self.steady(f).ssb)
 
     def yield_per_recruit(self, f):
-        return self.landings(per_recruit(self.conditions, f * self.effort_per_f))
+        return self.landings(self.steady(f))
 
     @property
     def highest_target(self):
@@ -149,7 +152,13 @@ class Forecast:
         return 0.9 * fishing.max_harvest if fishing.equation == "pulse" else 2.0
 
     def f_at_ssb_per_recruit(self, ssb):
-        return level_where(self.ssb_per_recruit, ssb, self.highest_target)
+        return self.first_f_where(self.ssb_per_recruit, ssb)
+
+    def first_f_where(self, falling, wanted):
+        for f in self.highest_target * np.array([0.125, 0.25, 0.5, 1]):
+            if not falling(f) > wanted:
+                return level_where(falling, wanted, f)
+        return self.highest_target
 
     def f_at_spawning_ratio(self, share):
         return self.f_at_ssb_per_recruit(share * self.ssb_per_recruit(0))
@@ -160,4 +169,4 @@ class Forecast:
         def slope(f, h=5e-6):
             return (self.yield_per_recruit(f + h) - self.yield_per_recruit(f - h)) / (2 * h)
 
-        return level_where(slope, share * slope(0.0), self.highest_target)
+        return self.first_f_where(lambda f: slope(f) or -slope(0.0), share * slope(0.0))

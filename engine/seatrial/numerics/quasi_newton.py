@@ -27,6 +27,9 @@ Objective = Callable[[Floats, Floats, Floats, Floats], None]
 
 _STOP = 1e-8  # on twice the decrease that the next step promises
 _CONVERGED = 1e-3  # the same, by the true Hessian
+# Exact data leave a curved valley that no search gets to the end of. After the last round it will
+# do that every output is within half a standard error of the optimum's.
+_CLOSE_ENOUGH = 0.25
 _LONGEST_STEP = 1.0
 _DIFFERENCE = 1e-6
 _POINT, _GRADIENT, _DIRECTION = range(3)
@@ -198,7 +201,7 @@ def minimise(objective: Objective, start: Floats, inverse: Floats, output_count:
     gradient = np.zeros((size, lanes))
     work = scratch(3, size)
     # A lane whose BFGS matrix has misled it gets further rounds, each from the true Hessian.
-    for _ in range(3):
+    for tolerance in (_CONVERGED, _CONVERGED, _CLOSE_ENOUGH):
         wanted = ~optimum.converged
         trial, active = optimum.point.copy(), wanted.astype(float)
         vectors, scalars = np.zeros((3, size, lanes)), np.zeros((3, lanes))
@@ -209,13 +212,15 @@ def minimise(objective: Objective, start: Floats, inverse: Floats, output_count:
             if not active.any():
                 break
         optimum.point = vectors[_POINT]
-        _examine(objective, optimum, wanted, work)
+        _examine(objective, optimum, wanted, work, tolerance)
         if optimum.converged.all():
             break
     return optimum
 
 
-def _examine(objective: Objective, optimum: Optimum, wanted: Flags, work: Floats) -> None:
+def _examine(
+    objective: Objective, optimum: Optimum, wanted: Flags, work: Floats, tolerance: float
+) -> None:
     """Set the outputs, Hessian, variances and convergence of the `wanted` lanes."""
     (size, lanes), count = optimum.point.shape, len(optimum.outputs)
     active, point = wanted.astype(float), optimum.point.copy()
@@ -241,4 +246,4 @@ def _examine(objective: Objective, optimum: Optimum, wanted: Flags, work: Floats
         )
     _quadratic_forms(optimum.inverse, slopes, forms, work)
     optimum.outputs[:, wanted], optimum.variances[:, wanted] = outputs[:, wanted], forms[:, wanted]
-    optimum.converged |= wanted & (forms[0] < _CONVERGED) & np.isfinite(outputs).all(axis=0)
+    optimum.converged |= wanted & (forms[0] < tolerance) & np.isfinite(outputs).all(axis=0)

@@ -59,6 +59,12 @@ class Conditions:
         varied = {name: getattr(self, name) * factors for name in names}
         return replace(self, memo={}, without_noise=self, **varied)
 
+    @cached_property
+    def without_most_effort(self) -> "Conditions":
+        """For reference points, which a cap on the fleets' effort does not move."""
+        fishing = self.model.fishing.model_copy(update={"max_f": 1e6})
+        return replace(self, model=self.model.model_copy(update={"fishing": fishing}), memo={})
+
     def sampled_stock(self, source: Source) -> int:
         """The stock whose ages or lengths a source shows."""
         return self.layout.stocks.index(self.model.stocks_met(source)[0])

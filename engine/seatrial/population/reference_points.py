@@ -7,7 +7,7 @@ import numpy as np
 from seatrial.arrays import Floats, ratio, spread
 from seatrial.errors import InputError
 from seatrial.numerics.roots import find_maximum
-from seatrial.population.conditions import Conditions, ConditionsByYear
+from seatrial.population.conditions import ConditionsByYear
 from seatrial.population.equilibrium import Equilibria, per_recruit
 from seatrial.population.fishing import weigh
 from seatrial.population.recruitment import Unfished, equilibrium_recruits
@@ -76,18 +76,11 @@ def unfished_ssb(model: OperatingModel, unfished: Unfished) -> Floats:
     return np.stack(rows)
 
 
-def _without_most_effort(conditions: Conditions) -> Conditions:
-    """Or the cap on one stock's F would end the search for the MSY of another."""
-    fishing = conditions.model.fishing.model_copy(update={"max_f": 1e6})
-    return replace(
-        conditions, model=conditions.model.model_copy(update={"fishing": fishing}), memo={}
-    )
-
-
 def reference_points(equilibria: Equilibria) -> ReferencePoints:
     """Each stock's MSY is found on its own, with all fleets scaled together."""
     levels = np.append(0.0, np.geomspace(1e-3, equilibria.highest_level, 16))
-    equilibria = replace(equilibria, conditions=_without_most_effort(equilibria.conditions))
+    # Or the cap on one stock's F would end the search for the MSY of another.
+    equilibria = replace(equilibria, conditions=equilibria.conditions.without_most_effort)
 
     def at_msy(stock: int) -> list[Floats]:
         own = equilibria.for_stock(stock)

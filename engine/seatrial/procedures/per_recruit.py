@@ -7,27 +7,39 @@ import numpy as np
 from seatrial.arrays import Floats, spread
 from seatrial.numerics.roots import find_root
 from seatrial.population.equilibrium import per_recruit
+from seatrial.population.fishing import Year
 from seatrial.procedures.outlook import Outlook
 
 HIGHEST_F = 2.0  # where a curve that never turns is cut off
+_HALVINGS = 3
 _DIFFERENCE = 1e-5
 
 
 def _solve(outlook: Outlook, excess: Callable[[Floats], Floats]) -> Floats:
+    """The lowest F at which `excess` falls to zero: with areas, yield may turn more than once."""
     highest = min(HIGHEST_F, 0.9 * outlook.conditions.pulse_cap or np.inf)
-    found = find_root(excess, np.zeros(outlook.lanes), np.full(outlook.lanes, highest), 1e-8)
+    low, high = np.zeros(outlook.lanes), np.full(outlook.lanes, highest / 2**_HALVINGS)
+    for _ in range(_HALVINGS):
+        if not (beyond := excess(high) > 0).any():
+            break
+        low, high = np.where(beyond, high, low), np.where(beyond, 2 * high, high)
+    else:
+        low = np.where(excess(high) > 0, high, low)
+    found = find_root(excess, low, high, 1e-8)
     return np.where(np.isnan(excess(found)), np.nan, found)
 
 
+def _steady(outlook: Outlook, f: Floats | float) -> Year:
+    return per_recruit(outlook.conditions.without_most_effort, outlook.effort_at(f))
+
+
 def ssb_per_recruit(outlook: Outlook, f: Floats | float) -> Floats:
-    return outlook.managed(per_recruit(outlook.conditions, outlook.effort_at(f)).ssb)
+    return outlook.managed(_steady(outlook, f).ssb)
 
 
 def _yield_slope(outlook: Outlook, f: Floats) -> Floats:
     """Half a `_DIFFERENCE` above `f`, so that no F below zero is needed."""
-    ends = [
-        per_recruit(outlook.conditions, outlook.effort_at(f + step)) for step in (0, _DIFFERENCE)
-    ]
+    ends = [_steady(outlook, f + step) for step in (0, _DIFFERENCE)]
     before, after = (outlook.managed(year.stock_landings) for year in ends)
     return (after - before) / _DIFFERENCE
 
@@ -36,7 +48,13 @@ def f_at_yield_slope(outlook: Outlook, share: float) -> Floats:
     """Where yield per recruit rises at `share` of its first rate: 0.1 for F0.1, 0 for Fmax."""
     first, second = (_yield_slope(outlook, np.full(outlook.lanes, f)) for f in (0, _DIFFERENCE))
     wanted, half = share * (1.5 * first - 0.5 * second), _DIFFERENCE / 2
-    return _solve(outlook, lambda f: _yield_slope(outlook, np.maximum(f - half, 0)) - wanted)
+
+    def excess(f: Floats) -> Floats:
+        slope = _yield_slope(outlook, np.maximum(f - half, 0))
+        # Once a pulse is at its cap on every age, yield is flat, and its top is behind.
+        return np.asarray(np.where(slope == 0, -first, slope) - wanted)
+
+    return _solve(outlook, excess)
 
 
 def f_at_ssb_per_recruit(outlook: Outlook, wanted: Floats) -> Floats:
