@@ -119,7 +119,7 @@ class Outputs(Samples):
         yield from self.runs()
         ranking = rank(self)
         counts = [count for _, count in ranking.funnel]
-        yield "ranking", [ranking.values, ranking.met, ranking.ranks, ranking.order, counts]
+        yield "ranking", [*ranking.values, ranking.met, ranking.ranks, ranking.order, counts]
         yield "ranking", [ranking.front, ranking.eligible]
         yield "tick tests", [vars(one) for one in tick_tests(self, ranking)]
         yield "statistics", self.statistics

@@ -397,3 +397,26 @@ def test_a_test_that_overrides_a_measure_is_warned_of():
 def test_effort_beyond_the_cap_is_a_shortfall():
     found = project(calm(rule("constant-effort", multiple=10) | {"fishing.max_f": 1.5}))
     np.testing.assert_allclose(found["shortfall"], 1 - 1.5 / 2)
+
+
+EXACT_NUMBERS = {"type": "noisy-numbers", "cv": 0.0}
+DEPLETED = {
+    "conditioning": {"type": "depletion", "depletion": 0.6},
+    "reference.status.low.set": {"conditioning.depletion": 0.25},
+}
+
+
+def test_exact_numbers_get_their_f_by_effort_whatever_catchability_a_scenario_solves_for():
+    own = {"procedures.mp.estimator": EXACT_NUMBERS, "procedures.mp.control": "effort"}
+    found = project(calm(DEPLETED | rule("constant-f", f=0.15) | own))
+    assert found["f"] == pytest.approx(0.15, rel=1e-6)
+
+
+@pytest.mark.parametrize("estimator", [EXACT_NUMBERS, {"type": "age-production"}])
+def test_the_status_quo_is_that_of_the_scenario(estimator):
+    history = {"fleets.trawl.effort": {"file": "effort.csv", "column": "effort"}}
+    tables = {"effort.csv": table(year=range(2001, 2016), effort=[0.2] * 15)}
+    same_effort = project(calm(DEPLETED | history | rule("constant-effort"), tables=tables))
+    own = rule("reference-f", targets=["status-quo"]) | {"procedures.mp.estimator": estimator}
+    found = project(calm(DEPLETED | history | own, tables=tables))
+    assert found["f"][0, 0] == pytest.approx(same_effort["f"][0, 0], rel=0.01)

@@ -10,7 +10,9 @@ from acting.places import CHANGES, WRITTEN, attempt, covering
 from acting.schema import COMPONENT_KEYS, FILE_KEYS, HOW_TO_RUN, LABELS, MODEL_KEYS, sites_of
 from generator import over_studies
 from seatrial.evaluation.ranking import rank
+from seatrial.runs.idle import idle_changes
 from seatrial.runs.review import review
+from seatrial.study import keys
 
 # Keys that act only when something binds or happens, which no review can know before the run.
 CONDITIONAL = {
@@ -43,7 +45,7 @@ def is_conditional(name, study):
 
 
 def is_stuck(outputs, site):
-    """The results show it: a procedure that fails or is locked shut, or a chance of 0 or 1."""
+    """The results show it: procedures fail or stay shut, a chance is 0 or 1, or all are tied."""
     if site.path[0] == "objectives":
         values = rank(outputs).values[int(site.path[1]) - 1].round(6)
         rivals = {
@@ -55,8 +57,11 @@ def is_stuck(outputs, site):
     every = [outputs.run(outputs.scenarios[0], one) for one in outputs.candidates]
     if site.path[-1] == "discard_survival":
         return any("size_limit spares no fish" in line for line in review(outputs.study))
-    if all(run["failed"].all() and not run["catch"].any() for run in every):
+    if not any(run["catch"].any() for run in every):
         return True
+    if site.path[0] == "robustness":  # what it changes is said to have no effect
+        origin = keys.join(site.path[:2])
+        return any(at.startswith(origin) for at, _ in idle_changes(outputs.study))
     own = [one for one in outputs.candidates if ("procedures", one.procedure) == site.path[:2]]
     runs = [outputs.run(outputs.scenarios[0], one) for one in own]
     return any(run["failed"].any() or run["locked"].any() for run in runs)

@@ -91,6 +91,20 @@ def test_law_8_a_harvest_rule_gets_its_rate(draft):
     )
 
 
+@over_studies(4, uncertainty=False, changes=False, conditioning=("depletion",), **PERFECT)
+def test_law_8_exact_numbers_get_their_f_at_any_depletion(draft):
+    draft, start = with_perfect_knowledge(draft, {"type": "constant-f", "f": 0.17})
+    draft.values["procedures"]["exact"]["estimator"] = {"type": "noisy-numbers", "cv": 0.0}
+    draft = draft.changed({"reference.status.high.set": {"conditioning.depletion": 0.8}})
+    # Else its recruits in the forecast are on the curve of a stock of another size.
+    draft.values["management"]["delay"] = 0
+    assert_hits(
+        *(draft, start),
+        lambda found, stock: found["f"],
+        lambda found, stock: np.full_like(found["f"], 0.17),
+    )
+
+
 @over_studies(5, stocks=(1,), **PERFECT)
 def test_law_9_tonnes_are_not_read_as_effort(draft):
     rules = {

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from twin.arithmetic import ratio
 from twin.forecast import Forecast
 from twin.noise import Ar1
 from twin.series import Series, combined
@@ -154,9 +155,9 @@ def noisy_numbers(estimator, seen, world):
         numbers=numbers,
         spawners=[error * ssb for ssb in true.spawners],
     )
-    per_effort = 1.0
+    per_effort = ratio(world.catchability, written.catchability, 1.0)
     if seen.forecasts_effort:
-        per_effort = (true.numbers * then.weight).sum() / (numbers * then.weight).sum()
+        per_effort *= (true.numbers * then.weight).sum() / (numbers * then.weight).sum()
     recent = replace(world.recent, effort=world.recent.effort * per_effort)
     forecast = written.forecast(believed, recent, seen.stock)
     forecast = carried_forward(forecast, seen, written.conditions, per_effort)

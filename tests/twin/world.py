@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from twin.allocation import Recent, as_logged
 from twin.arithmetic import ratio
 from twin.calibration import past_source
@@ -53,6 +55,12 @@ class Setting:
         """θ before any change or measure."""
         return self.recent.shares(self.past.future)
 
+    @property
+    def catchability(self):
+        """κ Σ q of each fleet, in the past."""
+        gears = [fleet.stocks.values() or [fleet] for fleet in self.past.model.fleets.values()]
+        return self.past.kappa * np.array([sum(one.catchability for one in own) for own in gears])
+
     def conditions(self, year, as_of=None):
         """Without noise. `as_of` an earlier year, the future is as that year shows it."""
         past, first = self.past, self.first_projected
@@ -70,7 +78,7 @@ class Setting:
     def forecast(self, population, recent, stock):
         """From some believed numbers, with the fleets' `recent` record."""
         conditions, shares = self.conditions(population.year), self.shares
-        return Forecast(conditions, population, recent, shares, self.recent.effort, stock=stock)
+        return Forecast(conditions, population, recent, shares, recent.effort, stock=stock)
 
 
 class World(Setting):

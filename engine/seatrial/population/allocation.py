@@ -75,7 +75,7 @@ class Allocation:
         return bool(self.bycatch.any())
 
     def members(self, fleets: Sequence[int]) -> Flags:
-        return np.isin(np.arange(len(self.shares)), fleets)[:, None]
+        return np.array([[fleet in fleets] for fleet in range(len(self.shares))])
 
     def shares_among(self, fleets: Sequence[int]) -> Floats:
         """Of a TAC that is for these fleets alone; zero for the others."""

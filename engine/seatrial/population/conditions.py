@@ -363,6 +363,15 @@ class ConditionsByYear:
     def future(self) -> Conditions:
         return self[self.past.stop]
 
+    @cached_property
+    def fleet_catchability(self) -> Floats:
+        """[fleet, lane]: as written and as conditioning found it, summed over the stocks."""
+        by_fleet = [
+            sum(np.atleast_1d(gear.catchability) for gear in fleet.stocks.values() or [fleet])
+            for fleet in self.model.fleets.values()
+        ]
+        return stack([np.asarray(one * self.catchability) for one in by_fleet])
+
     def __getitem__(self, year: int) -> Conditions:
         year = min(max(year, self.past.start), self.past.stop) if self.varies else self.past.stop
         if year not in self._built:

@@ -108,9 +108,8 @@ class Context:
         """In the assumed conditions, or in the true ones."""
         assert self.recent
         conditions = truth or self.knowledge.conditions
-        status_quo = self.recent.effort if truth else self.knowledge.baseline.effort
         allocation = Allocation.of(conditions, self.recent)
-        return Outlook(conditions, numbers, recruits, allocation, status_quo, self.stock)
+        return Outlook(conditions, numbers, recruits, allocation, self.recent.effort, self.stock)
 
 
 @dataclass(slots=True)

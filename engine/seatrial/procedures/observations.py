@@ -26,6 +26,7 @@ class Abundance:
     conditions: Callable[[int], Conditions]  # the true ones by year, as far as `year` shows them
     reference: ReferencePoints
     error: Floats  # [lane]: perceived over true biomass
+    catchability: Floats  # [fleet, lane] in the past, which an assessment finds from the catches
 
 
 @dataclass(slots=True)

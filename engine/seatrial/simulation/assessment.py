@@ -64,7 +64,8 @@ class Assessor:
             error = errors = self._errors[year - world.years.start]
             numbers = state.numbers * errors
         parents = Parents(population.unfished, [ssb * errors for ssb in state.spawned])
-        return Abundance(seen, numbers, parents, known, world.reference, error)
+        catchability = world.past.fleet_catchability
+        return Abundance(seen, numbers, parents, known, world.reference, error, catchability)
 
 
 def assessor_for(world: World, procedure: Procedure, exact: bool = False) -> Assessor | None:

@@ -77,13 +77,14 @@ def _arrays(conditions: Conditions, indices: tuple[str, ...]) -> tuple[Floats, .
 
 
 def outlook_from(final: Floats, efforts: Floats, data: Observations, context: Context) -> Outlook:
-    """A multiple of one is the model's own effort [year, fleet, lane] in the last year fished."""
+    """The status quo is the model's own effort [year, fleet, lane] in the last year fished."""
     outlook = context.outlook(final, final[:1])
     bycatch, recent = outlook.allocation.bycatch, outlook.allocation.effort
     effort = spread(recent, len(recent), data.lanes)
     for row in efforts[: max(len(efforts) - (data.year - data.first_year), 0)]:
         effort = np.where((row * ~bycatch).any(axis=0) & ~bycatch, row, effort)
-    return replace(outlook, allocation=replace(outlook.allocation, effort=effort))
+    allocation = replace(outlook.allocation, effort=effort)
+    return replace(outlook, allocation=allocation, status_quo=effort)
 
 
 def fleet_sources(model: OperatingModel) -> list[str]:

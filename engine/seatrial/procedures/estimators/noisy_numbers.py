@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seatrial.arrays import ratio, spread
+from seatrial.arrays import Floats, ratio, spread
 from seatrial.parameters import parameter
 from seatrial.population.allocation import Orders
 from seatrial.population.parents import Parents
@@ -16,8 +16,9 @@ class NoisyNumbers(Estimator):
     """The true numbers at age, each with its own normal error, floored at zero.
 
     As in Marchal and Horwood (1995); the floor is a reading. Biology and reference points are the
-    study's own, not the scenario's. Any years up to the TAC's are forecast, with
-    recruits on the stock-recruit curve.
+    study's own, not the scenario's; but the fleets' past catchability is the scenario's, as an
+    assessment would find it. Any years up to the TAC's are forecast, with recruits on the
+    stock-recruit curve.
     """
 
     name = "noisy-numbers"
@@ -35,13 +36,16 @@ class NoisyNumbers(Estimator):
         assert seen
         parents = Parents(knowledge.baseline.unfished, seen.parents.spawned)
         years = [knowledge.during(year) for year in range(seen.year, data.year)]
-        context, fishing = as_perceived(data, context)
+        per_effort = ratio(seen.catchability, knowledge.baseline.past.fleet_catchability, 1.0)
+        context, fishing = as_perceived(data, context, per_effort)
         outlook = context.outlook(seen.numbers, parents).through(fishing, years)
         return from_outlook(outlook, knowledge.baseline.reference, self.cv)
 
 
-def as_perceived(data: Observations, context: Context) -> tuple[Context, list[Orders]]:
-    """The recent fishery, and the fishing since the estimate.
+def as_perceived(
+    data: Observations, context: Context, per_effort: Floats | float = 1.0
+) -> tuple[Context, list[Orders]]:
+    """The recent fishery, and the fishing since the estimate, with efforts times `per_effort`.
 
     An assessment that overstates the stock understates F, and so the F of a unit of effort.
     """
@@ -49,9 +53,9 @@ def as_perceived(data: Observations, context: Context) -> tuple[Context, list[Or
     assert seen
     assert recent
     fishing = data.fishing(seen.year)
-    if not context.forecasts_effort:
+    scale = per_effort * ratio(1.0, seen.error, 1.0) if context.forecasts_effort else per_effort
+    if np.all(scale == 1):
         return context, fishing
-    scale = ratio(1.0, seen.error, 1.0)
     return replace(context, recent=replace(recent, effort=recent.effort * scale)), [
         Orders(one.targets * np.where(one.by_effort, scale, 1.0), one.by_effort) for one in fishing
     ]
