@@ -200,3 +200,10 @@ def test_a_trend_may_start_just_after_the_last_year():
     test = {"scale": {"stock.natural_mortality": 2}, "from_year": 3, "shape": "trend"}
     study = small({"simulation.years": 2, "robustness.late": test})
     assert any("robustness.late" in warning for warning in review(study))
+
+
+def test_a_weight_that_follows_length_can_be_scaled():
+    curve = {"stock.weight": {"type": "length-power", "a": 1e-5}}
+    lighter = {"robustness.lighter": {"scale": {"stock.weight": 0.8}, "from_year": 1}}
+    usual, changed = (project(calm(curve | lighter), scenario=at)["ssb"][0] for at in (0, 1))
+    assert changed == pytest.approx(0.8 * usual)

@@ -60,7 +60,7 @@ def is_stuck(outputs, site):
     if not any(run["catch"].any() for run in every):
         return True
     if site.path[0] == "robustness":  # what it changes is said to have no effect
-        origin = keys.join(site.path[:2])
+        origin = keys.join(site.path[:2]), *["reference"] * (site.path[-1] == "scenarios")
         return any(at.startswith(origin) for at, _ in idle_changes(outputs.study))
     own = [one for one in outputs.candidates if ("procedures", one.procedure) == site.path[:2]]
     runs = [outputs.run(outputs.scenarios[0], one) for one in own]

@@ -179,6 +179,8 @@ def _blend(old: Any, value: Any, multiply: bool, strength: float) -> Any:
         return [_blend(*pair, multiply, strength) for pair in zip(old, values, strict=True)]
     if multiply and isinstance(old, dict) and "file" in old:
         return {**old, "scale": _blend(old.get("scale", 1.0), value, multiply, strength)}
+    if multiply and isinstance(old, dict) and old.get("type") == "length-power":
+        return {**old, "a": _blend(old["a"], value, multiply, strength)}
     if type(old) not in (int, float) or type(value) not in (int, float):
         raise InputError("only a number can be scaled or follow a trend. Use set, as a step.")
     return old + strength * ((old * value if multiply else value) - old)

@@ -174,6 +174,8 @@ def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:
 def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idle]:
     if len(model.fleets) == 1:
         yield Idle((*path, "share"), "the only fleet has the whole TAC", harmless=True)
+    elif all(one is fleet or _keeps_nothing(one) for one in model.fleets.values()):
+        yield Idle((*path, "share"), "no other fleet lands fish", harmless=True)
     if len(model.areas) < 2:
         yield Idle((*path, "areas"), "there are not two areas", harmless=True)
     if len(model.all_stocks) == 1:
@@ -188,6 +190,10 @@ def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idl
             yield Idle((*own, "discard_survival"), "nothing is discarded", harmless=True)
         if all(one.retention == 0.0 for one in used):
             yield from each(own, "size_limit highgrading", "retention is zero, so nothing is kept")
+
+
+def _keeps_nothing(fleet: Fleet) -> bool:
+    return all(gear.retention == 0.0 for gear in fleet.stocks.values() or [fleet])
 
 
 def _discards(gear: Gear) -> bool:

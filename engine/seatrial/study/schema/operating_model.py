@@ -25,7 +25,9 @@ ABOVE_LC = "_mean_length_above_lc"
 
 class OperatingModel(Parameters):
     stock: Stock | None = parameter(None, "The stock")
-    stocks: dict[str, Stock] = parameter({}, "Several stocks", "In place of `stock`.")
+    stocks: dict[str, Stock] = parameter(
+        {}, "Several stocks", "In place of `stock`. They start from an equilibrium."
+    )
     areas: dict[str, Area] = parameter({}, "Areas")
     fleets: dict[str, Fleet] = parameter(REQUIRED, "Fleets", min_length=1, max_length=50)
     fishing: Fishing = parameter(Fishing.model_construct(), "Catch equation")
