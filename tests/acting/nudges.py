@@ -66,7 +66,7 @@ EXAMPLES = {
     ],
     "biology_year": _years,
     "first_year": _years,
-    "drift_from": _years,
+    "drift_from": lambda site, study: [*_years(site, study), study.past_years.stop + 4],
     "index_from": _years,
     "History.first_year": lambda site, study: [study.past_years.start + 1],
     "History.last_year": lambda site, study: [study.past_years.stop - 2],

@@ -8,7 +8,7 @@ import pytest
 
 import seatrial
 import stock_files as files
-from helpers import needs_shared, project
+from helpers import needs_shared, project, table
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.readers.draft import Facts
@@ -261,3 +261,12 @@ def test_fuzzed_files_give_a_study_or_a_clear_error(write, fuzz_rounds):
         shutil.rmtree("new", ignore_errors=True)
         path.write_bytes(original)
     assert refused > 0
+
+
+def test_a_fit_is_kept_though_its_last_years_are_off():
+    years = range(1990, 2020)
+    index = [0.96 ** min(at, 24) * (1.3 if at > 24 else 1) for at in range(len(years))]
+    Path("stock.csv").write_text(table(year=years, catch=[1000] * len(years), cpue=index))
+    study, _, report = imported("stock.csv", **LIFE)
+    assert study.base.conditioning.type == "fit"
+    assert "beyond their noise" in report

@@ -53,7 +53,10 @@ def is_stuck(outputs, site):
             for value, one in zip(values, outputs.candidates, strict=True)
             if not one.yardstick
         }
-        return set(values) <= {0, 1} or (site.path[-1] == "goal" and len(rivals) < 2)
+        decided = len(rivals) < 2 or site.path[1] != "1"  # by the objectives before it
+        return set(values) <= {0, 1} or (site.path[-1] == "goal" and decided)
+    if site.name == "SurveyAtAge.selectivity" and site.owner.history:
+        return True  # its real values make up for it, until the fleet that lent one changes
     every = [outputs.run(outputs.scenarios[0], one) for one in outputs.candidates]
     if site.path[-1] == "discard_survival":
         return any("size_limit spares no fish" in line for line in review(outputs.study))

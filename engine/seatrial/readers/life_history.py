@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from seatrial.conditioning.summary import summarise
+from seatrial.conditioning.summary import conditioned_sample, summarise
 from seatrial.errors import InputError
 from seatrial.parameters import validate
 from seatrial.readers.catch_index import CatchIndex, IndexKind
@@ -155,11 +155,11 @@ def _productivity(mortality: float, steepness: float) -> dict[str, Any]:
 def _fits(draft: Draft) -> bool:
     """Whether the indices tell the stock's size in every scenario."""
     study = draft.study(conditioning={"type": "fit", "recruitment_deviations": False})
-    if not all(
-        one.converged and not one.warnings and one.depletion < 0.95
-        for one in (summarise(study, scenario) for scenario in study.scenarios)
-    ):
-        return False
+    for scenario in study.scenarios:
+        summary = summarise(study, scenario)
+        takes_the_catches = conditioned_sample(study, scenario).past.shortfall.max() <= 1e-4
+        if not (summary.converged and takes_the_catches and summary.depletion < 0.95):
+            return False
     draft.values["conditioning"] = {
         "type": "fit",
         "recruitment_deviations": False,

@@ -181,6 +181,10 @@ def _blend(old: Any, value: Any, multiply: bool, strength: float) -> Any:
         return {**old, "scale": _blend(old.get("scale", 1.0), value, multiply, strength)}
     if multiply and isinstance(old, dict) and old.get("type") == "length-power":
         return {**old, "a": _blend(old["a"], value, multiply, strength)}
+    if old is None:
+        raise InputError(
+            "this has no value to start from. Give it one in the study, or use a step."
+        )
     if type(old) not in (int, float) or type(value) not in (int, float):
         raise InputError("only a number can be scaled or follow a trend. Use set, as a step.")
     return old + strength * ((old * value if multiply else value) - old)

@@ -145,6 +145,8 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
     elif _areas_are_alike(model):
         reason = "all areas are fished and surveyed alike"
         yield from each(path, "recruit_shares mixing movement", reason, mild=True)
+    elif _is_fished_evenly(model) and not (stock.recruit_shares or stock.movement):
+        yield Idle((*path, "mixing"), "the fish stay spread by the areas' sizes", mild=True)
     if isinstance(stock.length, VonBertalanffy) and stock.length.first_length is not None:
         yield Idle((*path, "length", "t0"), "first_length stands in its place")
     if not _reads_length(model, name, stock):
@@ -152,12 +154,14 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
         yield Idle((*path, "length"), reason, harmless=True)
 
 
+def _is_fished_evenly(model: OperatingModel) -> bool:
+    closed = any(area.closed for area in model.areas.values())
+    return not (closed or any(fleet.areas for fleet in model.fleets.values()))
+
+
 def _areas_are_alike(model: OperatingModel) -> bool:
-    return not (
-        any(area.closed for area in model.areas.values())
-        or any(fleet.areas for fleet in model.fleets.values())
-        or any(getattr(source, "areas", None) for source in model.sources.values())
-    )
+    local = any(getattr(source, "areas", None) for source in model.sources.values())
+    return _is_fished_evenly(model) and not local
 
 
 def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:
@@ -220,7 +224,8 @@ def _sources(model: OperatingModel, past: range) -> Iterator[Idle]:
             yield Idle((*path, "areas"), "there are not two areas", harmless=True)
         if isinstance(source, Survey) and not _reads_fleet(model, source):
             yield Idle((*path, "fleet"), "the survey has its own selectivity")
-        if isinstance(source, SurveyAtAge) and source.history and source.catchability is None:
+        calibrated = isinstance(source, SurveyAtAge) and source.catchability is None
+        if calibrated and source.history and not getattr(source, "fleet", None):
             reason = "its real values set the catchability of each age"
             yield Idle((*path, "selectivity"), reason, harmless=True, in_future=False, mild=True)
         if isinstance(source, AgeComposition) and source.history and source.history.scale:
