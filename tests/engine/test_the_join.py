@@ -296,7 +296,7 @@ def test_recruitment_goes_on_from_the_last_year_class_that_was_given():
         ((np.log(3) + 0.18) * 0.8**3, 0.6 * np.sqrt(1 - 0.8**6)), abs=0.01
     )
     assert "given recruits average" not in warnings_of(study)
-    assert "given recruits average 12 times" in warnings_of(
+    assert "given recruits average 11.7 times" in warnings_of(
         study.changed({"stock.recruitment.r0": 100})
     )
     assert "last ten years" not in warnings_of(study)
