@@ -197,3 +197,14 @@ def test_effort_control_holds_f_where_a_tac_would_not():
         )
     )
     np.testing.assert_allclose(by_effort["f"], 0.3)
+
+
+@pytest.mark.parametrize("ssb0", [7000, 10_000, 12_345, 90_001])
+def test_a_steady_index_has_no_slope_whatever_the_rounding(ssb0):
+    """Too short a mean length cuts the TAC only if the index falls."""
+    settings = {
+        "stock.recruitment.ssb0": ssb0,
+        "mean_length": {"fleet": "trawl", "first_year": 2001},
+    }
+    found = project(calm(settings | rule("quadrants", target_length=60)))
+    assert found["tac"][-1] == pytest.approx(found["last_landings"])

@@ -172,8 +172,10 @@ def test_law_3_a_fleet_is_the_sum_of_its_parts(draft):
             return own, 0.5
         return None if own == "advice" else (own, 1)
 
-    found = outcomes(rewriting.with_fleet_split(draft, name, 0.5))
-    assert_same_runs(found, outcomes(draft), names, tolerance_of(draft))
+    found, whole = outcomes(rewriting.with_fleet_split(draft, name, 0.5)), outcomes(draft)
+    # Unlike fleets that each want more than the cap on F have equal parts of it.
+    assume(len(fleets) == 1 or not any(one["shortfall"].any() for one in whole.values()))
+    assert_same_runs(found, whole, names, tolerance_of(draft))
 
 
 @over_studies(5, areas=(0,), **CALM)

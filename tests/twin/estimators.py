@@ -76,6 +76,7 @@ def index_slope(estimator, rule, seen):
     slopes = [index.span(years).slope for index in usable or sloped]
     series = combined(indices, seen.first_projected)
     slope = np.mean(slopes) if slopes else np.nan
+    slope = 0.0 if abs(sum(slopes)) < 1e-9 and slopes else slope
     return Estimate(bool(usable), index=series.span(years).mean, slope=slope, series=series)
 
 

@@ -27,9 +27,6 @@ Objective = Callable[[Floats, Floats, Floats, Floats], None]
 
 _STOP = 1e-8  # on twice the decrease that the next step promises
 _CONVERGED = 1e-3  # the same, by the true Hessian
-# Exact data leave a curved valley that no search gets to the end of. After the last round it will
-# do that every output is within half a standard error of the optimum's.
-_CLOSE_ENOUGH = 0.25
 _LONGEST_STEP = 1.0
 _DIFFERENCE = 1e-6
 _POINT, _GRADIENT, _DIRECTION = range(3)
@@ -191,8 +188,17 @@ def _quadratic_forms(inverse: Floats, gradients: Floats, forms: Floats, work: Fl
             store(total, forms, output, lane)
 
 
-def minimise(objective: Objective, start: Floats, inverse: Floats, output_count: int) -> Optimum:
-    """From `start` [n, lane] and a guess of the inverse Hessian, which is overwritten."""
+def minimise(
+    objective: Objective,
+    start: Floats,
+    inverse: Floats,
+    output_count: int,
+    close_enough: float = 0.0,
+) -> Optimum:
+    """From `start` [n, lane] and a guess of the inverse Hessian, which is overwritten.
+
+    After the last round it will do to be `close_enough`, in standard errors, to the optimum.
+    """
     size, lanes = start.shape
     optimum = Optimum(
         start.copy(), inverse, *np.zeros((2, output_count, lanes)), np.zeros(lanes, dtype=bool)
@@ -201,7 +207,7 @@ def minimise(objective: Objective, start: Floats, inverse: Floats, output_count:
     gradient = np.zeros((size, lanes))
     work = scratch(3, size)
     # A lane whose BFGS matrix has misled it gets further rounds, each from the true Hessian.
-    for tolerance in (_CONVERGED, _CONVERGED, _CLOSE_ENOUGH):
+    for tolerance in (_CONVERGED, _CONVERGED, max(close_enough**2, _CONVERGED)):
         wanted = ~optimum.converged
         trial, active = optimum.point.copy(), wanted.astype(float)
         vectors, scalars = np.zeros((3, size, lanes)), np.zeros((3, lanes))

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from seatrial.procedures.candidates import Candidate, sources, study_candidates
 from seatrial.procedures.estimators.indices import IndexEstimator
+from seatrial.procedures.estimators.noisy_numbers import NoisyNumbers
 from seatrial.procedures.rules.python import Python
 from seatrial.study import grids, keys
-from seatrial.study.idle import NO_NOISE, Idle
+from seatrial.study.idle import NO_NOISE, Idle, spatial_settings
 from seatrial.study.schema.conditioning import Equilibrium
 from seatrial.study.schema.management import ProcedureEntry
 from seatrial.study.schema.monitoring import Index, MeanLength
@@ -150,7 +151,8 @@ def _units(study: Study, candidates: Sequence[Candidate]) -> Iterator[Idle]:
 
 def unread_settings(study: Study, model: OperatingModel) -> Iterator[Idle]:
     """Those of the operating model that act only through a candidate of some kind."""
-    read, has_target = _needs(study)
+    read, has_target, noise_by_area = _needs(study)
+    yield from spatial_settings(model, noise_by_area)
     if not read:
         return
     if isinstance(model.conditioning, Equilibrium) and not has_target:
@@ -172,8 +174,8 @@ def unread_settings(study: Study, model: OperatingModel) -> Iterator[Idle]:
                 yield Idle((*path, name), reason, harmless=True, mild=True, shown=shown)
 
 
-def _needs(study: Study) -> tuple[set[str], bool]:
-    """The keys of the data that some candidate reads, and whether a rule has a target SSB."""
+def _needs(study: Study) -> tuple[set[str], bool, bool]:
+    """The data that some candidate reads; whether any has a target SSB; or an error by area."""
     if "needs" not in study.memo:
         kinds = {one.structure: one for one in study_candidates(study)}.values()
         units = study.file.management.units
@@ -183,6 +185,8 @@ def _needs(study: Study) -> tuple[set[str], bool]:
             for indices in [units[name].indices for name in one.entry.units] or [[]]
             for key in ("catch", *sources(study, one, indices))
         }
-        study.memo["needs"] = read, any(one.rule.target_ssb() is not None for one in kinds)
-    found: tuple[set[str], bool] = study.memo["needs"]
+        has_target = any(one.rule.target_ssb() is not None for one in kinds)
+        by_area = any(isinstance(one.estimator, NoisyNumbers) for one in kinds)
+        study.memo["needs"] = read, has_target, by_area and study.file.simulation.noise
+    found: tuple[set[str], bool, bool] = study.memo["needs"]
     return found

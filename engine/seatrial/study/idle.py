@@ -142,11 +142,6 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
         yield Idle((*own, "autocorrelation"), "sigma is zero", harmless=True)
     if len(model.areas) < 2:
         yield from each(path, "recruit_shares mixing movement", "there are not two areas")
-    elif _areas_are_alike(model):
-        reason = "all areas are fished and surveyed alike"
-        yield from each(path, "recruit_shares mixing movement", reason, mild=True)
-    elif _is_fished_evenly(model) and not (stock.recruit_shares or stock.movement):
-        yield Idle((*path, "mixing"), "the fish stay spread by the areas' sizes", mild=True)
     if isinstance(stock.length, VonBertalanffy) and stock.length.first_length is not None:
         yield Idle((*path, "length", "t0"), "first_length stands in its place")
     if not _reads_length(model, name, stock):
@@ -154,14 +149,19 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
         yield Idle((*path, "length"), reason, harmless=True)
 
 
-def _is_fished_evenly(model: OperatingModel) -> bool:
+def spatial_settings(model: OperatingModel, noise_by_area: bool) -> Iterator[Idle]:
+    """Where the fish are means nothing if all areas are fished evenly, and none is seen alone."""
     closed = any(area.closed for area in model.areas.values())
-    return not (closed or any(fleet.areas for fleet in model.fleets.values()))
-
-
-def _areas_are_alike(model: OperatingModel) -> bool:
-    local = any(getattr(source, "areas", None) for source in model.sources.values())
-    return _is_fished_evenly(model) and not local
+    if len(model.areas) < 2 or closed or any(fleet.areas for fleet in model.fleets.values()):
+        return
+    local = noise_by_area or any(getattr(one, "areas", None) for one in model.sources.values())
+    for name, stock in model.all_stocks.items():
+        path: keys.Path = ("stock",) if model.stock else ("stocks", name)
+        if not local:
+            reason = "all areas are fished and surveyed alike"
+            yield from each(path, "recruit_shares mixing movement", reason, mild=True)
+        elif not (stock.recruit_shares or stock.movement):
+            yield Idle((*path, "mixing"), "the fish stay spread by the areas' sizes", mild=True)
 
 
 def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:

@@ -27,6 +27,9 @@ from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
 from seatrial.study.schema.operating_model import OperatingModel
 
+# Standard errors. Exact age data leave a curved valley, whose very end no search reaches.
+_CLOSE_ENOUGH = 0.5
+
 
 class CatchAtAge(IndexEstimator):
     """Statistical catch at age: first-year numbers and yearly recruits, from indices and ages.
@@ -97,7 +100,13 @@ class CatchAtAge(IndexEstimator):
         start = np.concatenate([recruits - decline[1:], np.tile(recruits, (len(years), 1))])
         variances = spread(0.3 * self.recruitment_sigma**2, *start.shape)
         optimum = refit(
-            objective, 4, context, start, variances, lambda point: point[ages - 1 :].mean(axis=0)
+            objective,
+            4,
+            context,
+            start,
+            variances,
+            lambda point: point[ages - 1 :].mean(axis=0),
+            _CLOSE_ENOUGH,
         )
         objective(
             optimum.point, np.ones(data.lanes), np.empty_like(optimum.outputs), np.empty_like(start)

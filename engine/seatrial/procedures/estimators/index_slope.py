@@ -6,6 +6,8 @@ from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.estimators.indices import IndexEstimator, is_usable, log_slope
 from seatrial.procedures.observations import Observations
 
+_LEVEL = 1e-9  # a lesser slope is rounding, on whose sign no rule should turn
+
 
 class IndexSlope(IndexEstimator):
     """The least-squares slope of the log index over some years, up to its latest value.
@@ -31,6 +33,7 @@ class IndexSlope(IndexEstimator):
         usable = known & [is_usable(one, data, self.years, self.stale_after) for one in chosen]
         used = np.where(usable.any(axis=0), usable, known)
         slope, variance = (np.where(used, one, 0).sum(axis=0) for one in (slopes, errors**2))
+        slope = np.where(np.abs(slope) < _LEVEL, 0.0, slope)
         return Estimate(
             usable.any(axis=0),
             index=series.recent(self.years).mean(),

@@ -17,6 +17,7 @@ def refit(
     cold_start: Floats,
     variances: Floats,
     new_value: Callable[[Floats], Floats],
+    close_enough: float = 0.0,
 ) -> Optimum:
     """`cold_start` and its guessed `variances` are [n, lane]; it serves after a failed fit."""
     point, inverse = cold_start, diagonal(variances)
@@ -30,6 +31,6 @@ def refit(
             ]
         point, inverse = np.where(last.converged, warm_point, point), warm_inverse
     optimum = context.memory["optimum"] = minimise(
-        objective, np.ascontiguousarray(point), inverse, outputs
+        objective, np.ascontiguousarray(point), inverse, outputs, close_enough
     )
     return optimum
