@@ -211,3 +211,20 @@ def test_a_confidence_ellipse_has_the_right_reach():
 def test_ticks_are_round():
     assert round_ticks(0, 151_288, 6) == [0, 50_000, 100_000, 150_000, 200_000]
     assert round_ticks(0.12, 0.31, 6) == [0.1, 0.15, 0.2, 0.25, 0.3, 0.35]
+
+
+def test_one_replicate_has_no_monte_carlo_error_for_any_candidate():
+    error = spread_of(np.ones((3, 2, 1)), np.full(2, 0.5)).error
+    assert np.isnan(error).tolist() == [True] * 3
+
+
+@pytest.mark.parametrize(("off", "met"), [(-1e-5, 1), (5e-7, 1), (1e-5, 0)])
+def test_a_boundary_that_is_missed_by_rounding_alone_counts_as_met(off, met):
+    def share(name, ssb, f):
+        yearly = {"ssb": np.full((1, 1), ssb), "f": np.full((1, 1), f)}
+        fixed = {key: np.full(1, float(value)) for key, value in FIXED.items()}
+        return Measure(name, 1, 1).compute(Trajectories(yearly, fixed), Statistics()).item()
+
+    assert share("kobe_green", 50.0, 0.2 * (1 + off)) == met
+    assert share("kobe_green", 40 * (1 - off), 0.1) == met
+    assert share("p_above_limit", 20 * (1 - off), 0.1) == met

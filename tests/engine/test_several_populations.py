@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 
-from helpers import LENGTH, SELECTIVITY, WEIGHT, calm, project, rule, small, values, warnings_of
+from helpers import (
+    LENGTH,
+    SELECTIVITY,
+    WEIGHT,
+    calm,
+    project,
+    rule,
+    small,
+    table,
+    values,
+    warnings_of,
+)
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.triage import triage
@@ -297,3 +308,15 @@ def test_a_test_that_gives_only_some_fleets_a_share_is_refused_before_the_run():
     study = small({"fleets.line": values()["fleets"]["trawl"], "robustness.cut": test})
     with pytest.raises(InputError, match=r"robustness\.cut: fleets: some have a `share`"):
         review(study)
+
+
+def test_one_stocks_closure_brings_back_no_fleet_that_left_another():
+    efforts = {"closed": [0.2] * 14 + [0], "going": [0.1] * 15, "gone": [0.3] * 5 + [0] * 10}
+    fleets = {
+        name: {"effort": {"file": "effort.csv", "column": name}, "stocks": {stock: {}}}
+        for name, stock in zip(efforts, ["cod", "sprat", "sprat"], strict=True)
+    }
+    settings = {"stock": None, "stocks": {"cod": STOCK, "sprat": OTHER}, "indices": {}}
+    tables = {"effort.csv": table(year=range(2001, 2016), **efforts)}
+    found = project(calm(settings | {"fleets": fleets} | rule("constant-effort"), tables=tables))
+    assert [found[f"effort:{name}"][0, 0] for name in efforts] == pytest.approx([0.2, 0.1, 0])

@@ -357,3 +357,25 @@ def test_an_estimate_starts_at_its_written_value_and_moves_in_proportion_to_it(l
     start, moved = Estimated(0.3, lower, upper).value(np.array([0, 0.1]))
     assert start == pytest.approx(0.3)
     assert 1.04 < moved / start < 1.11
+
+
+def test_a_fit_takes_the_catches_of_every_fleet_though_the_index_asks_for_less():
+    falling = [10 * 0.6**at for at in range(15)]
+    idle = [50] + [0] * 14
+    tables = {"past.csv": table(year=YEARS, catch=CATCHES, index=falling, line=idle)}
+    line = {"fleets.line.catch": {"file": "past.csv", "column": "line"}}
+    study = small(FIT | line, tables)
+    assert condition(study, study.scenarios[0]).past.shortfall.max() < 0.01
+
+
+def test_biology_of_a_year_before_the_past_is_that_of_its_first():
+    tables = {"m.csv": table(year=range(1998, 2016), value=np.linspace(0.1, 0.4, 18).tolist())}
+    varying = {
+        "stock.natural_mortality": {"file": "m.csv", "column": "value"},
+        "stock.recruitment": {"r0": 1000},
+    }
+    early, first, second = (
+        summary_of(small(varying | {"stock.recruitment.biology_year": year}, tables)).ssb0
+        for year in (1998, 2001, 2002)
+    )
+    assert early == first > second

@@ -27,7 +27,7 @@ Result = TypeVar("Result")
 
 _WORK = ROOT / "build" / "mutation"
 _TARGET = 0.95
-_COMPILING, _SLOWER = 240, 4  # a mutant hangs after so many seconds, and times its tests' own
+_COMPILING, _SLOWER = 240, 4  # a test hangs after so many seconds, and times its own
 
 
 class Workshops:
@@ -63,8 +63,8 @@ def _verdicts(mutants: list[Mutant], jobs: int, patience: float) -> dict[str, st
         tests = sorted(reach.tests_of(mutant), key=lambda test: test != last.get("test"))
         spent = accumulate(reach.seconds[test] for test in tests)
         tests = [test for test, total in zip(tests, spent, strict=True) if total <= patience]
-        seconds = _COMPILING + _SLOWER * sum(reach.seconds[test] for test in tests)
-        how, test = workshop.try_out(mutant, tests, seconds)
+        limits = {test: _COMPILING + _SLOWER * reach.seconds[test] for test in tests}
+        how, test = workshop.try_out(mutant, limits)
         with log.open("a") as stream:
             entry = {
                 "mutant": mutant.name,

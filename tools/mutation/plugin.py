@@ -1,6 +1,8 @@
 """A pytest plugin, which notes the lines that each test runs, or runs given tests in order."""
 
+import faulthandler
 import json
+import sys
 import time
 from collections.abc import Generator
 from pathlib import Path
@@ -11,7 +13,7 @@ import pytest
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--trace-to", type=Path, help="for each test's seconds and lines")
-    parser.addoption("--in-order", type=Path, help="of the tests to run; takes the first failure")
+    parser.addoption("--in-order", type=Path, help="the tests to run, with their most seconds")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -64,6 +66,8 @@ class _Chooser:
 
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         self._note(item, "crash")  # stands if the process dies or hangs
+        # This also ends a compiled loop, which no signal would.
+        faulthandler.dump_traceback_later(self.order[item.nodeid], exit=True, file=sys.__stderr__)
 
     def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[Any]) -> None:
         if call.excinfo and call.excinfo.errisinstance((AssertionError, pytest.fail.Exception)):

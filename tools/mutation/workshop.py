@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from tools.mutation.mutants import Mutant
@@ -37,8 +36,11 @@ class Workshop:
             raise SystemExit(f"{done.stdout}\n{file} fails without any mutant. Mend that first.")
         return dict(json.loads(traces.read_text()))
 
-    def try_out(self, mutant: Mutant, tests: Sequence[str], seconds: float) -> tuple[str, str]:
-        """How it is caught ("wrong value", "crash" or "missed"), and by which test."""
+    def try_out(self, mutant: Mutant, tests: dict[str, float]) -> tuple[str, str]:
+        """How it is caught ("wrong value", "crash" or "missed"), and by which test.
+
+        Each of the `tests` has the seconds after which it counts as hung.
+        """
         if not tests:
             return "missed", ""
         path, kernels = self.project / PACKAGE / mutant.file, self.folder / "kernels"
@@ -52,6 +54,7 @@ class Workshop:
         files = sorted({test.partition("::")[0] for test in tests})
         path.write_text(mutant.applied(source))
         try:
+            seconds = min(sum(tests.values()), 3600)
             code = self._pytest([*files, f"--in-order={order}"], kernels, seconds).returncode
         except subprocess.TimeoutExpired:
             code = _TESTS_FAILED
