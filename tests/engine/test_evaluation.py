@@ -228,3 +228,10 @@ def test_a_boundary_that_is_missed_by_rounding_alone_counts_as_met(off, met):
     assert share("kobe_green", 50.0, 0.2 * (1 + off)) == met
     assert share("kobe_green", 40 * (1 - off), 0.1) == met
     assert share("p_above_limit", 20 * (1 - off), 0.1) == met
+
+
+@pytest.mark.parametrize("years", [1, 2, 20, 21, 30, 45])
+def test_the_low_catch_is_numpys_percentile_over_any_span(years):
+    catch = np.random.default_rng(years).uniform(size=(years, 3))
+    found = Measure("catch_p05", 1, years).compute(Trajectories({"catch": catch}, {}), Statistics())
+    np.testing.assert_allclose(found, np.quantile(catch, 0.05, axis=0))

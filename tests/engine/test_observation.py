@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from helpers import LENGTH, SELECTIVITY, WEIGHT, project, rule, small
+from seatrial.observation.residuals import recent_departure
 
 SPY = """
 shown = []
@@ -140,3 +141,13 @@ def test_a_change_to_the_past_is_conditioned_again_and_a_future_one_is_not():
     np.testing.assert_array_equal(future["ssb"][0], base["ssb"][0])
     assert (future["ssb"][1] < base["ssb"][1]).all()
     assert (past["ssb"][0] != base["ssb"][0]).all()
+
+
+@pytest.mark.parametrize("correlation", [0.0, 0.6])
+@pytest.mark.parametrize(("errors", "is_found"), [(2.95, False), (3.05, True)])
+def test_a_recent_level_departs_at_three_standard_errors(correlation, errors, is_found):
+    """Steps of 0.2 have the variance 2 sigma^2 (1 - rho); the last four share rho of sigma^2."""
+    variance = 0.2**2 / 2 / (1 - correlation)
+    level = errors * np.sqrt(variance * (correlation + (1 - correlation) / 4))
+    residuals = level + np.array([[0.1], [-0.1]] * 5)
+    assert recent_departure(residuals, 4, correlation) == pytest.approx(level * is_found)

@@ -208,3 +208,23 @@ def test_a_steady_index_has_no_slope_whatever_the_rounding(ssb0):
     }
     found = project(calm(settings | rule("quadrants", target_length=60)))
     assert found["tac"][-1] == pytest.approx(found["last_landings"])
+
+
+def test_a_yield_that_never_turns_is_fished_at_an_f_of_two():
+    old = {"fleets.trawl.selectivity": [0, 0, 0, 0, 1, 1]}
+    found = project(calm(TRUTH | old | rule("reference-f", targets=["fmax"], multiple=0.5)))
+    assert found["f"][0, 0] == pytest.approx(1)
+
+
+def test_fmax_is_the_first_peak_though_a_lightly_fished_area_lifts_the_yield_again():
+    effort = np.linspace(1e-6, 2.5, 250_000)
+    yields = sum(per_recruit(2 * share * effort)[0] for share in (0.99, 0.01))
+    rises = np.diff(yields) > 0
+    assert rises[effort[1:] > 1.5].all()
+    settings = {
+        "areas": {"north": {}, "south": {}},
+        "fleets.trawl.areas": {"north": 0.99, "south": 0.01},
+        "fleets.trawl.effort": 0.001,
+    }
+    found = project(calm(TRUTH | settings | rule("reference-f", targets=["fmax"])))
+    assert found["effort"][0, 0] == pytest.approx(effort[rises.argmin()], rel=1e-3)

@@ -320,3 +320,21 @@ def test_one_stocks_closure_brings_back_no_fleet_that_left_another():
     tables = {"effort.csv": table(year=range(2001, 2016), **efforts)}
     found = project(calm(settings | {"fleets": fleets} | rule("constant-effort"), tables=tables))
     assert [found[f"effort:{name}"][0, 0] for name in efforts] == pytest.approx([0.2, 0.1, 0])
+
+
+@pytest.mark.parametrize("equation", ["baranov", "pulse"])
+@pytest.mark.parametrize("in_place", [False, True])
+def test_a_lane_is_fished_alike_whatever_its_neighbours_do(equation, in_place):
+    """Among many: where a fleet is idle, where all is easy, and where the cap binds."""
+    line = {"fleets.line": {"selectivity": GEAR, "effort": 0.1}}
+    study = calm(line | {"fishing.equation": equation})
+    start = condition(study, study.scenarios[0]).past.start
+    targets = np.tile([[300.0], [200.0]], 70)
+    targets[0, :40], targets[1, 8:20], targets[:, [27, 50, 69]] = 0, 0, 1e5
+    numbers = start.numbers[:, :1] * np.linspace(1, 2, 70)
+    together = fish(start.conditions, numbers.copy(), targets, in_place=in_place)
+    for lane in range(70):
+        alone = fish(start.conditions, numbers[:, [lane]], targets[:, [lane]])
+        for name in ("survivors", "catch", "effort", "ssb", "shortfall"):
+            found, expected = getattr(together, name)[..., lane], getattr(alone, name)[..., 0]
+            np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9)

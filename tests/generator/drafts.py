@@ -30,11 +30,16 @@ class Wishes:
     past: bool | None = None  # whether there must be past years
     yearly_biology: bool = True
     closures: bool = True  # in the past
+    crowded: bool = False  # rare features come up as often as not, so that they meet
 
 
 class Dice(random.Random):
+    crowded = False
+
     def chance(self, probability):
-        return self.random() < probability
+        return self.random() < (
+            max(probability, 0.5) if self.crowded and probability else probability
+        )
 
     def between(self, low, high):
         return float(f"{self.uniform(low, high):.4g}")

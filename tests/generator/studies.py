@@ -32,6 +32,7 @@ class _UnsuitableError(Exception):
 
 
 def _attempt(number, dice, wishes):
+    dice.crowded = wishes.crowded
     simulation = {"replicates": REPLICATES, "years": YEARS, "seed": dice.randint(1, 999)}
     draft = Draft(number, {"format": 1, "simulation": simulation | {"noise": wishes.noise}})
     kind = dice.choice(wishes.conditioning)

@@ -122,6 +122,16 @@ def test_with_an_assessment_model(draft):
     hold_together(draft)
 
 
+@over_studies(16, crowded=True, model_fits=False)
+def test_with_many_features_at_once(draft):
+    hold_together(draft)
+
+
+@over_studies(24, crowded=True, always_a_model_fit=True, stocks=(1,), areas=(0,), past=True)
+def test_with_many_features_and_an_assessment_model(draft):
+    hold_together(draft)
+
+
 def test_a_slip_of_a_hundred_thousandth_is_caught(monkeypatch):
     exact = twin.biology.g
     monkeypatch.setattr(twin.biology, "g", lambda curve, x: exact(curve, x) * (1 + 1e-5))
