@@ -36,7 +36,7 @@ def test_without_a_past_a_table_by_year_gives_the_first_projected_years_biology(
     assert found["ssb"][0, 0] == pytest.approx(np.dot(numbers, np.multiply(WEIGHT, MATURITY)))
 
 
-def test_an_age_composition_that_has_not_begun_leaves_the_fit_as_it_is():
+def test_data_that_have_not_begun_leave_a_fit_as_it_is():
     settings = rule("constant-harvest", rate=0.1) | {
         "procedures.mp.estimator": {"type": "catch-at-age"},
         "age_compositions.old": {"fleet": "trawl", "first_year": 2001},
@@ -44,6 +44,7 @@ def test_an_age_composition_that_has_not_begun_leaves_the_fit_as_it_is():
         "simulation": {"replicates": 2, "years": 1},
     }
     later = {"age_compositions.new": {"fleet": "trawl", "first_year": 2016}}
+    later |= {"indices.new": {}, "procedures.mp.estimator.indices": ["survey", "new"]}
     without, found = (project(small(settings | own)) for own in ({}, later))
     assert not found["failed"].any()
     np.testing.assert_allclose(found["tac"], without["tac"])

@@ -117,6 +117,7 @@ def test_convergence_goes_by_the_largest_change_of_f_at_any_age(multiple, conver
     dice, years = np.random.default_rng(2), np.arange(YEARS)
     mortality, decline = np.full((YEARS, AGES), 0.2), np.exp(-0.5 * np.arange(AGES))[:, None]
     catch, index = 1000 * decline * dice.lognormal(0, 0.25, (2, YEARS, AGES, 1))
+    catch[-1, 1] *= 6  # so that this age has the highest F, which moves most
     data = Series(years, catch, range(AGES)), [Series(years, index, range(AGES))], TIMING, mortality
     before, last = (Xsa(iterations=count).analyse(*data).f[-1, :-1, 0] for count in (3, 4))
     changes = np.abs(last - before)
