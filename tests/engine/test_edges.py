@@ -10,6 +10,7 @@ from seatrial.observation.truth import mean_length
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.observations import Observations, Series
+from seatrial.procedures.rules.shapes import recent_mean
 
 YEARS = range(2001, 2016)
 
@@ -76,3 +77,10 @@ def test_the_gompertz_filter_weighs_growth_rates_whose_likelihoods_are_far_apart
     settings = {"growth": 0.3, "capacity": 1000, "past_f": 0.3, "catchability": 1}
     found = ESTIMATORS["gompertz"](**settings, noise=0.01, error=0.01).estimate(data, Context(None))
     assert found.biomass == pytest.approx(level[0], rel=0.01)
+
+
+def test_a_series_one_year_short_of_its_span_has_no_recent_mean():
+    series = Series(np.array([2013, 2014, 2015]), np.array([[1.0], [2], [6]]))
+    data = Observations(2016, 2016, series, np.ones(1))
+    assert recent_mean(series, 3, data) == 3
+    assert np.isnan(recent_mean(series, 4, data))

@@ -311,7 +311,7 @@ def test_a_test_that_gives_only_some_fleets_a_share_is_refused_before_the_run():
 
 
 def test_one_stocks_closure_brings_back_no_fleet_that_left_another():
-    efforts = {"closed": [0.2] * 14 + [0], "going": [0.1] * 15, "gone": [0.3] * 5 + [0] * 10}
+    efforts = {"closed": [0.2] * 5 + [0] * 10, "going": [0.1] * 15, "gone": [0.3] * 5 + [0] * 10}
     fleets = {
         name: {"effort": {"file": "effort.csv", "column": name}, "stocks": {stock: {}}}
         for name, stock in zip(efforts, ["cod", "sprat", "sprat"], strict=True)

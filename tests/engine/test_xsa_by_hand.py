@@ -106,10 +106,10 @@ def test_every_iteration_follows_the_equations(settings):
 
 
 def test_a_cohort_of_which_nothing_is_known_is_left_out_of_every_mean():
-    numbers = np.exp(np.arange(16.0).reshape(4, 4, 1))
+    numbers = np.exp(np.arange(16.0).reshape(4, 4, 1) ** 2)
     variances = np.array([[0], [0.1], [0], [0.1]])  # so cells (2, 1) and (1, 0) are guesses too
     found = _survivors(Analysis(numbers, numbers[1:], variances, np.ones(1, dtype=bool)))
-    assert np.log(found[:, 0]) == pytest.approx([(0 + 8) / 2, 13, (2 + 6 + 10) / 3, 15])
+    assert np.log(found[:, 0]) == pytest.approx([(0 + 64) / 2, 169, (4 + 36 + 100) / 3, 225])
 
 
 @pytest.mark.parametrize(("multiple", "converged"), [(0.99, False), (1.01, True)])
