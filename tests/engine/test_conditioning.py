@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-from helpers import MATURITY, WEIGHT, calm, project, small
+from helpers import CATCHES, MATURITY, WEIGHT, calm, project, small
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import span_warnings, summarise
 from seatrial.errors import InputError
 
 YEARS = range(2001, 2016)
-CATCHES = [400, 600, 900, 1200, 1500, 1500, 1400, 1200, 900, 700, 500, 400, 400, 400, 400]
 BY_CATCH = {
     "fleets.trawl.effort": None,
     "fleets.trawl.catch": {"file": "past.csv", "column": "catch"},

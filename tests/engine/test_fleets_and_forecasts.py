@@ -170,6 +170,30 @@ def test_like_fleets_share_the_cap_and_fleets_on_other_fish_do_not():
     assert f([1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]) == pytest.approx(6)
 
 
+@pytest.mark.parametrize("catch", [6000, 1e6])
+def test_at_the_cap_two_halves_of_a_fleet_take_what_the_whole_does(catch):
+    def landed(*halves):
+        fleets = {"trawl": {"selectivity": SELECTIVITY, "effort": 0.1, "share": 0.6}}
+        for name in halves:
+            fleets[name] = {"selectivity": [0, 0, 0, 0, 0.3, 1], "share": 0.4 / len(halves)}
+        found = project(calm({"fleets": fleets} | rule("constant-catch", catch=catch)))
+        assert found["shortfall"][0, 0] > 0
+        return found["catch:trawl"][0, 0], sum(found[f"catch:{name}"][0, 0] for name in halves)
+
+    assert landed("line", "pots") == pytest.approx(landed("line"), rel=1e-9)
+
+
+def test_a_fleet_that_chases_scarce_fish_does_not_crowd_out_another():
+    fleets = {
+        "trawl": {"selectivity": SELECTIVITY, "effort": 0.1, "share": 0.9},
+        "line": {"selectivity": SELECTIVITY, "retention": 1e-6, "share": 0.1},
+    }
+    found = project(calm(FROM_NUMBERS | {"fleets": fleets} | rule("constant-catch", catch=100)))
+    # The trawl's first guess is within its due, and the line's part is all but the whole cap.
+    guess = 90 / (baranov(1e-9, NUMBERS) / 1e-9)
+    assert found["effort:trawl"][0, 0] == pytest.approx(3 * guess / (3 + guess), rel=1e-4)
+
+
 def test_a_start_from_numbers_has_the_fleets_effort():
     found = project(calm(FROM_NUMBERS | rule("constant-effort")))
     assert found["catch"][0, 0] == pytest.approx(baranov(0.2, NUMBERS))

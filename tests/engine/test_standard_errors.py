@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import project, rule, small, table
+from helpers import CATCHES, project, rule, small, table
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.observations import Observations, Series
@@ -14,7 +14,6 @@ from seatrial.procedures.procedure import Procedure
 
 YEARS = np.array([2009, 2010, 2012, 2013, 2014, 2015])
 FIRST, SECOND = np.array([[9.0, 7, 8, 5, 6.5, 4], [2, 3, 2.5, 4, 3, 5]])
-CATCHES = [400, 600, 900, 1200, 1500, 1500, 1400, 1200, 900, 700, 500, 400, 400, 400, 400]
 HISTORY = {
     "fleets.trawl.effort": None,
     "fleets.trawl.catch": {"file": "past.csv", "column": "catch"},

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import calm, project, rule, small, table, warnings_of
+from helpers import CATCHES, calm, project, rule, small, table, warnings_of
 from seatrial.conditioning.estimated import Estimated
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
@@ -13,7 +13,6 @@ from seatrial.simulation.world import World
 from seatrial.statistics.measures import Measure
 
 YEARS = range(2001, 2016)
-CATCHES = [400, 600, 900, 1200, 1500, 1500, 1400, 1200, 900, 700, 500, 400, 400, 400, 400]
 INDEX = [10, 9.1, 9.4, 8, 7.2, 5.6, 5.2, 4.1, 4.4, 4.3, 5.3, 5.4, 6.4, 6.6, 7.5]
 PAST = {"past.csv": table(year=YEARS, catch=CATCHES, index=INDEX)}
 BY_CATCH = {

@@ -36,38 +36,47 @@ CONDITIONAL = {
 WITH_NOISE = ("Objective.summary", "Objective.quantile", "estimator *.lag", "estimator *.forecast")
 
 
-def is_conditional(name, study):
-    if name == "Test.scenarios" and len(study.reference_set) == 1:
-        return True
-    if not study.file.simulation.noise and any(fnmatchcase(name, one) for one in WITH_NOISE):
-        return True
-    return any(fnmatchcase(name, one) for listed in CONDITIONAL.values() for one in listed)
+def is_conditional(site, study):
+    """From the study alone."""
+    patterns = [one for listed in CONDITIONAL.values() for one in listed]
+    if not study.file.simulation.noise:
+        patterns += WITH_NOISE
+    if len(study.reference_set) == 1:
+        patterns.append("Test.scenarios")
+    if site.path[0] == "objectives" and site.path[1] != "1":
+        patterns.append("Objective.goal")  # it acts when the objectives before it leave a choice
+    if getattr(site.owner, "history", None):
+        patterns.append("SurveyAtAge.selectivity")  # it acts when the fleet that lent one changes
+    return any(fnmatchcase(site.name, one) for one in patterns)
 
 
 def is_stuck(outputs, site):
-    """The results show it: procedures fail or stay shut, a chance is 0 or 1, or all are tied."""
+    """The results, or the warnings on other keys, show why the key cannot act."""
     if site.path[0] == "objectives":
-        values = rank(outputs).values[int(site.path[1]) - 1].round(6)
-        rivals = {
-            value
-            for value, one in zip(values, outputs.candidates, strict=True)
-            if not one.yardstick
-        }
-        decided = len(rivals) < 2 or site.path[1] != "1"  # by the objectives before it
-        return set(values) <= {0, 1} or (site.path[-1] == "goal" and decided)
-    if site.name == "SurveyAtAge.selectivity" and site.owner.history:
-        return True  # its real values make up for it, until the fleet that lent one changes
-    every = [outputs.run(outputs.scenarios[0], one) for one in outputs.candidates]
-    if site.path[-1] == "discard_survival":
-        return any("size_limit spares no fish" in line for line in review(outputs.study))
-    if not any(run["catch"].any() for run in every):
+        return is_settled(outputs, site)
+    runs = {one.name: outputs.run(outputs.scenarios[0], one) for one in outputs.candidates}
+    if not any(run["catch"].any() for run in runs.values()):
         return True
-    if site.path[0] == "robustness":  # what it changes is said to have no effect
+    if site.path[0] == "procedures":
+        own = [runs[one.name] for one in outputs.candidates if one.procedure == site.path[1]]
+        return any(run["failed"].any() or run["locked"].any() for run in own)
+    return is_warned_of(outputs.study, site)
+
+
+def is_settled(outputs, site):
+    """The objective is a chance of 0 or 1; or its goal has only tied candidates to put in order."""
+    values = rank(outputs).values[int(site.path[1]) - 1].round(6)
+    rivals = set(values[[not one.yardstick for one in outputs.candidates]])
+    return set(values) <= {0, 1} or (site.path[-1] == "goal" and len(rivals) < 2)
+
+
+def is_warned_of(study, site):
+    """What the key acts on is said to have no effect."""
+    if site.path[0] == "robustness":
         origin = keys.join(site.path[:2]), *["reference"] * (site.path[-1] == "scenarios")
-        return any(at.startswith(origin) for at, _ in idle_changes(outputs.study))
-    own = [one for one in outputs.candidates if ("procedures", one.procedure) == site.path[:2]]
-    runs = [outputs.run(outputs.scenarios[0], one) for one in own]
-    return any(run["failed"].any() or run["locked"].any() for run in runs)
+        return any(at.startswith(origin) for at, _ in idle_changes(study))
+    spares_none = any("size_limit spares no fish" in line for line in review(study))
+    return site.path[-1] == "discard_survival" and spares_none
 
 
 def chosen_sites(draft, dice, count):
@@ -111,7 +120,7 @@ def faults(draft):
                 break
             ignored += [value] * (not found.refusal)
         else:
-            if ignored and not (is_conditional(site.name, before.study) or is_stuck(before, site)):
+            if ignored and not (is_conditional(site, before.study) or is_stuck(before, site)):
                 yield f"{site}, {place}: nothing moved from {site.value} to {ignored}, unremarked"
 
 

@@ -173,8 +173,6 @@ def test_law_3_a_fleet_is_the_sum_of_its_parts(draft):
         return None if own == "advice" else (own, 1)
 
     found, whole = outcomes(rewriting.with_fleet_split(draft, name, 0.5)), outcomes(draft)
-    # Unlike fleets that each want more than the cap on F have equal parts of it.
-    assume(len(fleets) == 1 or not any(one["shortfall"].any() for one in whole.values()))
     assert_same_runs(found, whole, names, tolerance_of(draft))
 
 

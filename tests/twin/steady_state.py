@@ -5,12 +5,13 @@ from scipy import optimize
 
 from twin.arithmetic import ratio, root
 from twin.biology import recruits_on_curve
-from twin.year import Year, most_effort, movement
+from twin.year import Targets, Year, most_effort, movement
 
 
 def per_recruit(conditions, effort):
     """The steady year of one recruit a year to each stock."""
-    effort = np.where(effort > 0, np.minimum(effort, most_effort(conditions, effort)), effort)
+    most = most_effort(conditions, np.ones(conditions.shape), Targets.of_effort(effort))
+    effort = np.where(effort > 0, np.minimum(effort, most), effort)
     survival = Year(conditions, 1.0, effort).survivors
     numbers = np.zeros(conditions.shape)
     for s, biology in enumerate(conditions.biology):

@@ -180,18 +180,28 @@ class Targets:
         return np.where(self.is_effort, self.amount, for_catch)
 
 
-def most_effort(conditions, first_guess):
-    """E₀ = min(first guess, top/A); most = top × E₀ A/max(G Σ E₀ G)."""
-    top, A, G = conditions.top, conditions.apex, conditions.G
-    E0 = np.minimum(first_guess, ratio(top, A))
-    crowding = (G * np.einsum("f,fsra->sra", E0, G)).max(axis=(1, 2, 3))
-    return ratio(top * E0 * A, crowding)
+def parts_of_the_cap(conditions, E):
+    """part(E) = top × E A/max(G Σ E G)."""
+    crowding = (conditions.G * np.einsum("f,fsra->sra", E, conditions.G)).max(axis=(1, 2, 3))
+    return ratio(conditions.top * E * conditions.apex, crowding)
+
+
+def most_effort(conditions, numbers, targets):
+    """E₀ = min(first guess, max(part(first guess), due)); most = part(E₀)."""
+    unfished, A = Year.unfished(conditions, numbers), conditions.apex
+    catches, fs = targets.amount * ~targets.is_effort, targets.amount * targets.is_effort * A
+    due = (ratio(catches, catches.sum()) + ratio(fs, fs.sum())) * ratio(conditions.top, A)
+    first_guess = np.minimum(
+        targets.efforts_in(unfished), np.where(targets.is_effort, np.inf, 1e9 * due)
+    )
+    E0 = np.minimum(first_guess, np.maximum(parts_of_the_cap(conditions, first_guess), due))
+    return parts_of_the_cap(conditions, E0)
 
 
 def fish(conditions, numbers, targets):
     """The year in which each fleet meets its target, or else exerts its most effort."""
     first_guess = targets.efforts_in(Year.unfished(conditions, numbers))
-    most = most_effort(conditions, first_guess)
+    most = most_effort(conditions, numbers, targets)
 
     def needed(effort):
         return np.minimum(targets.efforts_in(Year(conditions, numbers, effort)), most)

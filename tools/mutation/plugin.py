@@ -59,6 +59,7 @@ class _Tracer:
 class _Chooser:
     def __init__(self, path: Path) -> None:
         self.path, self.order = path, json.loads(path.read_text())
+        _end_after(max(self.order.values()))  # a mutant may hang on import
 
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         by_name = {item.nodeid: item for item in items}
@@ -66,8 +67,7 @@ class _Chooser:
 
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         self._note(item, "crash")  # stands if the process dies or hangs
-        # This also ends a compiled loop, which no signal would.
-        faulthandler.dump_traceback_later(self.order[item.nodeid], exit=True, file=sys.__stderr__)
+        _end_after(self.order[item.nodeid])
 
     def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[Any]) -> None:
         if call.excinfo and call.excinfo.errisinstance((AssertionError, pytest.fail.Exception)):
@@ -75,3 +75,8 @@ class _Chooser:
 
     def _note(self, item: pytest.Item, how: str) -> None:
         self.path.with_suffix(".last").write_text(json.dumps([how, item.nodeid]))
+
+
+def _end_after(seconds: float) -> None:
+    """This also ends a compiled loop, which no signal would."""
+    faulthandler.dump_traceback_later(seconds, exit=True, file=sys.__stderr__)

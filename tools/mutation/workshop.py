@@ -12,7 +12,7 @@ from tools.mutation.mutants import Mutant
 ROOT = Path(__file__).parents[2]
 PACKAGE = Path("engine/seatrial")
 _COPIED = ("engine", "tui", "tests", "tools", "validation", "benchmarks", "scenarios", "docs")
-_TESTS_FAILED, _NO_TESTS = 1, 5  # pytest's exit codes
+_NO_TESTS = 5  # pytest's exit code
 
 
 class Workshop:
@@ -54,19 +54,14 @@ class Workshop:
         files = sorted({test.partition("::")[0] for test in tests})
         path.write_text(mutant.applied(source))
         try:
-            seconds = min(sum(tests.values()), 3600)
-            code = self._pytest([*files, f"--in-order={order}"], kernels, seconds).returncode
-        except subprocess.TimeoutExpired:
-            code = _TESTS_FAILED
+            code = self._pytest([*files, f"--in-order={order}"], kernels).returncode
         finally:
             path.write_text(source)
             os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
         how, test = json.loads(order.with_suffix(".last").read_text())
         return ("missed", "") if code in (0, _NO_TESTS) else (how, test)
 
-    def _pytest(
-        self, arguments: list[str], kernels: Path, seconds: float | None = None
-    ) -> subprocess.CompletedProcess[str]:
+    def _pytest(self, arguments: list[str], kernels: Path) -> subprocess.CompletedProcess[str]:
         paths = os.pathsep.join(str(self.project / name) for name in ("engine", "tui", "."))
         return subprocess.run(
             [sys.executable, "-m", "pytest", "-qx", "-p", "tools.mutation.plugin", *arguments],
@@ -74,6 +69,5 @@ class Workshop:
             env=os.environ | {"PYTHONPATH": paths, "NUMBA_CACHE_DIR": str(kernels)},
             capture_output=True,
             text=True,
-            timeout=seconds,
             check=False,
         )

@@ -58,6 +58,11 @@ class Past:
     given_over_curve: list[Floats] = field(default_factory=list)  # recruits, where they were given
 
     @property
+    def fell_short(self) -> Flags:
+        """[year, fleet, lane]: where the cap cut off enough to matter."""
+        return self.shortfall > 1e-4
+
+    @property
     def latest(self) -> Year:
         """The last past year, or the state before the first."""
         return self.years[-1] if self.years else self.start

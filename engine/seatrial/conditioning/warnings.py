@@ -30,7 +30,7 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
     if failed := sum(not solution.converged for solution in conditioned.solutions):
         of = f" in {failed} of {lanes} replicates" if failed < lanes else ""
         yield f"The fit did not converge{of}: the data may not tell the stock's size."
-    if (short := past.shortfall > 1e-4).any():
+    if (short := past.fell_short).any():
         year = past.conditions.past[short.any(axis=(1, 2)).argmax()]
         yield (
             f"Past fishing exceeds the cap from {year} in {short.any(axis=(0, 1)).mean():.0%} "
@@ -135,7 +135,7 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
                 "times as much as it did. Check `f_ages` and history.recent_years."
             )
     recent = model.history.recent_years
-    if past.years and past.shortfall.max() < 1e-4:
+    if past.years and not past.fell_short.any():
         landed = sum(reported(year).sum(axis=0) for year in past.years[-recent:])
         multiple = np.median(ratio(landed, conditioned.reported_catch[-recent:].sum((0, 1)), 1.0))
         if not 0.8 < multiple < 1.25:

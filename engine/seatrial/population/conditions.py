@@ -62,6 +62,8 @@ class Conditions:
     @cached_property
     def without_most_effort(self) -> "Conditions":
         """For reference points, which a cap on the fleets' effort does not move."""
+        if self.pulse_cap:
+            return self
         fishing = self.model.fishing.model_copy(update={"max_f": 1e6})
         return replace(self, model=self.model.model_copy(update={"fishing": fishing}), memo={})
 
@@ -375,8 +377,8 @@ class ConditionsByYear:
     def __getitem__(self, year: int) -> Conditions:
         year = min(max(year, self.past.start), self.past.stop) if self.varies else self.past.stop
         if year not in self._built:
-            recent = self.past[-self.model.history.recent_years :]
-            years = recent if year == self.past.stop and recent else range(year, year + 1)
+            is_future = year == self.past.stop
+            years = self.data.years_for_future(self.model) if is_future else range(year, year + 1)
             built = build_conditions(
                 self.model, self.data, years, self.replicates, self.catchability, self.past_model
             )

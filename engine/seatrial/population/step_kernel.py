@@ -30,10 +30,11 @@ TOLERANCE = 1e-10  # on the catch, relative
 # Near the cap Newton's method can cycle. After so many steps the fleets start again from no effort
 # and each moves by its own slope alone, which is slower but only ever climbs to the solution.
 JOINT_ITERATIONS, MOST_ITERATIONS = 30, 500
+FARTHEST_GUESS = 1e9  # times a fleet's due: finite, even where it finds no fish
 # Rows of `natural`, and planes of the scratch arrays for cells and for fleets.
 MORTALITY, SURVIVAL, EXPOSED_UNFISHED = range(3)
 NUMBERS, PRESSURE, EXPOSED, SLOPE, SURVIVORS, OVERLAP = range(CELL_PLANES := 6)
-EFFORT, AVAILABLE, MISSING, MOST_EFFORT = range(FLEET_PLANES := 4)
+EFFORT, AVAILABLE, MISSING, MOST_EFFORT, GUESS, DUE = range(FLEET_PLANES := 6)
 
 
 @kernel
@@ -106,23 +107,61 @@ def _highest_pressure(cells: Floats) -> Vector:
 
 
 @helper
-def _share_the_cap(
+def _divide_the_cap(
     killed: Floats, effort_limits: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: int
 ) -> bool:
-    """Fleets on the same fish share the cap, as their first guesses do. True if that cut one."""
-    cut = False
+    """Fleets on the same fish share the cap as their present efforts do. True if one is at it."""
+    at_cap = False
     for fleet in rows:
         effort, apex = load(fleets, EFFORT, fleet), load(effort_limits, 1, fleet, lane)
-        most = load(effort_limits, 0, fleet, lane)
+        most = alone = load(effort_limits, 0, fleet, lane)
         if len(killed) > 1:
             met = splat(0.0)
             for cell in range(cells.shape[1]):
                 met = maximum(met, load(cells, PRESSURE, cell) * load(killed, fleet, cell, lane))
-            most = where(met > 0, most * effort * apex * apex / met, 0.0)
-            cut |= any_lane(most < effort)
-            store(minimum(effort, most), fleets, EFFORT, fleet)
+            most = where(met > 0, alone * effort * apex * apex / met, 0.0)
+            at_cap |= any_lane((effort > 0) & (effort >= minimum(most, alone)))
         store(most, fleets, MOST_EFFORT, fleet)
-    return cut
+    return at_cap
+
+
+@helper
+def _ration_effort(
+    killed: Floats,
+    effort_limits: Floats,
+    rows: Integers,
+    target: Floats,
+    fleets: Floats,
+    cells: Floats,
+    lane: int,
+) -> None:
+    """Divide the cap by first guesses, and again with each fleet's part raised to its due.
+
+    Its due is its share of the catch, or of the apical F, that is wanted. Both halve when a fleet
+    is halved, so that the parts add up; and a fleet that chases scarce fish crowds out no other.
+    """
+    all_catch = all_f = splat(0.0)
+    for fleet in rows:
+        wanted = load(target, fleet, lane)
+        all_catch += maximum(wanted, 0.0)
+        all_f += maximum(-wanted, 0.0) * load(effort_limits, 1, fleet, lane)
+    for fleet in rows:
+        wanted = load(target, fleet, lane)
+        f = -wanted * load(effort_limits, 1, fleet, lane)
+        share = where(wanted > 0, wanted / all_catch, where(f > 0, f / all_f, 0.0))
+        due = share * load(effort_limits, 0, fleet, lane)
+        for_catch = minimum(wanted / load(fleets, AVAILABLE, fleet), FARTHEST_GUESS * due)
+        guess = where(wanted > 0, for_catch, abs(wanted))
+        store(due, fleets, DUE, fleet)
+        store(guess, fleets, GUESS, fleet)
+        store(guess, fleets, EFFORT, fleet)
+    for again in range(2):
+        _press(killed, rows, fleets, cells, lane)
+        _divide_the_cap(killed, effort_limits, rows, fleets, cells, lane)
+        for fleet in rows:
+            most = load(fleets, MOST_EFFORT, fleet)
+            most = most if again else maximum(most, load(fleets, DUE, fleet))
+            store(minimum(load(fleets, GUESS, fleet), most), fleets, EFFORT, fleet)
 
 
 @helper
@@ -284,9 +323,10 @@ def step(
                     exact = _highest_pressure(cells) < pulse_cap
                 if not len(exposed) and (defer or not any_lane(~exact)):
                     break
-            if iteration == 0 and _share_the_cap(
+            if iteration == 0 and _divide_the_cap(
                 killed, effort_limits, fishing, fleets, cells, lane
             ):
+                _ration_effort(killed, effort_limits, fishing, target, fleets, cells, lane)
                 _press(killed, fishing, fleets, cells, lane)
             _expose(natural, pulse_cap, cells, lane)
             _sums(landed, fishing, cells, EXPOSED, fleets, MISSING, lane)

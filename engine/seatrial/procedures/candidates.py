@@ -308,3 +308,12 @@ def matching(candidates: list[Candidate], patterns: Sequence[str]) -> list[Candi
             )
         chosen |= fitting
     return [one for one in candidates if one.name in chosen or not patterns]
+
+
+def study_measures(study: Study) -> list[tuple[Change, ...]]:
+    """Each set of measures that some candidate has, once."""
+    if "measures" not in study.memo:
+        distinct = {repr(one.measures): one.measures for one in study_candidates(study)}
+        study.memo["measures"] = list(distinct.values())
+    found: list[tuple[Change, ...]] = study.memo["measures"]
+    return found

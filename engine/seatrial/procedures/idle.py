@@ -1,6 +1,7 @@
 """Settings of procedures that cannot act, and settings of the study that no candidate reads."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from seatrial.procedures.candidates import Candidate, sources, study_candidates
 from seatrial.procedures.estimators.indices import IndexEstimator
@@ -151,11 +152,11 @@ def _units(study: Study, candidates: Sequence[Candidate]) -> Iterator[Idle]:
 
 def unread_settings(study: Study, model: OperatingModel) -> Iterator[Idle]:
     """Those of the operating model that act only through a candidate of some kind."""
-    read, has_target, noise_by_area = _needs(study)
-    yield from spatial_settings(model, noise_by_area)
-    if not read:
+    needs = _needs(study)
+    yield from spatial_settings(model, needs.noise_by_area)
+    if not (read := needs.data):
         return
-    if isinstance(model.conditioning, Equilibrium) and not has_target:
+    if isinstance(model.conditioning, Equilibrium) and not needs.target_ssb:
         reason = "no candidate's rule has a target SSB"
         yield Idle(("conditioning", "at_rule_target"), reason, mild=True)
     if model.mean_length and ABOVE_LC not in read:
@@ -174,8 +175,15 @@ def unread_settings(study: Study, model: OperatingModel) -> Iterator[Idle]:
                 yield Idle((*path, name), reason, harmless=True, mild=True, shown=shown)
 
 
-def _needs(study: Study) -> tuple[set[str], bool, bool]:
-    """The data that some candidate reads; whether any has a target SSB; or an error by area."""
+class _Needs(NamedTuple):
+    """What at least one candidate reads, or has."""
+
+    data: set[str]
+    target_ssb: bool
+    noise_by_area: bool
+
+
+def _needs(study: Study) -> _Needs:
     if "needs" not in study.memo:
         kinds = {one.structure: one for one in study_candidates(study)}.values()
         units = study.file.management.units
@@ -187,6 +195,6 @@ def _needs(study: Study) -> tuple[set[str], bool, bool]:
         }
         has_target = any(one.rule.target_ssb() is not None for one in kinds)
         by_area = any(isinstance(one.estimator, NoisyNumbers) for one in kinds)
-        study.memo["needs"] = read, has_target, by_area and study.file.simulation.noise
-    found: tuple[set[str], bool, bool] = study.memo["needs"]
+        study.memo["needs"] = _Needs(read, has_target, by_area and study.file.simulation.noise)
+    found: _Needs = study.memo["needs"]
     return found

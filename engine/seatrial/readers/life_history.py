@@ -157,7 +157,7 @@ def _fits(draft: Draft) -> bool:
     study = draft.study(conditioning={"type": "fit", "recruitment_deviations": False})
     for scenario in study.scenarios:
         summary = summarise(study, scenario)
-        takes_the_catches = conditioned_sample(study, scenario).past.shortfall.max() <= 1e-4
+        takes_the_catches = not conditioned_sample(study, scenario).past.fell_short.any()
         if not (summary.converged and takes_the_catches and summary.depletion < 0.95):
             return False
     draft.values["conditioning"] = {

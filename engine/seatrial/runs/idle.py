@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from seatrial.errors import InputError
-from seatrial.procedures.candidates import study_candidates
+from seatrial.procedures.candidates import study_candidates, study_measures
 from seatrial.procedures.idle import idle_in_procedures, unread_settings
 from seatrial.runs.idle_in_file import idle_in_file
 from seatrial.study import keys
@@ -158,16 +158,8 @@ def _scales_nothing(study: Study, change: Change, settings: Sequence[Changes]) -
 
 
 def _with_measures(study: Study, scenarios: Sequence[Scenario]) -> list[Changes]:
-    measures = [own for own in _measures(study) if own]
+    measures = [own for own in study_measures(study) if own]
     return [one.changes + own for own in [(), *measures] for one in scenarios]
-
-
-def _measures(study: Study) -> list[Changes]:
-    if "measures" not in study.memo:
-        distinct = {repr(one.measures): one.measures for one in study_candidates(study)}
-        study.memo["measures"] = list(distinct.values())
-    found: list[Changes] = study.memo["measures"]
-    return found
 
 
 def idle_changes(study: Study) -> Iterator[tuple[str, Idle]]:
@@ -178,7 +170,9 @@ def idle_changes(study: Study) -> Iterator[tuple[str, Idle]]:
             own = tuple(one for one in scenario.changes if one.origin == origin)
             by_origin.setdefault(origin, (own, []))[1].append(scenario)
     groups = [(own, _with_measures(study, within)) for own, within in by_origin.values()]
-    groups += [(own, [one.changes + own for one in study.scenarios]) for own in _measures(study)]
+    groups += [
+        (own, [one.changes + own for one in study.scenarios]) for own in study_measures(study)
+    ]
     for changes, settings in groups:
         idle = [
             (f"{one.origin}: {one.key}", why)
@@ -213,5 +207,5 @@ def _is_as_before(study: Study, test: Changes, scenario: Scenario) -> bool:
     return all(
         study.model(scenario.changes + own, year).model_dump()
         == study.model(before + own, year).model_dump()
-        for own in [(), *_measures(study)]
+        for own in [(), *study_measures(study)]
     )

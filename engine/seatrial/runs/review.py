@@ -11,7 +11,7 @@ import numpy as np
 from seatrial.errors import InputError, located
 from seatrial.population.allocation import catch_shares
 from seatrial.population.conditions import ConditionsByYear
-from seatrial.procedures.candidates import Candidate, study_candidates
+from seatrial.procedures.candidates import Candidate, study_candidates, study_measures
 from seatrial.procedures.cautions import candidate_warnings
 from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrinkage_ratios
 from seatrial.runs.cut_off import cut_off
@@ -36,12 +36,12 @@ def review(study: Study) -> list[str]:
         with located(study.label):
             _refuse_unclear_names(study)
             _refuse_clashes(study)
-            _refuse_partial_shares(study, candidates)
+            _refuse_partial_shares(study)
             found = [
                 *idle_warnings(study),
                 *cut_off(study),
                 *overruled(study),
-                *unsuited_sizes(study, candidates),
+                *unsuited_sizes(study),
                 *_unclear_stocks(study),
                 *_unclear_indices(study),
                 *candidate_warnings(study, candidates),
@@ -95,10 +95,9 @@ def _refuse_clashes(study: Study) -> None:
                         )
 
 
-def _refuse_partial_shares(study: Study, candidates: Sequence[Candidate]) -> None:
+def _refuse_partial_shares(study: Study) -> None:
     """The closed loop would, but only on reaching the year of the change."""
-    measures = {repr(one.measures): one.measures for one in candidates}.values()
-    for scenario, own in itertools.product(study.scenarios, measures):
+    for scenario, own in itertools.product(study.scenarios, study_measures(study)):
         changes = scenario.changes + own
         for change in (one for one in changes if keys.split(one.key)[-1] == "share"):
             model = study.model(changes, change.from_year or 1)

@@ -1,12 +1,12 @@
 """Size limits that part no fish from the rest, as when they are in another unit than lengths."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from seatrial.errors import located
 from seatrial.population.curves import AgeCurves
-from seatrial.procedures.candidates import Candidate
+from seatrial.procedures.candidates import study_measures
 from seatrial.study import keys
 from seatrial.study.changes import Change
 from seatrial.study.schema.operating_model import OperatingModel
@@ -15,11 +15,11 @@ from seatrial.study.study import Study
 _SIZES = ("smallest_caught", "size_limit")
 
 
-def unsuited_sizes(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
+def unsuited_sizes(study: Study) -> Iterator[str]:
     """As written, and under each level, test or measure that sets one."""
     written = list(_unsuited(study, study.base))
     yield from written
-    groups = [one.changes for one in study.scenarios] + [one.measures for one in candidates]
+    groups = [one.changes for one in study.scenarios] + study_measures(study)
     changed: dict[str, tuple[Change, tuple[Change, ...]]] = {
         f"{one.origin} {one.identity()}": (one, changes)
         for changes in groups
@@ -37,8 +37,7 @@ def unsuited_sizes(study: Study, candidates: Sequence[Candidate]) -> Iterator[st
 
 
 def _unsuited(study: Study, model: OperatingModel) -> Iterator[str]:
-    past = study.data.past_years(model)
-    years = past[-model.history.recent_years :] or range(past.stop, past.stop + 1)
+    years = study.data.years_for_future(model)
     stocks = {
         name: AgeCurves(stock, study.data, years, np.zeros(1, dtype=np.int64))
         for name, stock in model.all_stocks.items()

@@ -73,6 +73,11 @@ class Data:
             )
         return replace(panel, ages=[])
 
+    def years_for_future(self, model: OperatingModel) -> range:
+        """Those over which a table by year is averaged, to give the future's value."""
+        past = self.past_years(model)
+        return past[-model.history.recent_years :] or range(past.stop, past.stop + 1)
+
     def past_years(self, model: OperatingModel) -> range:
         """Empty for a study without a past; its `stop` is always the first projected year."""
         drivers = [

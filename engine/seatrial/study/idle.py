@@ -178,7 +178,7 @@ def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:
 def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idle]:
     if len(model.fleets) == 1:
         yield Idle((*path, "share"), "the only fleet has the whole TAC", harmless=True)
-    elif all(one is fleet or _keeps_nothing(one) for one in model.fleets.values()):
+    elif all(one is fleet or _keeps_nothing(_gears(one)) for one in model.fleets.values()):
         yield Idle((*path, "share"), "no other fleet lands fish", harmless=True)
     if len(model.areas) < 2:
         yield Idle((*path, "areas"), "there are not two areas", harmless=True)
@@ -189,15 +189,19 @@ def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idl
         yield from each(own, "year_correlation age_correlation", "sigma is zero", harmless=True)
     gears = {(*path, "stocks", name): gear for name, gear in fleet.stocks.items()}
     for own, gear in [(path, None), *gears.items()]:
-        used = [gear] if gear else [*gears.values()] or [fleet]
+        used = [gear] if gear else _gears(fleet)
         if not any(map(_discards, used)):
             yield Idle((*own, "discard_survival"), "nothing is discarded", harmless=True)
-        if all(one.retention == 0.0 for one in used):
+        if _keeps_nothing(used):
             yield from each(own, "size_limit highgrading", "retention is zero, so nothing is kept")
 
 
-def _keeps_nothing(fleet: Fleet) -> bool:
-    return all(gear.retention == 0.0 for gear in fleet.stocks.values() or [fleet])
+def _gears(fleet: Fleet) -> list[Gear]:
+    return [*fleet.stocks.values()] or [fleet]
+
+
+def _keeps_nothing(gears: list[Gear]) -> bool:
+    return all(gear.retention == 0.0 for gear in gears)
 
 
 def _discards(gear: Gear) -> bool:
