@@ -31,6 +31,15 @@ RATIO = {"rule": {"type": "two-over-three"}, "estimator": {"type": "index-mean",
             {"fleets.pots": {"retention": 0.0, "highgrading": 0.2, "effort": 0.1}},
             "fleets.pots.highgrading has no effect",
         ),
+        (AREAS | {"areas.north.size": 2}, "areas.north.size has no effect"),
+        (
+            {
+                "stock.natural_mortality": {"uniform": [0.2, 0.3]},
+                "fleets.trawl.highgrading": 0.1,
+                "robustness.same": {"set": {"fleets.trawl.highgrading": 0.1}, "from_year": 2},
+            },
+            "robustness.same has no effect",
+        ),
         ({"procedures.mp": RATIO}, "estimator.years does not enter"),
     ],
 )

@@ -145,10 +145,11 @@ def test_the_tac_shown_under_effort_is_the_reported_catch():
     np.testing.assert_allclose(found["tac"], found["catch"] / 1.5)
 
 
-def test_units_that_share_an_index_fit_the_whole_stock():
+@pytest.mark.parametrize("named", [{}, {"stock": "stock"}])
+def test_units_that_share_an_index_fit_the_whole_stock(named):
     half = values(BY_CATCH)["fleets"]["trawl"]
     half = half | {"catch": half["catch"] | {"scale": 0.5}}
-    units = {"first": {"fleets": ["trawl"]}, "second": {"fleets": ["line"]}}
+    units = {"first": {"fleets": ["trawl"]}, "second": {"fleets": ["line"], **named}}
     entry = {"estimator": {"type": "schaefer"}}
     entry["rule"] = {"type": "ices-msy", "f_msy": 0.1, "trigger": 50_000.0}
     changes = {"fleets": {"trawl": half, "line": half}, "management.units": units}

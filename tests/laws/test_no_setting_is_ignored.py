@@ -46,7 +46,8 @@ def is_conditional(site, study):
     if site.path[0] == "objectives" and site.path[1] != "1":
         patterns.append("Objective.goal")  # it acts when the objectives before it leave a choice
     if getattr(site.owner, "history", None):
-        patterns.append("SurveyAtAge.selectivity")  # it acts when the fleet that lent one changes
+        # Real values set each age's catchability, so these act when the lending fleet changes.
+        patterns += ["SurveyAtAge.selectivity", "SurveyAtAge.fleet"]
     return any(fnmatchcase(site.name, one) for one in patterns)
 
 

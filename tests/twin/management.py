@@ -111,7 +111,7 @@ class Manager:
             Unit(
                 number,
                 np.array([fleet in unit.fleets for fleet in c.fleets]),
-                c.stocks.index(unit.stock) if unit.stock else None,
+                c.stocks.index(unit.stock) if unit.stock and len(c.stocks) > 1 else None,
                 unit.indices,
             )
             for number, unit in enumerate(management.units[name] for name in candidate.entry.units)

@@ -270,7 +270,9 @@ def reads_mean_length(study: Study, candidate: Candidate, indices: Sequence[str]
 def units_read_alike(study: Study, candidate: Candidate) -> bool:
     """Whether all its management units read the same data, of the same stock."""
     units = [study.file.management.units[name] for name in candidate.entry.units]
-    return len({(tuple(sources(study, candidate, one.indices)), one.stock) for one in units}) <= 1
+    stocks = {one.stock for one in units if len(study.base.all_stocks) > 1}
+    data = {tuple(sources(study, candidate, one.indices)) for one in units}
+    return len(data) <= 1 and len(stocks) <= 1
 
 
 def study_candidates(study: Study) -> list[Candidate]:

@@ -51,7 +51,9 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
         amounts |= {"limits.floor": limits.floor, "limits.ceiling": limits.ceiling}
         if given := [key for key, value in amounts.items() if value]:
             yield f": each of its {len(units)} units has the whole of {' and '.join(given)}."
-    if not candidate.forecasts and any(unit.stock for unit in units):
+    stocks = {unit.stock for unit in units}
+    parts_the_fits = candidate.estimates_biomass and min(len(stocks), len(study.base.stocks)) > 1
+    if any(stocks) and not (candidate.forecasts or parts_the_fits):
         yield ": the `stock` of its units has no effect: only a forecast by age reads it."
     if len(units) > 1 and reads_mean_length(study, candidate):
         yield ": all its units read the same mean_length, which is of one fleet and one stock."

@@ -125,8 +125,10 @@ def _weakest(reasons: Sequence[Idle]) -> Idle | None:
 def _why_idle(study: Study, change: Change, settings: Sequence[Changes]) -> Idle | None:
     """None if the change may act, or sets what is already there."""
     current, found = study.base.model_dump(), []
-    overridden = [] if change.multiply else list(overridden_gear(study.model_values))
-    for path in keys.expand(current, keys.split(change.key)):
+    paths = keys.expand(current, keys.split(change.key))
+    reaches_stocks = len(targets(study.model_values, current, change)) > len(paths)
+    overridden = [] if reaches_stocks else list(overridden_gear(study.model_values))
+    for path in paths:
         kept = keys.has(current, path) and keys.look_up(current, path) == change.value
         if change.value == 1 if change.multiply else kept:
             return None
@@ -201,7 +203,8 @@ def _is_as_before(study: Study, test: Changes, scenario: Scenario) -> bool:
         return False  # what they have is then the fit's to say
     if has_distribution([one.value for one in scenario.changes]):
         return False
-    if has_distribution(study.model_values) and any(not one.multiply for one in test):
+    tables = [keys.split(one.key)[0] for one in test if not one.multiply]
+    if has_distribution([study.model_values.get(name) for name in tables]):
         return False
     year, before = test[0].to_year or test[0].from_year, scenario.changes[: -len(test)]
     return all(

@@ -155,10 +155,12 @@ def spatial_settings(model: OperatingModel, noise_by_area: bool) -> Iterator[Idl
     if len(model.areas) < 2 or closed or any(fleet.areas for fleet in model.fleets.values()):
         return
     local = noise_by_area or any(getattr(one, "areas", None) for one in model.sources.values())
+    reason = "all areas are fished and surveyed alike"
+    if not local:
+        yield from (Idle(("areas", name, "size"), reason, mild=True) for name in model.areas)
     for name, stock in model.all_stocks.items():
         path: keys.Path = ("stock",) if model.stock else ("stocks", name)
         if not local:
-            reason = "all areas are fished and surveyed alike"
             yield from each(path, "recruit_shares mixing movement", reason, mild=True)
         elif not (stock.recruit_shares or stock.movement):
             yield Idle((*path, "mixing"), "the fish stay spread by the areas' sizes", mild=True)
