@@ -11,6 +11,7 @@ from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.observations import Observations, Series
 from seatrial.procedures.rules.shapes import recent_mean
+from seatrial.simulation.knowledge import knowledge_of
 
 YEARS = range(2001, 2016)
 
@@ -84,3 +85,12 @@ def test_a_series_one_year_short_of_its_span_has_no_recent_mean():
     data = Observations(2016, 2016, series, np.ones(1))
     assert recent_mean(series, 3, data) == 3
     assert np.isnan(recent_mean(series, 4, data))
+
+
+def test_a_forecast_from_numbers_that_were_not_found_gives_no_catch_and_not_zero():
+    numbers = np.array([[1000.0, np.nan]] * 6)
+    outlook = Context(knowledge_of(small(), ())).outlook(numbers, np.full((1, 2), 1000.0))
+    with np.errstate(invalid="ignore"):
+        for catch in (outlook.catch_leaving(3000.0), outlook.catch_at(0.2)):
+            assert catch[0] > 0
+            assert np.isnan(catch[1])

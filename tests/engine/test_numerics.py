@@ -6,6 +6,7 @@ from seatrial.numerics.kernels import kernel
 from seatrial.numerics.quasi_newton import diagonal, minimise
 from seatrial.numerics.roots import find_maximum, find_root
 from seatrial.numerics.streams import Streams
+from seatrial.numerics.turns import take_turns
 from seatrial.numerics.vector import WIDTH, exp, load, log, store
 
 
@@ -82,3 +83,20 @@ def test_a_maximum_at_the_end_of_the_grid_beats_a_lower_hump_beside_it():
         return np.maximum(1 - (level - 1.4) ** 2, 1.1 - 50 * (2 - level))
 
     assert find_maximum(yields, np.array([[0.0], [1.0], [2.0]])) == 2
+
+
+def test_a_hump_between_the_grids_points_beats_a_lower_end():
+    def yields(level):
+        return np.maximum(1 - 0.2 * (level - 1.4) ** 2, 0.99 - (4 - level))
+
+    assert find_maximum(yields, np.arange(5.0)[:, None]) == pytest.approx(1.4, rel=1e-5)
+
+
+def test_turns_that_would_creep_for_thousands_of_rounds_reach_their_end():
+    def reply(at, values):
+        return np.array([1.0, 1.001][at] - np.array([0.998, 0.5]) * values[1 - at])
+
+    found = take_turns(reply, [np.full(2, 0.9), np.full(2, 0.1)])
+    for lane, overlap in enumerate((0.998, 0.5)):
+        expected = np.linalg.solve([[1, overlap], [overlap, 1]], [1.0, 1.001])
+        np.testing.assert_allclose(np.array(found)[:, lane], expected, rtol=1e-6)

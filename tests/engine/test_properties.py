@@ -213,3 +213,13 @@ def test_results_do_not_depend_on_what_is_recorded(seed):
     assert 0 < np.mean(whole["shortfall"] > 0) < 1
     for quantity, found in lean.yearly.items():
         np.testing.assert_array_equal(found, whole[quantity], quantity)
+
+
+def test_a_fleet_that_fishes_in_one_late_lane_alone_takes_its_catch():
+    study = small()
+    conditioned = condition(study, study.scenarios[0])
+    numbers = np.repeat(conditioned.past.population.numbers[:, :1], 300, axis=1)
+    for lane in (40, 299):
+        targets = 50.0 * (np.arange(300) == lane)[None]
+        year = fish(conditioned.conditions.future, numbers, targets)
+        np.testing.assert_allclose(year.catch, targets)

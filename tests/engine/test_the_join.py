@@ -378,3 +378,16 @@ def test_biology_of_a_year_before_the_past_is_that_of_its_first():
         for year in (1998, 2001, 2002)
     )
     assert early == first > second
+
+
+def test_a_change_of_hyperstability_makes_no_jump_from_a_rules_own_start():
+    entry = {"rule": {"type": "multi-annual", "mbal": 2000, "target_multiple": 2}}
+    settings = {
+        "history": None,
+        "conditioning": {"type": "equilibrium", "at_rule_target": True},
+        "procedures.mp": entry | {"estimator": {"type": "noisy-numbers"}},
+        "robustness.flat": {"set": {"indices.survey.hyperstability": 0.5}, "from_year": 1},
+    }
+    study = calm(settings)
+    usual, changed = (project(study, scenario=at)["cpue"][0, 0] for at in (0, 1))
+    assert changed == pytest.approx(usual)

@@ -75,6 +75,8 @@ class Forecast:
         return ratio(top, np.tensordot(self.recent.effort * self.fleets, c.G, 1).max())
 
     def level_where(self, quantity, wanted):
+        """The lowest, where a pulse at its cap gives the same for many."""
+        wanted = wanted * (1 - 1e-10 * (self.conditions.fishing.equation == "pulse"))
         return level_where(lambda level: quantity(self.at(level)), wanted, self.highest_level)
 
     def landings(self, year):

@@ -185,7 +185,7 @@ class Manager:
         estimates = [self._estimate(one) for one in seen]
         limits = [unit.limits[year - 1] for unit in self.units]
         take_turns = estimates[0].forecast and len({unit.stock for unit in self.units}) > 1
-        for _ in range(200):
+        for _ in range(2000):
             before, decisions = list(limits), []
             for unit, estimate in zip(self.units, estimates, strict=True):
                 decisions.append(self._decide(seen[unit.number], estimate, limits))
@@ -276,6 +276,8 @@ class Deciding:
 
         def excess(level):
             wanted, _ = self.ask_rule(at(level))
+            if self.reads_stock:  # also for a unit that has no part in the landings
+                return forecast.level_for(max(wanted, 0)) - level
             return self.level_of(self.limit_for(max(wanted, 0))) - level
 
         most = excess(0.0)

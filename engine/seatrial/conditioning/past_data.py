@@ -12,6 +12,7 @@ from seatrial.observation import residuals
 from seatrial.observation.real_data import check_ages, real_series
 from seatrial.observation.sampling import Calibration, Carried, Sampler
 from seatrial.observation.truth import first_capture, mean_length, source_ages, true_values
+from seatrial.population.fishing import Year
 from seatrial.procedures.observations import Series
 from seatrial.study.schema.monitoring import (
     AgeComposition,
@@ -41,9 +42,10 @@ def past_data(key: str, past: Past, streams: Streams, shared: PastData | None) -
     source, years = model.series[key], conditions.past
     check_ages(key, source, conditions.future)
     shared = None if source.history else shared
+    recent = past.years[-model.history.recent_years :] or [past.latest]
     with located(key):
         latest = true_values(key, source, past.latest)
-        calibration = Calibration(smallest=_smallest(key, source, past))
+        calibration = Calibration(smallest=_smallest(key, source, recent))
         if isinstance(source, MeanLength):
             latest = mean_length(past.latest.conditions, source, latest)
     sampler = Sampler(key, years, [source] * len(years), streams, years.stop, calibration)
@@ -85,11 +87,20 @@ def past_data(key: str, past: Past, streams: Streams, shared: PastData | None) -
     )
 
 
-def _smallest(key: str, source: Source, past: Past) -> Floats | float:
+def calibrated_at(key: str, year: Year, calibration: Calibration) -> Calibration:
+    """Where there are no past years: the same source, on a stock that starts from `year`."""
+    source = year.conditions.model.series[key]
+    if not isinstance(source, Survey):
+        return replace(calibration, smallest=_smallest(key, source, [year]))
+    truth = true_values(key, source, year)
+    anchor = np.where(truth > 0, truth, 1.0)
+    return Calibration(calibration.expected(source, anchor), anchor)
+
+
+def _smallest(key: str, source: Source, recent: list[Year]) -> Floats | float:
     if key != ABOVE_LC:
         return 0.0
     assert isinstance(source, MeanLength)
-    recent = past.years[-past.conditions.model.history.recent_years :] or [past.latest]
     return first_capture(source, recent) if source.lc is None else source.lc
 
 

@@ -112,7 +112,7 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         world = World(
             central_study(study), Scenario("as written"), candidate.measures, range(_LANES), 1
         )
-        start = world.start(None, candidate.forecasts_effort)
+        start = world.start(candidate.forecasts_effort)
         handover = start.handover
         allocation = world.allocation(world.unchanged_future, handover.recent)
         records = {key: Record(_series(study, key), 0, _LANES) for key in keys}

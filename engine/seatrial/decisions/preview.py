@@ -99,7 +99,7 @@ def rule_preview(study: Study, candidate: Candidate) -> tuple[str, Chart | None]
         return "Your own code runs only when you start a run.", None
     world = World(study, study.scenarios[0], candidate.measures, range(2), 1)
     procedure = Procedure([candidate], 2)
-    start, conditions = world.start(None, candidate.forecasts_effort), world.conditions(0)
+    start, conditions = world.start(candidate.forecasts_effort), world.conditions(0)
     records = {key: Record(world.past_series(key), 0, 2) for key in read_sources(study, procedure)}
     management = Management(study, procedure, start.handover, records, 1)
     management.cycle = management.cycle.model_copy(update={"agreed_catches": []})

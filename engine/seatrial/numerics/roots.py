@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
+from seatrial.arrays import Floats, Integers, ratio
 
 
 def find_root(
@@ -34,9 +34,24 @@ def find_root(
 
 
 def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
-    """The best point of `grid` [point, lane], refined by golden sections between its neighbours."""
+    """The better of the two highest peaks on `grid` [point, lane], once both are refined."""
     on_grid = np.array([function(point) for point in grid])
     best = np.argmax(on_grid, axis=0)
+    found, height = _refined(function, grid, on_grid, best)
+    padded = np.pad(on_grid, ((1, 1), (0, 0)), constant_values=-np.inf)
+    peaks = (on_grid > padded[:-2]) & (on_grid >= padded[2:])
+    peaks &= (np.arange(len(grid))[:, None] != best) & (on_grid > 0.9 * height)
+    if not peaks.any():
+        return found
+    second = np.argmax(np.where(peaks, on_grid, -np.inf), axis=0)
+    rival, rival_height = _refined(function, grid, on_grid, second)
+    return np.where(peaks.any(axis=0) & (rival_height > height), rival, found)
+
+
+def _refined(
+    function: Callable[[Floats], Floats], grid: Floats, on_grid: Floats, best: Integers
+) -> tuple[Floats, Floats]:
+    """The top, and its height, by golden sections between the neighbours of the `best` point."""
     lanes = np.arange(grid.shape[1])
     low = grid[np.maximum(best - 1, 0), lanes]
     high = grid[np.minimum(best + 1, len(grid) - 1), lanes]
@@ -52,4 +67,5 @@ def find_maximum(function: Callable[[Floats], Floats], grid: Floats) -> Floats:
         low = np.where(better == upward, dropped, low)
         high = np.where(better == upward, high, dropped)
         inner, at_inner = np.where(better, trial, inner), np.where(better, at_trial, at_inner)
-    return np.asarray(np.where(on_grid[best, lanes] > at_inner, grid[best, lanes], inner))
+    height = on_grid[best, lanes]
+    return np.where(height > at_inner, grid[best, lanes], inner), np.maximum(height, at_inner)

@@ -57,4 +57,4 @@ def recent_departure(residuals: Floats, recent: int, correlation: Floats | float
     kept = np.maximum(correlation, 0)
     variance = mean_of(np.diff(residuals, axis=0) ** 2)[0] / (2 * (1 - kept))
     error = np.sqrt(variance * (kept + ratio(1 - kept, count)))
-    return np.where(np.abs(departure) > 3 * error + 1e-6, departure, 0.0)
+    return np.where(np.abs(departure) > np.maximum(3 * error, 1e-6), departure, 0.0)

@@ -136,7 +136,9 @@ class Outlook:
         return spread(ratio(most, rates), self.lanes)
 
     def _level_where(self, quantity: Callable[[Year], Floats], wanted: Floats | float) -> Floats:
-        """The nearer end if no level gives it; NaN if `wanted` is."""
+        """The lowest that gives it; the nearer end if none does; NaN if `wanted` is."""
+        if self.conditions.pulse_cap:  # once every age is at the cap, all levels give the same
+            wanted = wanted * (1 - _TOLERANCE)
         found = find_root(
             lambda level: quantity(self.at(level)) - wanted,
             np.zeros(self.lanes),
@@ -159,7 +161,8 @@ class Outlook:
             return landings
         if self._one_fleet and len(self.conditions.curves) == 1:
             effort = self.under(Orders(np.maximum(landings, 0)[None], False)).effort
-            return ratio(effort[0], self.allocation.effort[0], np.nan) + 0 * landings
+            multiple = ratio(effort[0], self.allocation.effort[0], np.nan) + 0 * landings
+            return np.minimum(multiple, self._highest_level())
         if counted:
             rows = list(self._fleets)
             return self._level_where(lambda year: year.catch[rows].sum(axis=0), landings)
@@ -204,4 +207,4 @@ class Outlook:
         level = find_root(
             lambda level: self.ssb_after(level, years) - ssb, np.zeros(self.lanes), most, 1e-9
         )
-        return self.landings_at(level)
+        return np.where(np.isnan(ssb + self.numbers[-1]), np.nan, self.landings_at(level))

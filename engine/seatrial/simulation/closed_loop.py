@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import spread
+from seatrial.arrays import Floats, spread
 from seatrial.observation.selectivity_noise import SelectivityWalk
 from seatrial.population.allocation import Orders
 from seatrial.procedures.candidates import Candidate
@@ -37,13 +37,9 @@ def simulate(
             slice(None, None, 2)
         )
     reuse_freed_memory()
-    world = _world(study, scenario, candidates, replicates)
     procedure = Procedure(candidates, len(replicates))
-    target_ssb = procedure.rule.target_ssb()
-    start = world.start(
-        None if target_ssb is None else spread(target_ssb, world.lanes),
-        candidates[0].forecasts_effort,
-    )
+    world = _world(study, scenario, candidates, replicates, procedure.rule.target_ssb())
+    start = world.start(candidates[0].forecasts_effort)
     population, recent = start.population, start.handover.recent
 
     shown = [
@@ -90,14 +86,20 @@ def simulate(
 
 
 def _world(
-    study: Study, scenario: Scenario, candidates: Sequence[Candidate], replicates: range
+    study: Study,
+    scenario: Scenario,
+    candidates: Sequence[Candidate],
+    replicates: range,
+    target_ssb: Floats | float | None,
 ) -> World:
     """Successive blocks of a grid meet the same world, so the last one is kept."""
     measures = candidates[0].measures
     key = (scenario, measures, replicates, len(candidates))
     last_key, world = study.memo.get("world", (None, None))
-    if last_key != key:
-        world = World(study, scenario, measures, replicates, len(candidates))
+    if target_ssb is not None:
+        target_ssb = spread(target_ssb, len(candidates) * len(replicates))
+    if last_key != key or not world.suits(target_ssb):
+        world = World(study, scenario, measures, replicates, len(candidates), target_ssb)
         study.memo["world"] = key, world
     assert isinstance(world, World)
     return world

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from seatrial.arrays import Floats, ratio, spread
+from seatrial.numerics.turns import take_turns
 from seatrial.observation.records import Record
 from seatrial.population.allocation import Allocation, Orders
 from seatrial.population.fishing import Year
@@ -18,8 +19,6 @@ from seatrial.simulation.knowledge import knowledge_of
 from seatrial.simulation.ledger import Handover, Ledger, Logbook
 from seatrial.study.schema.management import ManagementUnit
 from seatrial.study.study import Study
-
-_MOST_ROUNDS = 200
 
 
 def units_of(study: Study, procedure: Procedure) -> dict[str, ManagementUnit]:
@@ -180,20 +179,17 @@ class Management:
                 unit.context.part = self._part(allocation, unit, self._fellows(unit))
             views.append((unit, estimate, data))
         limits = {unit: unit.last.limit for unit in self.units}
+
+        def reply(at: int, standing: list[Floats]) -> Floats:
+            unit, estimate, data = views[at]
+            context = replace(unit.context, memory=dict(unit.context.memory))
+            others = dict(zip(self.units, standing, strict=True))
+            return self._decision(unit, estimate, data, context, others).advised.limit
+
         # Units that manage different stocks may catch each other's fish, so each forecast needs
-        # the others' limits. They take turns until none of them would change its own.
-        for _ in range(_MOST_ROUNDS if self._apart else 0):
-            settled = True
-            for unit, estimate, data in views:
-                context = replace(unit.context, memory=dict(unit.context.memory))
-                new = self._decision(unit, estimate, data, context, limits).advised.limit
-                moved = np.abs(new - limits[unit]) > 1e-8 * new
-                limits[unit], settled = (
-                    np.where(moved, new, limits[unit]),
-                    settled and not moved.any(),
-                )
-            if settled:
-                break
+        # the others' limits.
+        if self._apart:
+            limits = dict(zip(self.units, take_turns(reply, [*limits.values()]), strict=True))
         for unit, estimate, data in views:
             unit.decision = self._decision(unit, estimate, data, unit.context, limits)
 

@@ -9,6 +9,7 @@ import numpy as np
 from seatrial import lanes as lane_values
 from seatrial.arrays import Floats, ratio, spread, stack
 from seatrial.conditioning.history import settled
+from seatrial.conditioning.past_data import calibrated_at
 from seatrial.conditioning.recent import reported
 from seatrial.conditioning.scenario import condition, drawn_models, is_sampled, past_changes
 from seatrial.errors import located
@@ -18,6 +19,7 @@ from seatrial.observation.sampling import Sampler
 from seatrial.population.allocation import Allocation, Orders, RecentFishery
 from seatrial.population.conditions import Conditions, ConditionsByYear
 from seatrial.population.equilibrium import Equilibria
+from seatrial.population.fishing import Year
 from seatrial.population.reference_points import ReferencePoints
 from seatrial.population.state import Population
 from seatrial.procedures.observations import Series
@@ -48,6 +50,7 @@ class World:
         measures: tuple[Change, ...],
         replicates: range,
         copies: int,
+        target_ssb: Floats | None = None,  # [lane], of the candidates' rule
     ) -> None:
         self.study = study
         self.replicates = replicates
@@ -62,6 +65,14 @@ class World:
         self._after = measures + tuple(change for change in scenario.changes if change.from_year)
         self._conditions: dict[int, Conditions] = {}
         self._samplers: dict[str, Sampler] = {}
+        self._at_target = getattr(self.conditioned.model.conditioning, "at_rule_target", False)
+        self._target_ssb = target_ssb if self._at_target else None
+
+    def suits(self, target_ssb: Floats | None) -> bool:
+        """Whether candidates with this target start from the same state."""
+        if target_ssb is None or self._target_ssb is None:
+            return not self._at_target or target_ssb is self._target_ssb
+        return np.array_equal(target_ssb, self._target_ssb)
 
     def by_lane(self, values: Value) -> Value:
         """From the conditioned scenario's lanes to this world's; one lane stays shared."""
@@ -200,22 +211,30 @@ class World:
     def sampler(self, key: str) -> Sampler:
         if key not in self._samplers:
             data, settings = self.conditioned.data[key], [one.series[key] for one in self.models]
-            carried = self.by_lane(data.calibration), self.by_lane(data.carried)
+            calibration, carried = self.by_lane(data.calibration), self.by_lane(data.carried)
+            if year := self._steady_at_target:
+                calibration = calibrated_at(key, year, calibration)
             self._samplers[key] = Sampler(
-                key, self.years, settings, self.streams, self.years.start, *carried
+                key, self.years, settings, self.streams, self.years.start, calibration, carried
             )
         return self._samplers[key]
 
-    def start(self, target_ssb: Floats | None = None, forecasts_effort: bool = False) -> Start:
+    @cached_property
+    def _steady_at_target(self) -> Year | None:
+        if self._target_ssb is None:
+            return None
+        pattern = self.by_lane(self.conditioned.equilibria.pattern)
+        unfished = self.conditioned.past.population.lanes(self.draws).unfished
+        states = Equilibria(self.past.future, unfished, pattern, self.lanes)
+        return states.where("ssb", self._target_ssb)
+
+    def start(self, forecasts_effort: bool = False) -> Start:
         """`forecasts_effort`: the procedure needs a unit of effort even if nobody has fished."""
         conditioned, method = self.conditioned, self.conditioned.model.conditioning
         population, latest = conditioned.past.population.lanes(self.draws), conditioned.past.latest
         catch, recent = self.by_lane(conditioned.last_catch), self.by_lane(conditioned.recent)
         effort, landings = self.by_lane(latest.effort), self.by_lane(latest.landings)
-        if isinstance(method, Equilibrium) and method.at_rule_target and target_ssb is not None:
-            pattern = self.by_lane(conditioned.equilibria.pattern)
-            states = Equilibria(self.past.future, population.unfished, pattern, self.lanes)
-            year = states.where("ssb", target_ssb)
+        if year := self._steady_at_target:
             population = settled(year, population.unfished)
             catch, effort, landings = reported(year), year.effort, year.landings
             recent = replace(recent, effort=effort)
