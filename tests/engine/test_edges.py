@@ -89,7 +89,9 @@ def test_a_series_one_year_short_of_its_span_has_no_recent_mean():
 
 def test_a_forecast_from_numbers_that_were_not_found_gives_no_catch_and_not_zero():
     numbers = np.array([[1000.0, np.nan]] * 6)
-    outlook = Context(knowledge_of(small(), ())).outlook(numbers, np.full((1, 2), 1000.0))
+    study = small()
+    context = Context(knowledge_of(study, ()), recent=condition(study, study.scenarios[0]).recent)
+    outlook = context.outlook(numbers, np.full((1, 2), 1000.0))
     with np.errstate(invalid="ignore"):
         for catch in (outlook.catch_leaving(3000.0), outlook.catch_at(0.2)):
             assert catch[0] > 0

@@ -32,4 +32,5 @@ def _leap(rounds: Floats) -> Floats:
     first, second, third = np.diff(rounds, axis=0)
     rate = ratio(third, second)
     steady = (np.abs(rate) < 1) & (np.abs(rate - ratio(second, first)) < 0.1 * (1 - rate))
-    return np.maximum(rounds[-1] + np.where(steady, third * ratio(rate, 1 - rate), 0.0), 0.0)
+    ahead = np.where(steady, third * ratio(rate, 1 - rate), 0.0)
+    return np.asarray(np.maximum(rounds[-1] + ahead, 0.0))
