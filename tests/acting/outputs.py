@@ -121,7 +121,9 @@ class Outputs(Samples):
         counts = [count for _, count in ranking.funnel]
         yield "ranking", [*ranking.values, ranking.met, ranking.ranks, ranking.order, counts]
         yield "ranking", [ranking.front, ranking.eligible]
-        yield "tick tests", [vars(one) for one in tick_tests(self, ranking)]
+        # Without the changes, which follow from the values and magnify a fit's tolerance.
+        tests = [vars(one).items() for one in tick_tests(self, ranking)]
+        yield "tick tests", [[value for key, value in one if "change" not in key] for one in tests]
         yield "statistics", self.statistics
         for scenario in self.scenarios:
             yield "scenario summary", asdict(summarise(self.study, scenario))

@@ -96,3 +96,13 @@ def test_a_forecast_from_numbers_that_were_not_found_gives_no_catch_and_not_zero
         for catch in (outlook.catch_leaving(3000.0), outlook.catch_at(0.2)):
             assert catch[0] > 0
             assert np.isnan(catch[1])
+
+
+def test_shared_past_data_of_other_ages_are_refused():
+    settings = {
+        "conditioning": {"type": "depletion", "depletion": 0.5, "data_from": "young"},
+        "surveys_at_age.research": {"ages": [1, 4], "sigma": 0.2},
+        "reference.ages": {"young": {}, "old": {"set": {"surveys_at_age.research.ages": [2, 5]}}},
+    }
+    with pytest.raises(InputError, match="past data of a scenario with other ages"):
+        project(small(settings), scenario=1)

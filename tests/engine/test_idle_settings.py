@@ -40,6 +40,18 @@ RATIO = {"rule": {"type": "two-over-three"}, "estimator": {"type": "index-mean",
             },
             "robustness.same has no effect",
         ),
+        (
+            {"fleets.trawl.selectivity_noise": {"sigma": 0.2, "year_correlation": 0.8}},
+            "year_correlation reaches only the youngest age",
+        ),
+        (
+            {"procedures.mp": RATIO | {"estimator": {"type": "index-slope", "years": 4}}},
+            "estimator.years acts only on failures",
+        ),
+        (
+            {"stock.price": 2.0} | rule("fleet-effort", maximise="value"),
+            "rule.maximise has no effect",
+        ),
         ({"procedures.mp": RATIO}, "estimator.years does not enter"),
     ],
 )

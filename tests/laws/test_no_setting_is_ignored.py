@@ -23,6 +23,14 @@ CONDITIONAL = {
     "it acts when the stock falls to the rule's threshold": [
         *("rule *.lower", "rule forty-ten.form", "rule ices-msy.below_limit"),
     ],
+    "it acts when the stock or its index crosses it": [
+        *("Recruitment.breakpoint", "rule trend-and-target.target", "rule reference-f.mbal"),
+    ],
+    "it acts when some fish are below the peak": ["DoubleNormal.at5"],
+    "it acts when the scenarios differ in their past data": ["Depletion.data_from"],
+    "it acts when the replicates differ in the statistic": [
+        *("Objective.summary", "Objective.quantile"),
+    ],
     "it acts when the last past years differ": ["History.recent_years"],
     "it acts when the scenarios differ in the statistic": [
         *("Objective.scenarios", "Objective.weights", "Objective.combine"),
@@ -32,8 +40,18 @@ CONDITIONAL = {
 }
 
 
-# Without noise all replicates are alike, and a forecast is as good as the truth.
-WITH_NOISE = ("Objective.summary", "Objective.quantile", "estimator *.lag", "estimator *.forecast")
+# Without noise a forecast is as good as the truth.
+WITH_NOISE = ("estimator *.lag", "estimator *.forecast")
+
+
+# The warning that covers these names another key.
+WARNED = {
+    "Fleet.discard_survival": "size_limit spares no fish",
+    "Gear.discard_survival": "size_limit spares no fish",
+    "Fleet.size_limit": "size_limit spares no fish",
+    "Gear.size_limit": "size_limit spares no fish",
+    "ManagementUnit.stock": "the `stock` of its units has no effect",
+}
 
 
 def is_conditional(site, study):
@@ -43,8 +61,16 @@ def is_conditional(site, study):
         patterns += WITH_NOISE
     if len(study.reference_set) == 1:
         patterns.append("Test.scenarios")
-    if site.path[0] == "objectives" and site.path[1] != "1":
-        patterns.append("Objective.goal")  # it acts when the objectives before it leave a choice
+    if site.path[0] == "objectives" and (site.path[1] != "1" or site.owner.level):
+        patterns.append("Objective.goal")  # it acts when the other objectives leave a choice
+    if len(study.file.objectives) == 1:
+        patterns.append("Objective.enabled")  # the default objective may rank as it does
+    if sum(not area.closed for area in study.base.areas.values()) == 1:
+        patterns.append("Fleet.areas")  # then only a factor, for which conditioning may make up
+    if any(source.every > 1 for source in study.base.sources.values()):
+        patterns += ["Test.from_year", "Test.to_year"]  # on data, they act in years with a sample
+    if len(study.base.age_compositions) == 1:
+        patterns.append("estimator catch-at-age.compositions")  # the default is all of them
     if getattr(site.owner, "history", None):
         # Real values set each age's catchability, so these act when the lending fleet changes.
         patterns += ["SurveyAtAge.selectivity", "SurveyAtAge.fleet"]
@@ -60,15 +86,23 @@ def is_stuck(outputs, site):
         return True
     if site.path[0] == "procedures":
         own = [runs[one.name] for one in outputs.candidates if one.procedure == site.path[1]]
-        return any(run["failed"].any() or run["locked"].any() for run in own)
+        return any(
+            run["failed"].any() or run["locked"].any() or not run["catch"].any() for run in own
+        )
     return is_warned_of(outputs.study, site)
 
 
 def is_settled(outputs, site):
-    """The objective is a chance of 0 or 1; or its goal has only tied candidates to put in order."""
-    values = rank(outputs).values[int(site.path[1]) - 1].round(6)
-    rivals = set(values[[not one.yardstick for one in outputs.candidates]])
-    return set(values) <= {0, 1} or (site.path[-1] == "goal" and len(rivals) < 2)
+    """The objective is a chance of 0 or 1; or its goal has no candidates to put in order."""
+    ranking = rank(outputs)
+    values = ranking.values[int(site.path[1]) - 1].round(6)
+    rivals = {
+        (tuple(met), value)
+        for met, value, one in zip(ranking.met.T, values, outputs.candidates, strict=True)
+        if not one.yardstick
+    }
+    is_ordered = len({met for met, _ in rivals}) == len(rivals)  # by the constraints, or tied
+    return set(values) <= {0, 1} or (site.path[-1] == "goal" and is_ordered)
 
 
 def is_warned_of(study, site):
@@ -76,8 +110,7 @@ def is_warned_of(study, site):
     if site.path[0] == "robustness":
         origin = keys.join(site.path[:2]), *["reference"] * (site.path[-1] == "scenarios")
         return any(at.startswith(origin) for at, _ in idle_changes(study))
-    spares_none = any("size_limit spares no fish" in line for line in review(study))
-    return site.path[-1] == "discard_survival" and spares_none
+    return site.name in WARNED and any(WARNED[site.name] in line for line in review(study))
 
 
 def chosen_sites(draft, dice, count):

@@ -6,7 +6,7 @@ import numpy as np
 
 from seatrial.arrays import Floats, stack
 from seatrial.conditioning.history import Past, standardised
-from seatrial.errors import located
+from seatrial.errors import InputError, located
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation import residuals
 from seatrial.observation.real_data import check_ages, real_series
@@ -50,6 +50,11 @@ def past_data(key: str, past: Past, streams: Streams, shared: PastData | None) -
             latest = mean_length(past.latest.conditions, source, latest)
     sampler = Sampler(key, years, [source] * len(years), streams, years.stop, calibration)
     observed = shared.observed.between(years.start, years.stop) if shared else None
+    if observed and not np.array_equal(observed.ages, source_ages(conditions.future, source)):
+        raise InputError(
+            f"{key}: conditioning.data_from gives it the past data of a scenario with other ages. "
+            "Give all scenarios the same ages, or remove data_from."
+        )
     if source.history:
         observed = real_series(conditions.data, key, conditions.future, years)
     seen = observed.years.tolist() if observed else list(filter(sampler.observes, years))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from seatrial.procedures.candidates import Candidate, reads_mean_length, units_read_alike
 from seatrial.procedures.estimators.index_mean import IndexMean
+from seatrial.procedures.estimators.index_slope import IndexSlope
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.study import keys
@@ -35,6 +36,9 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
     averaged = isinstance(estimator, IndexMean) and (estimator.years or 1) > 1
     if averaged and candidate.rule.name == "two-over-three" and not limits.needed():
         yield ".estimator.years does not enter the two-over-three rule, whose spans are its own."
+    sloped = isinstance(estimator, IndexSlope) and "years" in estimator.model_fields_set
+    if sloped and candidate.rule.needed() | limits.needed() == {"series"}:
+        yield ".estimator.years acts only on failures: the rule reads the index, and not its slope."
     if isinstance(estimator, Xsa) and estimator.iterations:
         yield (
             f".estimator: XSA stops after {estimator.iterations} iterations, settled or not, and "

@@ -81,6 +81,8 @@ def _between_parts(study: Study, candidate: Candidate) -> Iterator[tuple[keys.Pa
         cautious = getattr(rule, "quantile", 0.5) != 0.5  # the error is then a standard error too
         for key in ("autocorrelation", *("sigma", "cv") * (not cautious)):
             yield ("estimator", key), NO_NOISE
+    if rule.name == "fleet-effort" and len(study.base.all_stocks) == 1:
+        yield ("rule", "maximise"), "the value of one stock is greatest where its landings are"
     if limits.period and getattr(rule, "method", None) == 1:
         yield ("rule", "period"), "limits.period overrides it"
 

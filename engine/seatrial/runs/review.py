@@ -44,6 +44,7 @@ def review(study: Study) -> list[str]:
                 *unsuited_sizes(study),
                 *_unclear_stocks(study),
                 *_unclear_indices(study),
+                *_youngest_age_only(study),
                 *candidate_warnings(study, candidates),
                 *_unsuited_shrinkage(study, candidates),
             ]
@@ -117,6 +118,16 @@ def _unclear_indices(study: Study) -> Iterator[str]:
         if one.statistic == "cpue" and len(study.base.indices) > 1:
             first = next(iter(study.base.indices))
             yield f"objective '{one.name}' is on {first}, the first index in the file."
+
+
+def _youngest_age_only(study: Study) -> Iterator[str]:
+    for name, fleet in study.base.fleets.items():
+        noise = fleet.selectivity_noise
+        if noise and noise.year_correlation and not noise.age_correlation:
+            yield (
+                f"fleets.{name}.selectivity_noise.year_correlation reaches only the youngest age. "
+                "Give an age_correlation, through which older ages follow it."
+            )
 
 
 def _unsuited_shrinkage(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:

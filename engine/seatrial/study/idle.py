@@ -156,8 +156,9 @@ def spatial_settings(model: OperatingModel, noise_by_area: bool) -> Iterator[Idl
         return
     local = noise_by_area or any(getattr(one, "areas", None) for one in model.sources.values())
     reason = "all areas are fished and surveyed alike"
-    if not local:
-        yield from (Idle(("areas", name, "size"), reason, mild=True) for name in model.areas)
+    if not local or all(one.recruit_shares and not one.mixing for one in model.all_stocks.values()):
+        why = "no effort, recruits or mixing go by the sizes" if local else reason
+        yield from (Idle(("areas", name, "size"), why, mild=True) for name in model.areas)
     for name, stock in model.all_stocks.items():
         path: keys.Path = ("stock",) if model.stock else ("stocks", name)
         if not local:
