@@ -84,7 +84,7 @@ def _management(manager, when, decisions, year):
         "tac": sum(unit.tacs[when] for unit in units),
         "advice": sum(unit.advised_catch for unit in units),
         "closed": any(
-            not (year.effort @ unit.fleets if manager.limits_effort(when) else unit.limits[when])
+            not (year.effort @ unit.fleets if manager.limits_effort(when) else unit.tacs[when])
             for unit in units
         ),
         "failed": sum(decision.failed for decision in decisions),
