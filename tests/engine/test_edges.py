@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import MATURITY, WEIGHT, calm, project, rule, small, table
+from helpers import MATURITY, WEIGHT, calm, project, rule, small, table, warnings_of
 from seatrial.conditioning.scenario import condition
 from seatrial.errors import InputError
 from seatrial.observation.truth import mean_length
@@ -106,3 +106,10 @@ def test_shared_past_data_of_other_ages_are_refused():
     }
     with pytest.raises(InputError, match="past data of a scenario with other ages"):
         project(small(settings), scenario=1)
+
+
+@pytest.mark.parametrize(("start", "warned"), [({}, True), ({"from_year": 1}, False)])
+def test_a_test_that_rescales_an_index_says_so(start, warned):
+    test = {"set": {"indices.*.hyperstability": 0.7}, **start}
+    found = warnings_of(small({"robustness.hidden": test}))
+    assert ("also changes the level of indices.survey" in found) == warned

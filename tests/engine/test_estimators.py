@@ -104,7 +104,7 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
         outs = final_and_efforts(data, context, len(estimator.years(data)))
         objective = estimator.objective(
             data,
-            context.knowledge,
+            context,
             *outs,
             np.zeros((len(data.indices) + len(data.age_compositions) + 1, 2)),
         )
@@ -124,7 +124,7 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
 def test_forward_derivatives_agree_with_finite_differences(name):
     if name not in ("schaefer", "fox"):
         estimator, data, context = awkward("age-production", name)
-        model = estimator.model(data, context.knowledge, *final_and_efforts(data, context, 15))
+        model = estimator.model(data, context, *final_and_efforts(data, context, 15))
         point, shape = np.array([[0.5, 0.8], [9.4, 8.6]]), (3, 3, 16, 2)
     else:
         point, shape = np.log([[0.3, 0.6], [1500.0, 1200.0]]), (3, 1, 16, 2)

@@ -78,7 +78,7 @@ def test_by_the_hessian_of_the_objectives_values(estimator):
     point = context.memory["optimum"].point
     if model.name == "catch-at-age":
         outs = np.zeros((6, 2)), np.zeros((15, 1, 2)), np.zeros((3, 2))
-        objective = model.objective(data, context.knowledge, *outs)
+        objective = model.objective(data, context, *outs)
     else:
         objective = model.objective(data, np.array(data.catch.values))
 

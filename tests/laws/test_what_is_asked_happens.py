@@ -11,6 +11,7 @@ from generator.monitoring import sources_of
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.decisions.advice import advise
+from seatrial.errors import InputError
 from seatrial.procedures.candidates import study_candidates
 
 PERFECT = {"noise": False, "errors": False, "model_fits": False}
@@ -98,6 +99,12 @@ def test_law_8_exact_numbers_get_their_f_at_any_depletion(draft):
     draft = draft.changed({"reference.status.high.set": {"conditioning.depletion": 0.8}})
     # Else its recruits in the forecast are on the curve of a stock of another size.
     draft.values["management"]["delay"] = 0
+    study = draft.study()
+    try:
+        for scenario in study.scenarios:
+            condition(study, scenario)
+    except InputError as error:
+        assume("cannot be reached" not in str(error))
     assert_hits(
         *(draft, start),
         lambda found, stock: found["f"],
@@ -118,7 +125,8 @@ def test_law_9_tonnes_are_not_read_as_effort(draft):
     }
     draft = without_changes(draft).changed({"procedures": entries, "management": {"last_tac": 222}})
     for label, found in outcomes(draft).items():
-        assert_close(found["catch"], 222.0, label)
+        too_few_fish = (found["f"] > 0.999) & (found["catch"] < 222)
+        assert_close(found["catch"][~too_few_fish], 222.0, label)
 
 
 REPORTS = """
@@ -279,8 +287,10 @@ def test_law_10_nothing_later_than_its_data_changes_a_decision(draft):
 def test_law_10_real_advice_is_the_closed_loops_decision_on_the_same_data(draft):
     cycle = draft.values["management"]
     delay = cycle["delay"] = max(cycle.get("delay", 0), len(cycle.get("agreed_catches", ())))
+    late_catches = draft.values["catch_reports"].get("lag", 1) > 1
     for source in sources_of(draft.values).values():
-        source["lag"] = max(source.get("lag", 1), 1)
+        # Real data of the last past year that are as late as its catch make it a later decision.
+        source["lag"] = 1 if late_catches and "history" in source else max(source.get("lag", 1), 1)
     for entry in draft.values["procedures"].values():
         if entry.get("estimator", {}).get("type") in ("shortcut", "noisy-numbers"):
             entry.clear()

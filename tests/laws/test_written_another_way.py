@@ -117,7 +117,9 @@ def _in_units(draft, weight, numbers):
 
 def _reads_survey_units(draft):
     """A changed or estimated exponent gives a given catchability other units."""
-    return "hyperstability" in repr([draft.values.get("reference"), draft.values["conditioning"]])
+    tests = [one for one in draft.values.get("robustness", {}).values() if "from_year" not in one]
+    changes = [draft.values.get("reference"), draft.values["conditioning"], tests]
+    return "hyperstability" in repr(changes)
 
 
 @over_studies(6, model_fits=False)

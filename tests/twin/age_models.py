@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from twin.allocation import in_own_unit
 from twin.arithmetic import level_where, ratio
 from twin.checks import require_minimum, require_same
 from twin.data import ages_of, true_index
@@ -24,24 +25,18 @@ class AgeModel:
         self.c = self.conditions(seen.year)
         self.indices = chosen_indices(estimator, seen)
         self.settings = [self.c.model.indices[name] for name in index_names(estimator, seen)]
-        self.catches = {  # by fleet; by the shares until reported
-            year: seen.reports.values.get(
-                year,
-                total
-                * world.written.recent.shares(
-                    world.written.conditions(year)
-                    if year >= seen.first_projected
-                    else world.written.past.future
-                ),
-            )
-            for year, total in seen.catches.items()
-        }
+        self.first = min(seen.catches)
 
     def fished(self, numbers, year):
         """Each fleet has its own most effort, and a pulse's effort is found as if without a cap."""
         c, on_record = self.conditions(year), self.seen.fishing(year)
         efforts = on_record.amount * on_record.is_effort
-        targets = Targets(np.where(c.is_bycatch, efforts, self.catches[year]), c.is_bycatch)
+        if year in self.seen.reports.values:
+            amount, is_effort = self.seen.reports.values[year], False
+        else:
+            scale = np.where(on_record.is_effort, self.seen.unit.effort_scale, 1.0)
+            amount, is_effort = on_record.amount * scale, on_record.is_effort
+        targets = Targets(np.where(c.is_bycatch, efforts, amount), c.is_bycatch | is_effort)
         most = ratio(c.top, c.apex)
         effort = np.minimum(targets.efforts_in(Year.unfished(c, numbers)), most)
 
@@ -69,12 +64,11 @@ class AgeModel:
         ]
 
     def forecast(self, years):
-        """Later recruits are as many as this year's. E* is the model's own."""
+        """Later recruits are as many as this year's. E* is in the model's own unit."""
         numbers, recent = years[self.seen.year].numbers, self.world.recent
-        directed = ~self.c.is_bycatch
-        for when, year in years.items():
-            if when < self.seen.first_projected and year.effort[directed].any():
-                recent = replace(recent, effort=np.where(directed, year.effort, recent.effort))
+        own = {when: years[when].effort for when in years if when in self.seen.reports.values}
+        effort = in_own_unit(self.world.past, recent.effort, own)
+        recent = replace(recent, effort=np.where(self.c.is_bycatch, recent.effort, effort))
         population = Population(self.seen.year, numbers, [], None, None)
         forecast = self.world.written.forecast(population, recent, self.seen.stock)
         return replace(forecast, recruits=numbers[:, 0, 0])
@@ -83,7 +77,7 @@ class AgeModel:
 def age_production(estimator, seen, world, answer):
     """From unfished, with recruits on a Beverton-Holt curve. The parameters are h and SSB0."""
     model = AgeModel(estimator, seen, world)
-    first, recruit_age = min(model.catches), model.c.biology[0].ages[0]
+    first, recruit_age = model.first, model.c.biology[0].ages[0]
     unfished = per_recruit(model.conditions(first), np.zeros(len(model.c.fleets)))
     anchor = world.written.past.history.anchor_biology[0]
 
@@ -145,7 +139,7 @@ def catch_at_age(estimator, seen, world, answer):
     model = AgeModel(estimator, seen, world)
     c, older = model.c, model.c.shape[-1] - 1
     starts = [min(index.values) for index in model.indices if index.values]
-    first = max(estimator.first_year or min(starts, default=0), min(model.catches))
+    first = max(estimator.first_year or min(starts, default=0), model.first)
     years = range(min(first, seen.year - 1), seen.year)
 
     def numbers(parameters):

@@ -92,3 +92,13 @@ def implemented(conditions, targets, by_effort, noise):
         error / (1 + how.past_unreported) if by_effort else np.where(targets.is_effort, 1, error)
     )
     return Targets(targets.amount * overrun * error, targets.is_effort)
+
+
+def in_own_unit(past, on_record, own):
+    """E* times each fleet's `own` effort {year: efforts} over the past's, when it last had both."""
+    scale = np.ones(len(on_record))
+    for when, effort in own.items():
+        if when in past.years:
+            recorded = past.years[when].effort
+            scale = np.where((effort > 0) & (recorded > 0), ratio(effort, recorded), scale)
+    return on_record * scale

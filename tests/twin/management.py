@@ -26,6 +26,7 @@ class Unit:
     limits: dict = field(default_factory=dict)  # by year: a TAC, or a multiple of effort
     advice: float = np.nan  # the last, as a TAC or a multiple
     advised_catch: float = np.nan  # the same in tonnes
+    effort_scale: np.ndarray | float = 1.0  # its last good fit's E* over that on record
     memory: dict = field(default_factory=dict)
 
 
@@ -203,7 +204,12 @@ class Manager:
             return estimators.FROM_DATA[estimator.name](estimator, self.rule, seen)
         if estimator.name in estimators.FROM_TRUTH:
             return estimators.FROM_TRUTH[estimator.name](estimator, seen, self.world)
-        return assessments.checked(estimator, seen, self.world, self.optimiser.assessment(seen))
+        found = assessments.checked(estimator, seen, self.world, self.optimiser.assessment(seen))
+        if found.converged and found.forecast:
+            seen.unit.effort_scale = ratio(
+                found.forecast.recent.effort, self.world.recent.effort, 1
+            )
+        return found
 
     def _decide(self, seen, estimate, limits):
         unit = seen.unit

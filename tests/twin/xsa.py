@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from twin.allocation import in_own_unit
 from twin.arithmetic import ratio
 from twin.checks import require_same
 from twin.estimators import Estimate
@@ -87,14 +88,14 @@ def forecast_from(estimator, seen, world, years, N, F, variances):
     def f_of(c, effort):
         return Year(c, numbers[None, None], effort).f(capped=False)[0]
 
-    # A multiple of one has the F of the last past year with fishing.
-    effort = status_quo
+    # The effort of the last past year with fishing has that year's F.
+    on_record, scale = world.recent.effort, 1.0
     if past := [one for year, one in fished.items() if year < seen.first_projected]:
         effort = past[-1][1]
         of_bycatch = f_of(corrected(before), effort * before.is_bycatch)
         wanted = max(f_of(corrector(past[-1:])(before), effort) - of_bycatch, 0)
-        effort = effort * ratio(wanted, f_of(corrected(before), effort * ~before.is_bycatch))
-    on_record = world.recent.effort
+        scale = ratio(wanted, f_of(corrected(before), effort * ~before.is_bycatch))
+    effort = scale * in_own_unit(world.past, on_record, {y: one[1] for y, one in fished.items()})
     effort = np.where(future.is_bycatch | before.is_bycatch, on_record, effort)
 
     forecast = Forecast(

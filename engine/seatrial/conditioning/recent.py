@@ -45,4 +45,5 @@ def recent_fishery(past: Past, catches: Floats) -> RecentFishery:
         # A fleet with a recent catch has a share of any TAC, so it has an effort to go back to.
         would_fish = (catch > 0) | (lands & closed).any(axis=0) | ~fishing.any(axis=0)
         effort = np.where(would_fish & ~fishing & ~bycatch, effort, year.effort)
-    return RecentFishery(catch, effort)
+    yearly = np.array([year.effort for year in past.years]).reshape(-1, *past.latest.effort.shape)
+    return RecentFishery(catch, effort, yearly)

@@ -25,6 +25,7 @@ class RecentFishery:
 
     catch: Floats  # [fleet, lane] reported, summed over the recent years
     effort: Floats  # [fleet, lane] of the last year
+    yearly_efforts: Floats  # [year, fleet, lane] of the whole past
 
 
 def catch_shares(conditions: Conditions, catches: Floats) -> Floats:

@@ -29,7 +29,7 @@ from seatrial.numerics.vector import (
 TOLERANCE = 1e-10  # on the catch, relative
 # Near the cap Newton's method can cycle. After so many steps the fleets start again from no effort
 # and each moves by its own slope alone, which is slower but only ever climbs to the solution.
-JOINT_ITERATIONS, MOST_ITERATIONS = 30, 500
+JOINT_ITERATIONS, MOST_ITERATIONS = 30, 20_000
 FARTHEST_GUESS = 1e9  # times a fleet's due: finite, even where it finds no fish
 # Rows of `natural`, and planes of the scratch arrays for cells and for fleets.
 MORTALITY, SURVIVAL, EXPOSED_UNFISHED = range(3)

@@ -54,7 +54,6 @@ class Baseline:
     conditions: Conditions  # of the future, under the procedure's own measures
     effort: Floats  # [fleet, 1] in the last past year with fishing
     shares: Floats  # [fleet, 1] of the TAC, under those measures
-    past_shares: Floats
     unfished: Unfished
     reference: ReferencePoints
     since: ConditionsByYear | None = None  # for real advice: with the rows of years since

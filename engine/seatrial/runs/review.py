@@ -45,6 +45,7 @@ def review(study: Study) -> list[str]:
                 *_unclear_stocks(study),
                 *_unclear_indices(study),
                 *_youngest_age_only(study),
+                *_rescaled_indices(study),
                 *candidate_warnings(study, candidates),
                 *_unsuited_shrinkage(study, candidates),
             ]
@@ -128,6 +129,27 @@ def _youngest_age_only(study: Study) -> Iterator[str]:
                 f"fleets.{name}.selectivity_noise.year_correlation reaches only the youngest age. "
                 "Give an age_correlation, through which older ages follow it."
             )
+
+
+def _rescaled_indices(study: Study) -> Iterator[str]:
+    """Without data to hold its level, an index is Q T^β, whose size rests on the unit of T."""
+    current = study.base.model_dump()
+    for scenario in study.scenarios:
+        for change in scenario.changes:
+            path = keys.split(change.key)
+            if path[-1] != "hyperstability" or change.from_year:
+                continue
+            model = study.model(scenario.changes)
+            if getattr(model.conditioning, "data_from", None):
+                continue
+            for _, name, _ in keys.expand(current, path):
+                index, written = model.indices[name], study.base.indices[name]
+                same = index.catchability == written.catchability and not index.history
+                if same and index.hyperstability != written.hyperstability:
+                    yield (
+                        f"{change.origin} also changes the level of indices.{name}, many times "
+                        "over, which misleads a rule on that level. Use a test with from_year = 1."
+                    )
 
 
 def _unsuited_shrinkage(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:

@@ -55,7 +55,6 @@ def knowledge_of(study: Study, measures: tuple[Change, ...]) -> Knowledge:
             future.future,
             central.recent.effort,
             shares,
-            central.shares,
             unfished,
             central.reference,
         )

@@ -20,7 +20,6 @@ class Handover:
     model: OperatingModel  # for its lags
     years: range
     catches: Floats  # [year, fleet, lane], as reported
-    efforts: Floats  # [year, fleet, lane]
     last_catch: Floats  # with every lane
     last_effort: Floats
     recent: RecentFishery
@@ -90,7 +89,7 @@ class Logbook:
         self._reported = {
             year: _orders(catch, effort, allocation.bycatch)
             for year, catch, effort in zip(
-                handover.years, handover.catches, handover.efforts, strict=True
+                handover.years, handover.catches, handover.recent.yearly_efforts, strict=True
             )
         }
         last = _orders(last_tacs, handover.last_effort, allocation.bycatch)

@@ -254,12 +254,10 @@ class World:
             recent = replace(
                 recent, effort=np.where(fished | bycatch, recent.effort, ratio(shares, apex))
             )
-        efforts = np.array([year.effort for year in conditioned.past.years])
         handover = Handover(
             conditioned.model,
             conditioned.conditions.past,
             self.by_lane(conditioned.reported_catch),
-            self.by_lane(efforts.reshape(-1, *latest.effort.shape)),
             spread(catch, len(catch), self.lanes),
             effort,
             recent,

@@ -4,16 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio, spread
+from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
 from seatrial.population.conditions import Conditions
-from seatrial.procedures.components import Context, Knowledge, require_one_population
+from seatrial.procedures.components import Context, Estimate, require_one_population
+from seatrial.procedures.estimators.age_model_kernel import IS_EFFORT, TARGET
+from seatrial.procedures.estimators.own_effort import effort_scale, in_own_units, recorded_efforts
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.outlook import Outlook
 from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.values import File
 
 _MOST_PULSE = 1000.0
+_EFFORT_SCALE = "effort scale"  # of the last fit that converged
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,12 @@ class AgeModel:
     plus_group: bool
 
     @classmethod
-    def of(cls, data: Observations, knowledge: Knowledge, first: int) -> "AgeModel":
+    def of(cls, data: Observations, context: Context, first: int) -> "AgeModel":
+        knowledge, scale = context.knowledge, context.memory.get(_EFFORT_SCALE, 1.0)
         by_year = [knowledge.during(year) for year in range(first, data.year + 1)]
         parts = zip(*(_arrays(one, tuple(data.indices)) for one in by_year), strict=True)
         biology, gear, most, surveys = map(np.array, parts)
-        targets = np.stack([catches := fleet_catches(data, knowledge, first), 0 * catches])
-        for at, conditions in enumerate(by_year[:-1]):
-            if (bycatch := conditions.bycatch[:, 0]).any():  # known by its effort alone
-                assert data._fishing
-                orders = data._fishing(first + at)
-                efforts = np.where(orders.by_effort, orders.targets, 0.0)
-                targets[0, at, bycatch], targets[1, at, bycatch] = efforts[bycatch], 1.0
+        targets = _targets(data, by_year[:-1], first, scale)
         future = knowledge.conditions
         plus_group = future.layout.plus_groups[0]
         return cls(biology, gear, most, surveys, targets, float(future.pulse_cap), plus_group)
@@ -77,14 +75,24 @@ def _arrays(conditions: Conditions, indices: tuple[str, ...]) -> tuple[Floats, .
 
 
 def outlook_from(final: Floats, efforts: Floats, data: Observations, context: Context) -> Outlook:
-    """The status quo is the model's own effort [year, fleet, lane] in the last year fished."""
-    outlook = context.outlook(final, final[:1])
-    bycatch, recent = outlook.allocation.bycatch, outlook.allocation.effort
-    effort = spread(recent, len(recent), data.lanes)
-    for row in efforts[: max(len(efforts) - (data.year - data.first_year), 0)]:
-        effort = np.where((row * ~bycatch).any(axis=0) & ~bycatch, row, effort)
-    allocation = replace(outlook.allocation, effort=effort)
-    return replace(outlook, allocation=allocation, status_quo=effort)
+    """E* is that on record, in the unit of the model's own `efforts` [year, fleet, lane]."""
+    assert context.recent and data.catch.horizon is not None
+    outlook, first = context.outlook(final, final[:1]), data.year - len(efforts)
+    on_record = recorded_efforts(context.recent, first, data.first_year)
+    on_record = on_record[: max(data.catch.horizon + 1 - first, 0)]  # a TAC says nothing of it
+    scale = effort_scale(efforts[: len(on_record)], on_record)
+    effort = np.where(outlook.allocation.bycatch, 1.0, scale) * context.recent.effort
+    return replace(
+        outlook, allocation=replace(outlook.allocation, effort=effort), status_quo=effort
+    )
+
+
+def keep_effort_scale(estimate: Estimate, context: Context) -> None:
+    """For the next fit, whose last years may be known only by their limits on effort."""
+    assert estimate.outlook and context.recent
+    scale = ratio(estimate.outlook.allocation.effort, context.recent.effort, 1.0)
+    earlier = context.memory.get(_EFFORT_SCALE, 1.0)
+    context.memory[_EFFORT_SCALE] = np.where(estimate.converged, scale, earlier)
 
 
 def fleet_sources(model: OperatingModel) -> list[str]:
@@ -97,14 +105,23 @@ def fleet_sources(model: OperatingModel) -> list[str]:
     return [f"fleet_catches.{name}" for name in model.fleets]
 
 
-def fleet_catches(data: Observations, knowledge: Knowledge, first: int) -> Floats:
-    """[year, fleet, lane] up to the year before the advice; by the shares until reported."""
+def _targets(
+    data: Observations, by_year: list[Conditions], first: int, scale: Floats | float
+) -> Floats:
+    """[row, year, fleet, lane]: each fleet's catch; or its limit, until the catch is reported."""
     reported = np.stack(
         [series.between(first, data.year).values for series in data.fleet_catches.values()], axis=1
     )
-    waiting = data.catches(first)[len(reported) :]
-    if not len(waiting):
-        return reported
-    baseline, years = knowledge.baseline, range(data.year - len(waiting), data.year)
-    shares = [baseline.past_shares if year < data.first_year else baseline.shares for year in years]
-    return np.concatenate([reported, waiting[:, None] * np.array(shares)])
+    targets = np.zeros((2, len(by_year), *reported.shape[1:]))
+    targets[TARGET, : len(reported)] = reported
+    for at, conditions in enumerate(by_year):
+        bycatch = conditions.bycatch[:, 0]  # known by its effort alone
+        if at >= len(reported) or bycatch.any():
+            assert data._fishing
+            orders = data._fishing(first + at)
+            if at >= len(reported):
+                targets[TARGET, at] = in_own_units(orders, scale).targets
+                targets[IS_EFFORT, at] = orders.by_effort
+            efforts = np.where(orders.by_effort, orders.targets, 0.0)
+            targets[TARGET, at, bycatch], targets[IS_EFFORT, at, bycatch] = efforts[bycatch], 1.0
+    return targets

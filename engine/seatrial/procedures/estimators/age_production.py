@@ -8,7 +8,12 @@ from seatrial.numerics.vector import scratch
 from seatrial.parameters import parameter
 from seatrial.population.equilibrium import Pattern, per_recruit
 from seatrial.procedures.components import Context, Estimate, Knowledge
-from seatrial.procedures.estimators.age_model import AgeModel, fleet_sources, outlook_from
+from seatrial.procedures.estimators.age_model import (
+    AgeModel,
+    fleet_sources,
+    keep_effort_scale,
+    outlook_from,
+)
 from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
 from seatrial.procedures.estimators.age_production_kernel import predict
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
@@ -34,13 +39,13 @@ class AgeProduction(IndexEstimator):
         return super().sources(model) + fleet_sources(model)
 
     def model(
-        self, data: Observations, knowledge: Knowledge, final: Floats, efforts: Floats
+        self, data: Observations, context: Context, final: Floats, efforts: Floats
     ) -> least_squares.Model:
         """It predicts each index, then the exploitable biomass.
 
         It also fills `final` [age, lane] and `efforts` [year, fleet, lane].
         """
-        known = AgeModel.of(data, knowledge, data.first_catch_year)
+        knowledge, known = context.knowledge, AgeModel.of(data, context, data.first_catch_year)
         first, fleets = knowledge.during(data.first_catch_year), efforts.shape[1]
         unfished, anchor = per_recruit(first, np.zeros((fleets, 1))), _anchor(knowledge)
         fixed = (
@@ -61,7 +66,7 @@ class AgeProduction(IndexEstimator):
         knowledge, lanes = context.knowledge, data.lanes
         final = np.zeros((len(knowledge.conditions.mortality), lanes))
         efforts = np.zeros((data.year - data.first_catch_year, len(data.fleet_catches), lanes))
-        model = self.model(data, knowledge, final, efforts)
+        model = self.model(data, context, final, efforts)
         observed = self.logs(data, range(data.first_catch_year, data.year + 1))
         predicted = np.zeros((3, len(observed) + 1, *observed.shape[1:]))
         total = np.log(data.catches(data.first_catch_year).sum(axis=0) + 1e-9)
@@ -88,7 +93,7 @@ class AgeProduction(IndexEstimator):
         f, ssb_ratio, yield_ratio = knowledge.conditions.memo["per recruit"]
         depletion = np.maximum((4 * steepness * ssb_ratio - 1 + steepness) / (5 * steepness - 1), 0)
         best, biomass = (depletion * yield_ratio).argmax(axis=0), outlook.biomass()
-        return Estimate(
+        estimate = Estimate(
             solution.converged & feels_the_catch(biomass, data),
             biomass=biomass,
             standard_error=biomass * np.sqrt(solution.variance(*predicted[1:, -1, -1])),
@@ -101,6 +106,8 @@ class AgeProduction(IndexEstimator):
             outlook=outlook,
             details={"steepness": steepness, "SSB0": ssb0},
         )
+        keep_effort_scale(estimate, context)
+        return estimate
 
 
 def _per_recruit_curves(knowledge: Knowledge) -> tuple[Floats, Floats, Floats]:

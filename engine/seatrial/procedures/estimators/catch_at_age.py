@@ -19,6 +19,7 @@ from seatrial.procedures.estimators.age_model import (
     AgeModel,
     before_pulse,
     fleet_sources,
+    keep_effort_scale,
     outlook_from,
 )
 from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
@@ -63,7 +64,7 @@ class CatchAtAge(IndexEstimator):
     def objective(
         self,
         data: Observations,
-        knowledge: Knowledge,
+        context: Context,
         final: Floats,
         efforts: Floats,
         details: Floats,
@@ -74,7 +75,8 @@ class CatchAtAge(IndexEstimator):
         last year's exploitable biomass.
         """
         years, ages, fleets = self.years(data), len(final), efforts.shape[1]
-        model, shares = AgeModel.of(data, knowledge, years[0]), _log_shares(data, knowledge, years)
+        model = AgeModel.of(data, context, years[0])
+        shares = _log_shares(data, context.knowledge, years)
         fixed = (
             *(self.logs(data, years), shares, spread(self.recruitment_sigma, data.lanes)),
             *(model.targets, model.biology, model.gear, model.most, model.surveys),
@@ -92,7 +94,7 @@ class CatchAtAge(IndexEstimator):
         final = np.zeros((ages, data.lanes))
         efforts = np.zeros((len(years), len(data.fleet_catches), data.lanes))
         details = np.zeros((len(data.indices) + len(data.age_compositions) + 1, data.lanes))
-        objective = self.objective(data, knowledge, final, efforts, details)
+        objective = self.objective(data, context, final, efforts, details)
         # Start from a stock that the catches cannot exhaust.
         decline = np.cumsum(conditions.mortality, axis=0) - conditions.mortality
         biomass = (np.exp(-decline) * conditions.exploitable[0]).sum()
@@ -112,7 +114,7 @@ class CatchAtAge(IndexEstimator):
             optimum.point, np.ones(data.lanes), np.empty_like(optimum.outputs), np.empty_like(start)
         )
         value, biomass, depletion, ssb = optimum.outputs
-        return Estimate(
+        estimate = Estimate(
             optimum.converged & feels_the_catch(biomass, data) & has_enough(self.logs(data, years)),
             biomass=biomass,
             standard_error=np.sqrt(optimum.variances[1]),
@@ -126,6 +128,8 @@ class CatchAtAge(IndexEstimator):
                 "last biomass": details[-1],
             },
         )
+        keep_effort_scale(estimate, context)
+        return estimate
 
 
 def _log_shares(data: Observations, knowledge: Knowledge, years: range) -> Floats:

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seatrial.arrays import Flags, Floats, last_of, ratio, spread
-from seatrial.population.allocation import Orders
 from seatrial.population.conditions import Conditions
 from seatrial.population.fishing import fish
 from seatrial.procedures.components import Context, Knowledge
+from seatrial.procedures.estimators.own_effort import effort_scale, in_own_units, recorded_efforts
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.outlook import Outlook
 
@@ -66,6 +66,7 @@ class Analysed:
         ]
         self._fished = np.array(landing, dtype=bool) & (f > 0).any(axis=1)
         self._fished &= np.isfinite(numbers).all(axis=(0, 1))  # or the gear too would be NaN
+        self._efforts: dict[int, Floats] = {}
         as_written = Correction(np.ones(1), np.zeros(1), assumed_effort(context.knowledge))
         self._recent = self._correction(self._fished, recent_years, as_written)
 
@@ -74,6 +75,27 @@ class Analysed:
         baseline = self._context.knowledge.baseline
         return baseline.conditions if year >= self._data.first_year else baseline.past.future
 
+    def _effort_in(self, at: int) -> Floats:
+        """[fleet, lane]: at which the written gear takes that year's catches from XSA's numbers."""
+        if at not in self._efforts:
+            gear, orders = self._gear(self._years[at]), self._orders[at]
+            year = fish(gear, self._numbers[at], orders.targets, by_effort=orders.by_effort)
+            self._efforts[at] = year.effort
+        return self._efforts[at]
+
+    def _recent_effort(self) -> Floats:
+        """E* on record, in XSA's own unit."""
+        recent = self._context.recent
+        assert recent
+        on_record = recorded_efforts(recent, self._years[0], self._data.first_year)
+        on_record = on_record[: len(self._years)] * self._fished[: len(on_record), None]
+        for row, orders in zip(on_record, self._orders, strict=False):
+            row *= orders.targets > 0
+        own, needed = np.zeros_like(on_record), last_of(on_record > 0, 1) & (recent.effort > 0)
+        for at in np.flatnonzero(needed.any(axis=(1, 2))):
+            own[at] = self._effort_in(at)
+        return effort_scale(own, on_record) * recent.effort
+
     def _correction(self, fished: Flags, years: int, otherwise: Correction) -> Correction:
         """Over the last `years` of those that are `fished` [year, lane]."""
         counted = last_of(fished, years)
@@ -81,9 +103,8 @@ class Analysed:
         found, written = np.zeros((2, *self._f.shape[1:]))
         apical = np.zeros(self._data.lanes)
         for at in np.flatnonzero(counted.any(axis=1)):
-            gear, orders = self._gear(self._years[at]), self._orders[at]
-            year = fish(gear, self._numbers[at], orders.targets, by_effort=orders.by_effort)
-            effort = np.where(counted[at], year.effort, 0.0)
+            gear = self._gear(self._years[at])
+            effort = np.where(counted[at], self._effort_in(at), 0.0)
             efforts += effort
             found += np.where(counted[at], self._f[at], 0.0)
             written += (gear.killed * effort[:, None]).sum(axis=0)
@@ -105,10 +126,11 @@ class Analysed:
         def f_of(correction: Correction, effort: Floats) -> Floats:
             return replace(outlook, conditions=correction.of(before)).f_of(effort)
 
-        # A multiple of one exerts XSA's own F of the last past year with fishing.
+        # The last past year's effort must exert that year's F, whatever the recent gear.
         effort, steady = last_past.effort, last_past.effort * before.bycatch
         wanted = f_of(last_past, effort) - f_of(recent, steady)
-        effort = effort * ratio(np.maximum(wanted, 0), f_of(recent, effort - steady))
+        scale = ratio(np.maximum(wanted, 0), f_of(recent, effort - steady))
+        effort = scale * self._recent_effort()
         effort = np.where(allocation.bycatch | before.bycatch, allocation.effort, effort)
         return replace(
             outlook,
@@ -121,9 +143,6 @@ class Analysed:
         """To the year of the advice. Efforts on record become XSA's own, as multiples of E*."""
         assert self._context.recent
         per_effort = ratio(outlook.allocation.effort, self._context.recent.effort, 1.0)
-        fishing = [
-            Orders(np.where(one.by_effort, per_effort, 1.0) * one.targets, one.by_effort)
-            for one in self._orders[len(self._years) :]
-        ]
+        fishing = [in_own_units(one, per_effort) for one in self._orders[len(self._years) :]]
         years = range(self._years[-1] + 1, self._data.year)
         return outlook.through(fishing, [self._recent.of(self._gear(year)) for year in years])

@@ -1,0 +1,24 @@
+"""An assessment finds F from the catches, so it has a unit of effort of its own for each fleet."""
+
+import numpy as np
+
+from seatrial.arrays import Floats, last_of, ratio
+from seatrial.population.allocation import Orders, RecentFishery
+
+
+def effort_scale(own: Floats, on_record: Floats) -> Floats:
+    """[fleet, lane]: `own` over recorded effort, in each fleet's last year with both; or else 1.
+
+    Both are [year, fleet, lane].
+    """
+    last = last_of((own > 0) & (on_record > 0), 1)
+    return ratio(*(np.where(last, one, 0.0).sum(axis=0) for one in (own, on_record)), 1.0)
+
+
+def recorded_efforts(recent: RecentFishery, first: int, first_projected: int) -> Floats:
+    """[year, fleet, lane] of the past years from `first` on."""
+    return recent.yearly_efforts[len(recent.yearly_efforts) - max(first_projected - first, 0) :]
+
+
+def in_own_units(orders: Orders, scale: Floats | float) -> Orders:
+    return Orders(np.where(orders.by_effort, scale, 1.0) * orders.targets, orders.by_effort)
