@@ -21,11 +21,11 @@ def _rule(dice, name, scale):
     options = {
         "index-scaled": dice.some(smoothing=(0.5, 0.2)),
         "index-slope": {"gain": dice.between(0.5, 2)},
-        "trend-and-target": {"every": dice.randint(1, 3)},
+        "trend-and-target": {"every": dice.randint(1, 3), "gain": 1.3},
         "itarget": {"multiple": dice.between(1.0, 1.6), "reduction": 0.1},
         "rfb": dice.some(trigger=(0.5, scale.index * dice.between(0.7, 1.2))),
         "two-over-three": dice.some(buffer=(0.5, True)),
-        "quadrants": {"length_years": dice.randint(1, 4)},
+        "quadrants": {"length_years": dice.randint(1, 4), "slope_gain": 0.8, "length_gain": 1.4},
         "mean-length": {"multiple": 0.9, "past_years": dice.randint(3, 10)},
         "variable-harvest": {"quantile": dice.between(0.3, 0.5), "upper": dice.between(0.4, 0.8)},
         "constant-f": {"f": f},

@@ -252,8 +252,9 @@ def build_conditions(
 
     `catchability` [lane] multiplies that of every fleet. The `past_model` fixes the unit of effort.
     """
-    if any(np.ndim(value) for value in dict(model.fishing).values()):
-        raise InputError("fishing: these settings cannot vary between replicates. Give numbers.")
+    for key, value in model.fishing:
+        if np.ndim(value):
+            raise InputError(f"fishing.{key}: it cannot vary between replicates. Give a number.")
     layout = Layout.of(model)
     curves = [AgeCurves(stock, data, years, replicates) for stock in model.all_stocks.values()]
 

@@ -12,7 +12,8 @@ def effort_scale(own: Floats, on_record: Floats) -> Floats:
     Both are [year, fleet, lane].
     """
     last = last_of((own > 0) & (on_record > 0), 1)
-    return ratio(*(np.where(last, one, 0.0).sum(axis=0) for one in (own, on_record)), 1.0)
+    own, on_record = (np.where(last, one, 0.0).sum(axis=0) for one in (own, on_record))
+    return ratio(own, on_record, 1.0)
 
 
 def recorded_efforts(recent: RecentFishery, first: int, first_projected: int) -> Floats:

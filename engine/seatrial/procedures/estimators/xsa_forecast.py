@@ -92,7 +92,7 @@ class Analysed:
         for row, orders in zip(on_record, self._orders, strict=False):
             row *= orders.targets > 0
         own, needed = np.zeros_like(on_record), last_of(on_record > 0, 1) & (recent.effort > 0)
-        for at in np.flatnonzero(needed.any(axis=(1, 2))):
+        for at in np.flatnonzero(needed.any(axis=(1, 2))).tolist():
             own[at] = self._effort_in(at)
         return effort_scale(own, on_record) * recent.effort
 
@@ -102,7 +102,7 @@ class Analysed:
         efforts = np.zeros((len(otherwise.effort), self._data.lanes))
         found, written = np.zeros((2, *self._f.shape[1:]))
         apical = np.zeros(self._data.lanes)
-        for at in np.flatnonzero(counted.any(axis=1)):
+        for at in np.flatnonzero(counted.any(axis=1)).tolist():
             gear = self._gear(self._years[at])
             effort = np.where(counted[at], self._effort_in(at), 0.0)
             efforts += effort
