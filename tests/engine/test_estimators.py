@@ -109,7 +109,10 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
             np.zeros((len(data.indices) + len(data.age_compositions) + 1, 2)),
         )
         point = point + size
+    assert_gradient_is_right(objective, point)
 
+
+def assert_gradient_is_right(objective, point):
     def evaluate(at):
         outputs, gradient = np.zeros((4, 2)), np.zeros_like(at)
         objective(at, np.ones(2), outputs, gradient)
@@ -118,6 +121,18 @@ def test_adjoint_gradients_agree_with_finite_differences(name, size):
     np.testing.assert_allclose(
         evaluate(point)[1], differences(lambda at: evaluate(at)[0], point), rtol=1e-4, atol=1e-5
     )
+
+
+def test_the_gradient_of_a_fit_to_two_indices_agrees_with_finite_differences():
+    years, draw = np.arange(2001, 2016), np.random.default_rng(1)
+    indices = {name: Series(years, draw.lognormal(0, 0.3, (15, 2))) for name in "ab"}
+    catch = Series(years, np.tile(CATCHES[:, None], 2))
+    estimator = ESTIMATORS["errors-in-variables"](r_mean=0.3, r_sd=0.1, indices=["a", "b"])
+    objective = estimator.objective(
+        Observations(2016, 2016, catch, np.ones(2), indices), catch.values
+    )
+    point = np.concatenate([[[0.3, 0.4], [7.5, 8.0]], draw.normal(0, 0.05, (14, 2))])
+    assert_gradient_is_right(objective, point)
 
 
 @pytest.mark.parametrize("name", ["schaefer", "fox", "pulse", "baranov"])

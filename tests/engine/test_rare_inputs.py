@@ -247,3 +247,24 @@ def test_a_distribution_on_the_catch_equation_is_refused_by_name():
     settings = {"fishing": {"equation": "pulse", "timing": {"uniform": [0.1, 0.9]}}}
     with pytest.raises(InputError, match=r"fishing\.timing"):
         project(small(settings))
+
+
+def test_a_summary_has_every_column_of_a_long_table_by_replicate():
+    """The first thousand have a low M, and the greater part a high one."""
+    mortality = np.repeat([0.2, 0.4], [1000, 1100])
+    tables = {
+        "m.csv": table(
+            age=np.tile(range(1, 7), 2100),
+            replicate=np.repeat(range(1, 2101), 6),
+            value=np.repeat(mortality, 6),
+        ),
+        "w.csv": by_age(PAST, WEIGHT),
+    }
+    given = {
+        "stock.natural_mortality": {"file": "m.csv", "column": "value"},
+        "stock.weight": {"file": "w.csv"},
+        "simulation.replicates": 2100,
+    }
+    study, high = calm(given, tables=tables), calm({"stock.natural_mortality": 0.4})
+    found, expected = (summarise(one, one.scenarios[0]).msy for one in (study, high))
+    assert found == pytest.approx(expected, rel=1e-5)

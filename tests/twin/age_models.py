@@ -129,6 +129,8 @@ def _depletion_at_msy(c, written, anchor, h, f_msy):
         level_where(lambda x: state(x).f()[0], f_msy, highest),
         (highest / 0.002) ** (1 / 599),
     )
+    if np.isclose(state(highest).f()[0], f_msy, rtol=1e-9):  # beyond the cap, F can fall again
+        level = highest
     rival = max(landings(level / step), landings(min(level * step, highest)))
     assert rival <= landings(level) * (1 + 1e-9), "the assessment's FMSY is not the best"
     return depletion(level)
