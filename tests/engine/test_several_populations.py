@@ -338,3 +338,32 @@ def test_a_lane_is_fished_alike_whatever_its_neighbours_do(equation, in_place):
         for name in ("survivors", "catch", "effort", "ssb", "shortfall"):
             found, expected = getattr(together, name)[..., lane], getattr(alone, name)[..., 0]
             np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9)
+
+
+def test_a_stock_that_the_named_fleet_misses_keeps_its_own_exploitable_biomass():
+    fleets = {
+        "young": {"effort": 0.2, "selectivity": GEAR, "stocks": {"north": {}}},
+        "old": {"effort": 0.02, "selectivity": [0, 0, 0, 0, 1, 1], "stocks": {"north": {}}},
+        "pots": {"effort": 0.1, "selectivity": GEAR, "stocks": {"south": {}}},
+    }
+    settings = {"stock": None, "stocks": {"north": STOCK, "south": STOCK}, "fleets": fleets}
+    settings |= {"indices": {}, **rule("constant-effort")}
+    named = calm(settings | {"fishing.exploitable_fleet": "pots"})
+    np.testing.assert_allclose(project(named)["biomass"], project(calm(settings))["biomass"])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_best_efforts_reach_the_top_of_a_ridge_in_any_order_of_the_fleets(order):
+    """Both take the one stock, but the second takes it older, and so yields more alone."""
+    fleets = {
+        "young": {"effort": 0.3, "selectivity": [0, 1, 1, 1, 1, 1]},
+        "old": {"effort": 0.3, "selectivity": [0, 0.9, 1, 1, 1, 1]},
+    }
+    settings = {"fleets": dict([*fleets.items()][::order]), "indices": {}}
+    study = calm(
+        settings | {"conditioning": {"type": "equilibrium"}} | rule("fleet-effort", blend=1)
+    )
+    found = project(study)
+    assert not found["catch:young"].any()
+    alone = calm({"fleets": {"old": fleets["old"]}, "indices": {}} | rule("constant-effort"))
+    assert found["f"][0, 0] == pytest.approx(project(alone)["f_msy"][0], rel=1e-4)

@@ -150,13 +150,14 @@ def mean_survival(Z):
 
 def exploitable_biomass(conditions, numbers, shares):
     """B = Σ N w' v̄ of each stock, v̄ being the fleets' mean selectivity."""
-    if named := conditions.fishing.exploitable_fleet:
-        shares = np.array([1.0 * (name == named) for name in conditions.fleets])
+    named = np.array([name == conditions.fishing.exploitable_fleet for name in conditions.fleets])
     biomass = []
     for s in range(len(conditions.stocks)):
         v = conditions.steady_v[:, s, 0]
         selects = v.any(axis=1)
         weights = shares * selects if (shares * selects).any() else 1.0 * selects
+        if (named & selects).any():
+            weights = 1.0 * named
         mean_v = shares_of(weights) @ v if selects.any() else 1.0
         biomass.append((numbers[s] * conditions.catch_weight[s] * mean_v).sum())
     return np.array(biomass)

@@ -127,12 +127,12 @@ class Conditions:
             return self.without_noise.exploitable
         named, by_stock = self.model.fishing.exploitable_fleet, []
         mix = np.ones((len(self.killed), 1)) if self.fleet_mix is None else self.fleet_mix
-        if named:
-            mix = np.array([[float(name == named)] for name in self.layout.fleets])
+        chosen = np.array([[name == named] for name in self.layout.fleets])
         for member in self.layout.membership:
             patterns = self.selectivity * member
             catching = patterns.any(axis=1)
             weights = np.where((mix * catching).any(axis=0), mix, 1.0) * catching
+            weights = np.where((chosen & catching).any(axis=0), chosen, weights)
             mean = (patterns * ratio(weights, weights.sum(axis=0))[:, None]).sum(axis=0)
             by_stock.append(np.where(catching.any(axis=0), mean, member))
         return stack(by_stock) * self.catch_weight

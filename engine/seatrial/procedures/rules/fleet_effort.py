@@ -35,23 +35,48 @@ class FleetEffort(Rule):
         return []
 
     def best_multiples(self, knowledge: Knowledge) -> Floats:
-        """[fleet, 1], by a search along one fleet's effort at a time, in a narrowing window."""
+        """[fleet, 1]. Yield has several humps where stocks differ, and a cliff where one fails.
+
+        So the search is global, and takes no gradient. Among equals it leans to no change.
+        """
+        from scipy.optimize import differential_evolution
+
         conditions, base = knowledge.conditions, knowledge.baseline
         prices = [
             curves.stock.price if self.maximise == "value" else 1.0 for curves in conditions.curves
         ]
-        best = np.ones_like(base.effort)
-        for window in self.most * 0.9 ** np.arange(90):
-            for fleet in range(len(best)):
-                trials = np.tile(best, 33)
-                trials[fleet, 1:] = np.clip(
-                    best[fleet] + np.linspace(-window, window, 32), 0, self.most
-                )
-                landings = steady_state(
-                    conditions, base.unfished, trials * base.effort
-                ).landings.sum(axis=1)
-                best[:, 0] = trials[:, (np.array(prices)[:, None] * landings).sum(axis=0).argmax()]
-        return best
+        # By size, so that the search is the same in whatever order the fleets are written.
+        places = np.argsort(np.argsort(base.shares[:, 0], kind="stable"))
+
+        def worth(multiples: Floats) -> Floats:
+            effort = multiples[places] * base.effort
+            landings = steady_state(conditions, base.unfished, effort).landings.sum(axis=1)
+            return np.asarray(prices @ landings)
+
+        draw, fleets = np.random.default_rng(0), len(places)
+        starts = draw.random((fleets, 30 + 20 * fleets))
+        starts *= self.most * draw.random(starts.shape[1])  # light fishing too
+        starts[:, 0] = 1
+        scale = worth(starts).max() or 1.0
+
+        def loss(trials: Floats) -> Floats:
+            multiples = trials.clip(0, self.most)
+            return np.asarray(1e-8 * ((multiples - 1) ** 2).mean(axis=0) - worth(multiples) / scale)
+
+        best = differential_evolution(
+            loss,
+            [(-self.most, 2 * self.most)] * fleets,  # beyond the limits, to reach them exactly
+            strategy="rand1bin",
+            recombination=0.9,
+            init=starts.T,
+            seed=0,
+            tol=1e-14,
+            maxiter=1000 * fleets,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+        )
+        return np.asarray(best.x).clip(0, self.most)[places, None]
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         memo, key = context.knowledge.conditions.memo, (self.name, self.maximise, self.most)
