@@ -164,13 +164,13 @@ def run(
     out: Place | None = None,
     *,
     settings: Mapping[str, Any] | None = None,
-    only: Sequence[str] = (),
+    only: Sequence[str] | None = (),
     reference_only: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Run:
     """Run or resume. `settings` replace values by dotted key, as `--set` does."""
-    manifest, folder = prepare(study, out, settings, only, reference_only)
+    manifest, folder = prepare(study, out, settings, only or (), reference_only)
     _warn(idle_run_options(manifest, jobs, scheduler))
     launch.run_here(manifest, folder, jobs, scheduler)
     return Run(folder)

@@ -84,6 +84,34 @@ def test_quantiles():
     )
 
 
+@pytest.mark.parametrize("replicates", [1, 2, 3, 50])
+@pytest.mark.parametrize(
+    ("weights", "expected"),
+    [
+        ([0.09, 0.9, 0.01], [10, 10, 10, 20, 40]),
+        ([0.74, 0.01, 0.25], [10, 20, 20, 40, 40]),
+        ([0.3, 0.2, 0.5], [10, 10, 30, 40, 40]),
+        ([1 / 3] * 3, [10, 10, 20, 40, 40]),
+    ],
+)
+def test_scenarios_without_noise_have_their_weight_however_many_copies(
+    replicates, weights, expected
+):
+    values = np.repeat([[20.0], [10.0], [40.0]], replicates, axis=1)
+    found = pooled_quantiles(values, np.array(weights), [0, 0.05, 0.5, 0.95, 1])
+    assert found == pytest.approx(expected)
+
+
+def test_a_candidate_whose_replicates_differ_is_interpolated_beside_one_whose_do_not():
+    values = np.array([[[1, 1], [5, 5]], [[1, 2], [5, 5]], [[np.nan] * 2, [5, 5]]])
+    found = pooled_quantiles(values, np.full(2, 0.5), [0.25])[0]
+    np.testing.assert_allclose(found, [1, 1.75, np.nan])
+
+
+def test_one_replicate_has_no_monte_carlo_error():
+    assert np.isnan(spread_of(np.ones((2, 1)), np.full(2, 0.5)).error)
+
+
 def test_the_monte_carlo_error_knows_that_scenarios_share_their_draws():
     shared = np.random.default_rng(1).normal(size=400)
     assert spread_of(np.array([[shared] * 4]), np.full(4, 0.25)).error[0] == pytest.approx(

@@ -295,6 +295,14 @@ def test_a_rule_sees_the_ssb_that_its_own_advice_leaves_at_spawning():
     assert (found["estimated_ssb"][0, 0], f) == pytest.approx((ssb, 0.3 * ssb / 2000))
 
 
+@pytest.mark.parametrize("part", [0.85, 0.88, 0.91, 0.94, 0.97])
+def test_a_rule_closes_if_its_own_catch_would_take_the_spawners_below_its_step(part):
+    autumn = {"stock.fishing_before_spawning": 0.7, "fleets.trawl.effort": 0.6}
+    limit = part * np.multiply(NUMBERS, WEIGHT) @ MATURITY
+    step = rule("ices-msy", f_msy=0.5, trigger=limit, limit=limit, below_limit="zero")
+    assert project(calm(autumn | FROM_NUMBERS | EXACT | step))["catch"][0, 0] == 0
+
+
 def test_ices_cuts_a_catch_that_would_leave_less_than_blim_though_ssb_is_above_it():
     start = FROM_NUMBERS | {"conditioning.numbers": [10, 10, 10, 400, 300, 200]} | EXACT
     on_the_line = project(calm(start | rule("ices-msy", f_msy=0.5, trigger=1000)))["ssb"][:2, 0]

@@ -14,10 +14,33 @@ def pooled_mean(values: Values, weights: Floats) -> Floats:
 
 
 def pooled_quantiles(values: Values, weights: Floats, probabilities: Sequence[float]) -> Floats:
-    """[probability, ...] of one sample in which each replicate has its scenario's weight.
+    """[probability, ...] of one sample in which each replicate has its scenario's weight."""
+    found = _interpolated(values, weights, probabilities)
+    # With one value for each scenario, interpolation would all but ignore their weights.
+    if len(weights) > 1 and (alike := (values == values[..., :1]).all(axis=(-2, -1))).any():
+        return np.where(alike, _of_scenarios(values[..., 0], weights, probabilities), found)
+    return found
 
-    Each value stands at the middle of its weight, and the ends are stretched to 0 and 1. With equal
-    weights this is the usual linear interpolation (R's type 7).
+
+def _of_scenarios(values: Values, weights: Floats, probabilities: Sequence[float]) -> Floats:
+    """From [..., scenario]: the value whose weight holds the probability; at an edge, as type 7."""
+    order = np.argsort(values, axis=-1)
+    ordered = np.take_along_axis(values, order, axis=-1).astype(float)
+    passed = np.cumsum(weights[order], axis=-1)[..., :-1] / weights.sum()
+    found = []
+    for probability in probabilities:
+        low, high = (
+            np.take_along_axis(ordered, (passed < edge).sum(axis=-1, keepdims=True), axis=-1)
+            for edge in (probability - 1e-12, probability + 1e-12)
+        )
+        found.append((low + (1 - probability) * (high - low))[..., 0])
+    return np.array(found)
+
+
+def _interpolated(values: Values, weights: Floats, probabilities: Sequence[float]) -> Floats:
+    """Each value stands at the middle of its weight, and the ends are stretched to 0 and 1.
+
+    With equal weights this is the usual linear interpolation (R's type 7).
     """
     flat = values.reshape(*values.shape[:-2], -1)
     size = flat.shape[-1]

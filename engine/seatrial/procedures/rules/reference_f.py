@@ -16,7 +16,8 @@ class ReferenceF(Rule):
 
     With an MBAL, and SSB below it, the TAC is the mean of the catch at each target and the catch
     that would bring SSB to the MBAL in a year (ICES 1995, section 4.1.1.1). That the SSB meant is
-    the forecast for the TAC's year is a reading. No target is taken above F = 2.
+    the forecast for the TAC's year is a reading. No target is taken above F = 2. The status quo
+    is the F of recent effort: with `shortcut`, which knows catchability, it rises as that does.
     """
 
     name = "reference-f"
