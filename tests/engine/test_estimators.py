@@ -184,6 +184,24 @@ def test_production_models_recover_the_truth(name, settings):
     )
 
 
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+@pytest.mark.parametrize("name", ["schaefer", "fox"])
+def test_production_models_recover_the_truth_in_any_unit_of_weight(name, unit):
+    data, biomass = production_data(fox=name == "fox")
+    data = replace(data, catch=Series(data.catch.years, unit * data.catch.values))
+    found = ESTIMATORS[name]().estimate(data, Context(None))
+    assert found.converged.all()
+    assert found.biomass[0] == pytest.approx(unit * biomass, rel=1e-4)
+
+
+def test_index_from_cuts_early_years_and_keeps_the_survey_of_the_decision_year():
+    years = np.arange(2011, 2017)
+    survey = Series(years, np.array([[90.0], [70], [1], [2], [3], [10]]))
+    data = replace(production_data()[0], indices={"a": survey})
+    found = ESTIMATORS["index-mean"](years=4, index_from=2013).estimate(data, Context(None))
+    assert found.index[0] == pytest.approx(4)
+
+
 def test_the_schaefer_standard_error_matches_the_spread_of_estimates():
     data, _ = production_data()
     years, noise = data.catch.years, np.random.default_rng(1).lognormal(0, 0.05, (15, 1000))

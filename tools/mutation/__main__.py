@@ -82,7 +82,7 @@ def _verdicts(mutants: list[Mutant], jobs: int, patience: float) -> dict[str, st
 def main() -> int:
     parser = argparse.ArgumentParser("python -m tools.mutation", description=__doc__)
     parser.add_argument("--mutants", type=int, default=200, help="that change behaviour")
-    parser.add_argument("--seed", type=int, default=1, help="gives another draw")
+    parser.add_argument("--seed", type=int, default=5, help="gives another draw")
     parser.add_argument("--jobs", type=int, default=allowed_cores())
     parser.add_argument("--seconds", type=float, default=240, help="of tests for one mutant")
     options = parser.parse_args()
