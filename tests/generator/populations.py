@@ -229,7 +229,7 @@ def drive(dice, wishes, draft, landing, by_catch):
     """Gives the landing fleets a past of catches or of effort."""
     past = draft.past
     closure = (
-        dice.choice([past[-1:], past[-2:], past[3:4]])
+        dice.choice([past[-1:], past[-2:], past[3:4], past[-4:]])
         if wishes.closures and dice.chance(0.15)
         else ()
     )

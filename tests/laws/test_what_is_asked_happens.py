@@ -47,11 +47,19 @@ def assert_hits(draft, start, achieved, wanted):
     banned = [
         f"effort:{key.split('.')[1]}" for key, new in entry["measures"].items() if new == 1000
     ]
+    study = draft.study()
+    recent = condition(study, study.scenarios[0]).recent
+    retired = [
+        f"effort:{name}"
+        for name, effort in zip(study.base.fleets, recent.effort, strict=True)
+        if not effort.any()
+    ]
     for label, found in outcomes(draft).items():
         assert_close(found["estimated_ssb"][start:], found["ssb"][start:], (label, "perceived"))
         assert not found["failed"].any()
+        idle = [name for name in retired if name in found.yearly and not found[name].any()]
         efforts = [
-            name for name in found.yearly if name.startswith("effort") and name not in banned
+            name for name in found.yearly if name.startswith("effort") and name not in banned + idle
         ]
         capped = found["shortfall"] > 0
         if fishing.get("equation") == "pulse":  # its cap is on each age, and leaves effort as it is

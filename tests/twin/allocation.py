@@ -17,14 +17,19 @@ class Recent:
 
     @classmethod
     def of(cls, past):
-        with_catch = [catch for catch in past.reported.values() if catch.any()]
-        catch = (
-            sum(with_catch[-past.model.history.recent_years :])
-            if with_catch
-            else past.start.counted
-        )
         bycatch = past.future.is_bycatch
         lands = past.future.K.any(axis=(2, 3)) & past.future.quota.astype(bool)  # [fleet, stock]
+
+        def recent_catch(f):
+            open_years = [
+                catch[f]
+                for catch in past.reported.values()
+                if catch.any() and lands[catch > 0].any(axis=0)[lands[f]].all()
+            ]
+            last = open_years[-past.model.history.recent_years :]
+            return np.mean(last) if last else past.start.counted[f]
+
+        catch = np.array([recent_catch(f) for f in range(len(bycatch))])
 
         def is_shut_in(year, f):
             fishing = (year.effort > 0) & ~bycatch
@@ -51,6 +56,11 @@ class Recent:
         of_the_able = weights * conditions.can_land
         return shares_of(of_the_able if of_the_able.any() else weights)
 
+    def shares_within(self, conditions, fleets):
+        """θ rescaled among some fleets; equal if all of theirs are 0."""
+        theta = self.shares(conditions) * fleets
+        return shares_of(theta if theta.any() else 1.0 * (fleets & ~conditions.is_bycatch))
+
     def with_unit_effort(self, conditions):
         """If nobody has fished, θ/A stands for E*."""
         bycatch = conditions.is_bycatch
@@ -65,14 +75,13 @@ def divide(conditions, recent, limits, by_effort):
 
     A unit's fleets are flags, one for each fleet.
     """
-    theta, bycatch = recent.shares(conditions), conditions.is_bycatch
-    amount = np.zeros(len(theta))
+    bycatch = conditions.is_bycatch
+    amount = np.zeros(len(bycatch))
     for fleets, limit in limits:
         if by_effort:
             amount += fleets * recent.effort * limit
         else:
-            own = theta * fleets
-            amount += shares_of(own if own.any() else 1.0 * (fleets & ~bycatch)) * limit
+            amount += recent.shares_within(conditions, fleets) * limit
     if by_effort:
         return Targets.of_effort(amount)
     return Targets(np.where(bycatch, recent.effort, amount), bycatch)

@@ -132,7 +132,10 @@ class Forecast:
         pattern = self.recent.effort
         if not self.by_effort:
             available = np.einsum("fsra,sra->fs", c.K, c.catch_weight * self.population.numbers)
-            pattern = ratio(self.recent.shares(c), (available * c.quota).sum(axis=1))
+            theta = self.recent.shares(c)
+            if not (theta * self.fleets).any():
+                theta = theta + self.recent.shares_within(c, self.fleets)
+            pattern = ratio(theta, (available * c.quota).sum(axis=1))
             pattern = pattern * ratio(
                 self.status_quo @ (c.apex * ~c.is_bycatch) or 1.0, pattern @ c.apex
             )

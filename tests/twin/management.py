@@ -214,8 +214,9 @@ class Manager:
     def _decide(self, seen, estimate, limits):
         unit = seen.unit
         together = sum(one.fleets for one in self.units if one.stock == unit.stock).astype(bool)
-        theta = self._shares(seen.year)
-        part = ratio(theta @ unit.fleets, theta @ together) if self.sees_whole else 1.0
+        theta = self.world.recent.shares_within(self.world.conditions(seen.year), together)
+        alone = (together == unit.fleets).all()
+        part = theta @ unit.fleets if self.sees_whole and not alone else 1.0
         if estimate.forecast:
             others = [
                 (one.fleets, limits[one.number]) for one in self.units if one.stock != unit.stock
@@ -319,6 +320,14 @@ class Deciding:
         wanted = np.maximum(wanted, convert(limits.floor) if limits.floor else 0.0)
         return wanted if limits.ceiling is None else np.minimum(wanted, convert(limits.ceiling))
 
+    def is_left_out(self, advice):
+        world, fleets = self.manager.world, self.unit.fleets.astype(bool)
+        if self.manager.by_effort:
+            return not world.recent.effort[fleets].any()
+        lands = not world.conditions(self.seen.year).is_bycatch[fleets].all()
+        nothing = not (self.part or np.any(advice) or world.recent.catch[fleets].any())
+        return self.reads_stock and lands and nothing
+
     def decision(self):
         unit, on_failure = self.unit, self.manager.candidate.entry.on_failure
         estimate = self.at_spawning()
@@ -336,6 +345,7 @@ class Deciding:
         locked = not np.any(advice) and (desk.scaled == 0 or (failed and was_closed))
         if self.rule.name == "constant-effort":
             locked = not self.manager.world.recent.effort.any()
+        locked = locked or (len(self.manager.units) > 1 and self.is_left_out(advice))
         level, catch = (
             self.level_of(advice),
             self.seen.last_tac if self.manager.sets_effort else advice,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, last_of, stack
+from seatrial.arrays import Flags, Floats, last_of, ratio, stack
 from seatrial.conditioning.history import Past
 from seatrial.observation.real_data import yearly_values
 from seatrial.population.allocation import RecentFishery
@@ -29,21 +29,25 @@ def reported_catches(past: Past) -> Floats:
 
 
 def recent_fishery(past: Past, catches: Floats) -> RecentFishery:
-    """From the reported `catches`. If no past year was fished, from the state before them."""
-    conditions = past.conditions
-    fished = catches.sum(axis=1) > 0  # [year, lane]
-    counted = last_of(fished, conditions.model.history.recent_years)
-    catch = (catches * counted[:, None]).sum(axis=0)
-    catch = np.where(fished.any(axis=0), catch, reported(past.start))
-
-    effort, bycatch = past.start.effort, conditions.future.bycatch
-    future = conditions.future
+    """From the reported `catches`. If no past year was open to a fleet, from the state before."""
+    future = past.conditions.future
     lands = (future.layout.membership[:, None] * future.counted).any(axis=2)  # [stock, fleet, lane]
+
+    def is_closed(fishing: Flags) -> Flags:
+        """[..., fleet, lane]: nobody lands one of its stocks, or nobody fishes at all."""
+        landed = (lands & fishing[..., None, :, :]).any(axis=-2, keepdims=True)
+        nobody = ~fishing.any(axis=-2, keepdims=True)
+        return np.asarray(np.any(lands & ~landed, axis=-3) | nobody)
+
+    counted = last_of(~is_closed(catches > 0), future.model.history.recent_years)
+    years = counted.sum(axis=0)
+    catch = np.where(years > 0, ratio((catches * counted).sum(axis=0), years), reported(past.start))
+
+    effort, bycatch = past.start.effort, future.bycatch
     for year in past.years:
         fishing = year.effort * ~bycatch > 0
-        closed = ~(lands & fishing).any(axis=1, keepdims=True)  # [stock, 1, lane]
         # A fleet with a recent catch has a share of any TAC, so it has an effort to go back to.
-        would_fish = (catch > 0) | (lands & closed).any(axis=0) | ~fishing.any(axis=0)
+        would_fish = (catch > 0) | is_closed(fishing)
         effort = np.where(would_fish & ~fishing & ~bycatch, effort, year.effort)
     yearly = np.array([year.effort for year in past.years]).reshape(-1, *past.latest.effort.shape)
     return RecentFishery(catch, effort, yearly)

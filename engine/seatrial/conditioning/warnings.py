@@ -21,6 +21,7 @@ def warnings_of(conditioned: Conditioned, cycle: Management) -> list[str]:
         *_curves(conditioned),
         *_tables(conditioned),
         *_fishery(conditioned, cycle),
+        *_closures(conditioned, cycle),
         *_data(conditioned),
     ]
 
@@ -142,6 +143,30 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
             yield (
                 f"The effort takes {multiple:.3g} times the recent catches in the tables, so F "
                 "jumps under the last TAC. Check their units, and the stock's size."
+            )
+
+
+def _closures(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
+    """Of some fleets, while others fish."""
+    fleets, recent = conditioned.model.fleets, conditioned.recent
+    given = any(fleet.share is not None for fleet in fleets.values())
+    landing = ~conditioned.conditions.future.bycatch.all(axis=1)
+    for name, unit in cycle.units.items() if recent.catch.any() else ():
+        own = np.array([fleet in unit.fleets for fleet in fleets]) & landing
+        if own.any() and not given and not recent.catch[own].any():
+            yield (
+                f"Unit {name} has no recent catch: it has no part of a TAC that it shares, and its "
+                "fleets have equal parts of their own. Give the fleets a `share`."
+            )
+        if own.any() and not recent.effort[own].any():
+            yield f"Unit {name} has no recent effort, so no multiple of effort can open it."
+    years = conditioned.reported_catch
+    lately = years[-conditioned.model.history.recent_years :].any(axis=(0, 2))
+    if len(years) and years[-1].any() and not given and not cycle.units:
+        for name in np.array([*fleets])[recent.catch.any(axis=1) & ~lately]:
+            yield (
+                f"Fleet {name} has the share of the TAC that it had before its stock was closed. "
+                "If it is not to fish again, give the fleets a `share`."
             )
 
 

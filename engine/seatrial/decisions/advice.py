@@ -220,7 +220,8 @@ def _working(
             )
         if np.any(decision.locked):
             warnings.append(
-                "The fishery is shut, and this procedure cannot open it. Give --last-tac."
+                "The fishery is shut, and this procedure cannot open it. Give --last-tac"
+                + (", or the fleets a `share`." if candidate.entry.units else ".")
             )
 
     def first_lane(values: Floats | float) -> list[float]:

@@ -23,7 +23,7 @@ class Orders:
 class RecentFishery:
     """The recent past, from which the future carries on. Years of closure are passed over."""
 
-    catch: Floats  # [fleet, lane] reported, summed over the recent years
+    catch: Floats  # [fleet, lane] reported, the mean of the recent years
     effort: Floats  # [fleet, lane] of the last year
     yearly_efforts: Floats  # [year, fleet, lane] of the whole past
 

@@ -116,7 +116,10 @@ class Outlook:
             return np.ones((1, 1))
         if self.control.by_effort:
             return allocation.effort
-        directed = ratio(allocation.shares, weigh(self.conditions.counted, self.numbers))
+        # Fleets without any share still take their own unit's TAC.
+        own = allocation.shares_among(self._fleets)
+        shares = allocation.shares + np.where((own * allocation.shares).any(axis=0), 0.0, own)
+        directed = ratio(shares, weigh(self.conditions.counted, self.numbers))
         size = (self.status_quo * apex * ~allocation.bycatch).sum(axis=0)
         directed *= ratio(np.where(size > 0, size, 1.0), (directed * apex).sum(axis=0))
         return np.asarray(directed + allocation.effort * allocation.bycatch)

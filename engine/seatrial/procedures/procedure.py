@@ -58,7 +58,7 @@ class Procedure:
         self._all_converged = np.ones(len(lanes), dtype=bool)
         self._converts = first.sets_effort and not first.rule.sets_effort
         # Such a rule speaks of the whole stock's landings, of which a unit has its part.
-        self._stock_wide = first.estimates_biomass and bool(first.rule.needed() - {"series"})
+        self.stock_wide = first.estimates_biomass and bool(first.rule.needed() - {"series"})
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
         if not self.estimator:
@@ -79,7 +79,7 @@ class Procedure:
         by_catch = self.first.limits.relative_to == "catch"
         before = data.catches(data.year - 1)[-1] if by_catch else last.catch
         context.previous, context.last_advice = before, advised.catch
-        if self._stock_wide:
+        if self.stock_wide:
             context.previous = ratio(before, context.part)
             context.last_advice = ratio(advised.catch, context.part)
         previous = last.limit if self.first.sets_effort else before
@@ -108,7 +108,7 @@ class Procedure:
             level = value
             if estimate.outlook and not self.first.sets_effort:
                 level = ratio(value, context.part)
-                if self._stock_wide and not np.all(context.part):  # the other units still fish
+                if self.stock_wide and not np.all(context.part):  # the other units still fish
                     whole = self._level_for(advice.value, estimate, context)
                     level = np.where(context.part == 0, np.maximum(whole, 0), level)
             catch = last.catch if self.rule.sets_effort else value
@@ -131,7 +131,7 @@ class Procedure:
     def _level_for(self, advice: Floats, estimate: Estimate, context: Context) -> Floats:
         if self.rule.sets_effort or not estimate.outlook:
             return advice
-        if self._stock_wide:
+        if self.stock_wide:
             return estimate.outlook.level_for(advice)
         return self._effort_for(advice, estimate, context)
 
@@ -139,7 +139,7 @@ class Procedure:
         """From the rule's advice to the unit's TAC, or multiple of effort."""
         if self._converts:
             return self._level_for(advice, estimate, context)
-        if self._stock_wide:
+        if self.stock_wide:
             return self._level_for(advice, estimate, context) * context.part
         return advice
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio, spread
+from seatrial.arrays import Flags, Floats, ratio, spread
 from seatrial.numerics.turns import take_turns
 from seatrial.observation.records import Record
 from seatrial.population.allocation import Allocation, Orders
@@ -192,6 +192,19 @@ class Management:
             limits = dict(zip(self.units, take_turns(reply, [*limits.values()]), strict=True))
         for unit, estimate, data in views:
             unit.decision = self._decision(unit, estimate, data, unit.context, limits)
+            if len(self.units) > 1:
+                unit.decision.locked = unit.decision.locked | self._is_left_out(unit, allocation)
+
+    def _is_left_out(self, unit: Unit, allocation: Allocation) -> Flags | bool:
+        """It has not fished of late, so it has no effort to multiply, or no part of the TAC."""
+        assert unit.decision
+        if self.procedure.first.sets_effort:
+            return np.asarray(~allocation.effort[unit.fleets].any(axis=0))
+        if not self.procedure.stock_wide:
+            return False
+        idle = ~self._handover.recent.catch[unit.fleets].any(axis=0)
+        idle = idle & ~allocation.bycatch[unit.fleets].all(axis=0)
+        return np.asarray(idle & (unit.context.part == 0) & (unit.decision.advised.limit == 0))
 
     def _decision(
         self,
