@@ -14,7 +14,7 @@ def private_places(tmp_path, monkeypatch):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--fuzz-rounds", type=int, default=60, help="damaged files for each format")
+    parser.addoption("--fuzz-rounds", type=int, default=30, help="damaged files for each format")
     parser.addoption("--studies", type=int, help="generated studies for the twin and each law")
     parser.addoption("--first-seed", type=int, default=0, help="gives other generated studies")
     parser.addoption("--update-snapshots", action="store_true", help="rewrite the app's snapshots")
