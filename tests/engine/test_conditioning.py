@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers import CATCHES, MATURITY, WEIGHT, calm, project, small
+from helpers import CATCHES, MATURITY, WEIGHT, calm, project, small, table
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import span_warnings, summarise
 from seatrial.errors import InputError
@@ -55,6 +55,32 @@ def test_a_fit_recovers_the_truth_from_its_own_data():
     assert found.ssb0 == pytest.approx(10_000, rel=1e-4)
     assert found.estimates["indices.survey.hyperstability"] == pytest.approx(0.6, rel=1e-4)
     assert found.catchabilities["indices.survey"] == pytest.approx(0.02, rel=1e-3)
+
+
+def test_exact_data_give_back_the_stock_though_deviations_could_explain_them():
+    surveys = {"indices.survey.first_year": 2001, "age_compositions.ages": {"fleet": "trawl"}}
+    truth = calm(BY_CATCH | surveys | {"age_compositions.ages.first_year": 2001}, tables=past())
+    data = condition(truth, truth.scenarios[0]).data
+    shares = data["age_compositions.ages"].observed.values[..., 0]
+    tables = past(index=data["indices.survey"].observed.values[:, 0]) | {
+        "ages.csv": table(year=YEARS, **{str(at + 1): row for at, row in enumerate(shares.T)})
+    }
+    wanted = {
+        "stock.natural_mortality": 0.25,
+        "stock.recruitment.steepness": truth.base.stock.recruitment.steepness,
+    }
+    changes = {
+        "stock.recruitment.ssb0": None,
+        "stock.recruitment.steepness": 0.9,
+        "stock.natural_mortality": 0.35,
+        "indices.survey.history": {"file": "past.csv", "column": "index"},
+        "age_compositions.ages.history": {"file": "ages.csv"},
+        "conditioning": {"type": "fit", "estimate": [*wanted]},
+    }
+    found = summary_of(BY_CATCH | surveys | changes, tables)
+    assert found.converged
+    assert found.ssb0 == pytest.approx(10_000, rel=1e-4)
+    assert found.estimates == pytest.approx(wanted, rel=1e-6)
 
 
 def test_a_fit_to_a_flat_index_says_that_it_did_not_converge():

@@ -5,7 +5,7 @@ equations.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,8 @@ from seatrial.study.schema.operating_model import OperatingModel
 
 _DIFFERENCE = 1e-5
 _SHORTFALL_PENALTY = 100.0
+_CRAWL = 30  # steps that the fit would still need, at the pace of its last
+_STEEP = 1e7  # a curvature that takes data with errors of about 0.1% or less
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,7 @@ class Problem:
             if not objectives.min() < best:
                 break
             point, first = trials[:, objectives.argmin()], np.isinf(best)
-            best = float(objectives.min())
+            gain, best = best - objectives.min(), float(objectives.min())
             gradient, hessian = self._linearise(point)
             for key, own in zip(self.settings, np.diag(hessian)[1:], strict=False):
                 if first and own == 0 and hessian[0, 0] > 0:
@@ -162,6 +164,8 @@ class Problem:
             trials = point[:, None] - np.transpose(
                 [step * length for step in steps for length in (0.1, 0.3, 0.6, 0.8, 1, 1.4)]
             )
+            if curvature.max() > _STEEP and remaining > max(_CRAWL * gain, 1e-4):
+                trials = np.column_stack([trials, *self._unchecked_steps(point - steps[0])])
         if not np.isfinite(best):
             raise InputError(
                 "the model cannot be fitted to these data. Check their units and years."
@@ -169,6 +173,16 @@ class Problem:
         # The symmetric root, since the axes' signs and order rest on rounding.
         root = axes / np.sqrt(curvature) @ axes.T
         return Solution(point, root, self.corrections, best, bool(converged))
+
+    def _unchecked_steps(self, point: Floats) -> Iterator[Floats]:
+        """Exact data make a narrow, curved valley: a full step leaves it, and more return."""
+        for _ in range(8):
+            with np.errstate(all="ignore"):
+                gradient, hessian = self._linearise(point)
+            if not (np.isfinite(hessian).all() and np.isfinite(gradient).all()):
+                return
+            point = point - np.linalg.lstsq(hessian, gradient)[0]
+            yield point
 
     def _linearise(self, point: Floats) -> tuple[Floats, Floats]:
         size = len(point)

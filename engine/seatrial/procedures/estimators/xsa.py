@@ -45,7 +45,8 @@ class Xsa(Estimator):
     geometric mean recruitment. That F is divided among the fleets by their gear and catches. It
     needs three years of catch at age in a row, and fails once that or every survey is six years
     overdue. The standard error reflects the survivors' weights alone. Shrinkage biases the estimate
-    when F changes fast, and hugely after a token TAC; a larger `shrinkage_se` damps that.
+    when F changes fast, and hugely after a token TAC; a larger `shrinkage_se` damps that. Without a
+    `plateau_age`, little else pins the stock's size, and the bias can be several-fold.
     """
 
     name = "xsa"
