@@ -144,5 +144,9 @@ def test_law_14_no_data_are_a_counted_failure_and_data_end_it(draft):
         assert np.isfinite(own["tac"]).all()
         if sources(study, candidate) and not candidate.code:
             assert own["failed"][0].all(), candidate.name
-            if candidate.cost < 1 and candidate.entry.on_failure != "close" and own["catch"].all():
+            # Data from a fleet come only while it fishes.
+            used = [study.base.sources.get(key) for key in sources(study, candidate)]
+            fleets = {f"catch:{getattr(source, 'fleet', None)}" for source in used}
+            fishes = all(own[name].all() for name in {"catch", *fleets} & set(own.yearly))
+            if candidate.cost < 1 and candidate.entry.on_failure != "close" and fishes:
                 assert not own["failed"][-2:].any(), candidate.name
