@@ -102,6 +102,13 @@ def test_scenarios_without_noise_have_their_weight_however_many_copies(
     assert found == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("count", [10, 20, 30])
+def test_a_quantile_between_two_scenarios_does_not_turn_on_rounding(count):
+    values, edges = np.arange(count)[:, None] ** 2.0, np.arange(1, count) / count
+    found = pooled_quantiles(values, np.full(count, 1 / count), edges)
+    assert found == pytest.approx(np.quantile(values, edges))
+
+
 def test_a_candidate_whose_replicates_differ_is_interpolated_beside_one_whose_do_not():
     values = np.array([[[1, 1], [5, 5]], [[1, 2], [5, 5]], [[np.nan] * 2, [5, 5]]])
     found = pooled_quantiles(values, np.full(2, 0.5), [0.25])[0]
