@@ -30,7 +30,13 @@ def closed_for(draft, years, catch=0.0):
 def test_law_13_a_closed_fishery_reopens_or_is_counted_as_locked(draft):
     """A rule may also stay shut by the stock's state; it then does so after a token catch too."""
     years = random.Random(draft.seed).randint(1, 4)
-    token = outcomes(closed_for(draft, years, 1.0))
+    # A limit relative to a catch that overruns would raise the token TAC against the rule's will.
+    of_the_tac = {
+        f"procedures.{name}.limits.relative_to": None
+        for name, entry in draft.values["procedures"].items()
+        if "relative_to" in entry.get("limits", {})
+    }
+    token = outcomes(closed_for(draft.changed(of_the_tac), years, 1.0))
     for label, found in outcomes(closed_for(draft, years)).items():
         reopens, locked = found["tac"][years:].any(axis=0), found["locked"].any(axis=0)
         shut_anyway = ~(token[label]["tac"][years:] > 1.0).any(axis=0)
