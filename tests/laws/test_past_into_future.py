@@ -155,9 +155,8 @@ def test_law_12_noise_leaves_the_mean_as_it_is(draft):
     assert world.recruitment[-1].std() > 0.05
     assert_mean_one(world.recruitment, "recruitment")
     assert_mean_one(np.array(world.reporting), "catch reports")
-    assert_mean_one(
-        found["effort"] / (1.1 * world.conditioned.recent.effort.sum(axis=0)), "implementation"
-    )
+    wanted = found["effort"] / (1 - found["shortfall"])  # before the cap on F cuts the tail
+    assert_mean_one(wanted / (1.1 * world.conditioned.recent.effort.sum(axis=0)), "implementation")
     usual = world.conditions(0)
     varied = SelectivityWalk(Streams(1, np.arange(MANY)), {}).vary(usual, 2000)
     assert_mean_one(
