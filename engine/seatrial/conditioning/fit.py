@@ -165,7 +165,7 @@ class Problem:
                 [step * length for step in steps for length in (0.1, 0.3, 0.6, 0.8, 1, 1.4)]
             )
             if curvature.max() > _STEEP and remaining > max(_CRAWL * gain, 1e-4):
-                trials = np.column_stack([trials, *self._unchecked_steps(point - steps[0])])
+                trials = np.column_stack([trials, *self._unchecked_steps(point)])
         if not np.isfinite(best):
             raise InputError(
                 "the model cannot be fitted to these data. Check their units and years."
@@ -176,7 +176,7 @@ class Problem:
 
     def _unchecked_steps(self, point: Floats) -> Iterator[Floats]:
         """Exact data make a narrow, curved valley: a full step leaves it, and more return."""
-        for _ in range(8):
+        for _ in range(9):
             with np.errstate(all="ignore"):
                 gradient, hessian = self._linearise(point)
             if not (np.isfinite(hessian).all() and np.isfinite(gradient).all()):
