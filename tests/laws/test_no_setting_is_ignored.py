@@ -136,6 +136,8 @@ def exposed(draft, site, place):
         return draft
     is_data = site.path[0] in ("management", "catch_reports") or hasattr(site.owner, "lag")
     reads = place == "measures" or is_data or site.path[0] in ("fleets", "implementation")
+    # Where the fish are may show in a survey of some areas, and nowhere else.
+    reads |= bool({"areas", "recruit_shares", "movement", "mixing"} & set(site.path))
     return with_reader(draft) if reads or "history" in site.path else draft
 
 
