@@ -1,8 +1,10 @@
 """Settings that do nothing, for reasons that lie in the stock's numbers or in another setting."""
 
+import math
+
 import pytest
 
-from helpers import rule, small, warnings_of
+from helpers import calm, project, rule, small, table, warnings_of
 
 AREAS = {"areas": {"north": {}, "south": {}}, "stock.mixing": 0.3}
 RATIO = {"rule": {"type": "two-over-three"}, "estimator": {"type": "index-mean", "years": 3}}
@@ -72,3 +74,13 @@ def test_it_is_named(settings, words):
 )
 def test_one_that_acts_is_not(settings):
     assert warnings_of(small(settings)) == ""
+
+
+def test_without_noise_a_sigma_still_says_how_real_values_are_centred():
+    tables = {"index.csv": table(year=range(2010, 2016), value=[1, 3, 1, 3, 1, 3])}
+    real = {"indices.survey.history": {"file": "index.csv", "column": "value"}}
+    low, high = (calm(real | {"indices.survey.sigma": one}, tables=tables) for one in (0.1, 0.4))
+    rise = project(high)["observed:survey"][0] / project(low)["observed:survey"][0]
+    assert rise == pytest.approx(math.exp((0.4**2 - 0.1**2) / 2))
+    assert "survey.sigma" not in warnings_of(high)
+    assert "survey.sigma" in warnings_of(calm({"indices.survey.sigma": 0.4}))

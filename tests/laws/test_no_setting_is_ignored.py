@@ -74,6 +74,8 @@ def is_conditional(site, study):
     if getattr(site.owner, "history", None):
         # Real values set each age's catchability, so these act when the lending fleet changes.
         patterns += ["SurveyAtAge.selectivity", "SurveyAtAge.fleet"]
+        if not study.file.simulation.noise:
+            patterns.append("*.sigma")  # it acts when the real values scatter by more
     return any(fnmatchcase(site.name, one) for one in patterns)
 
 

@@ -270,8 +270,9 @@ def noise_settings(model: OperatingModel) -> Iterator[Idle]:
         yield Idle((table, "sigma"), NO_NOISE, mild=True)
     for key, source in model.sources.items():
         path = tuple(key.split(".", 1))
-        yield Idle((*path, "sigma"), NO_NOISE, mild=True)
         real = {"in_future": True} if source.history else {}
+        centred = real if getattr(source, "bias_correction", False) else {}
+        yield from each(path, "sigma", NO_NOISE, mild=True, **centred)
         for name in ("autocorrelation", "bias_correction", "error"):
             if hasattr(source, name):
                 yield from each(path, name, NO_NOISE, mild=True, **real)
