@@ -17,6 +17,7 @@ from seatrial.study import keys
 # Keys that act only when something binds or happens, which no review can know before the run.
 CONDITIONAL = {
     "a limit acts when it binds": ["Limits.*", "Limit.*", "estimator *.min_steepness"],
+    "it acts when fishing reaches it": ["Fishing.max_f"],
     "it acts when the fishery is closed": ["Index.from_fishery"],
     "it acts when effort is limited, or meets its cap": ["Area.displaced"],
     "it acts when a fit fails, or data run out": ["*.on_failure", "estimator *.stale_after"],
@@ -69,11 +70,17 @@ def is_conditional(site, study):
         patterns.append("Fleet.areas")  # then only a factor, for which conditioning may make up
     if any(source.every > 1 for source in study.base.sources.values()):
         patterns += ["Test.from_year", "Test.to_year"]  # on data, they act in years with a sample
+    wait = sum(getattr(site.owner, key, 0) or 0 for key in ("every", "lag"))
+    if wait + study.file.management.delay >= study.file.simulation.years:
+        patterns.append("*.available")  # no decision may see the first sample that is lost
+    if len({repr(fleet.selectivity) for fleet in study.base.fleets.values()}) == 1:
+        patterns.append("Index.fleet")  # it lends its selectivity
     if len(study.base.age_compositions) == 1:
         patterns.append("estimator catch-at-age.compositions")  # the default is all of them
     if getattr(site.owner, "history", None):
         # Real values set each age's catchability, so these act when the lending fleet changes.
         patterns += ["SurveyAtAge.selectivity", "SurveyAtAge.fleet"]
+        patterns.append("*.bias_correction")  # it acts when they scatter by less than sigma
         if not study.file.simulation.noise:
             patterns.append("*.sigma")  # it acts when the real values scatter by more
     return any(fnmatchcase(site.name, one) for one in patterns)
@@ -112,6 +119,8 @@ def is_warned_of(study, site):
     if site.path[0] == "robustness":
         origin = keys.join(site.path[:2]), *["reference"] * (site.path[-1] == "scenarios")
         return any(at.startswith(origin) for at, _ in idle_changes(study))
+    if site.name == "NamedScenario.levels":
+        return any(at.startswith("reference") for at, _ in idle_changes(study))
     return site.name in WARNED and any(WARNED[site.name] in line for line in review(study))
 
 
