@@ -35,6 +35,11 @@ def _fleets(site, study):
     )
 
 
+def _one_of_several(names):
+    """The default is all of them."""
+    return [[name] for name in names if len(names) > 1]
+
+
 def _level_of(site, study):
     catch = stock_scale(study).catch
     return [multiple * catch for multiple in (0.5, 2, 0.01, 50)]
@@ -79,7 +84,7 @@ EXAMPLES = {
     "exploitable_fleet": lambda site, study: list(study.base.fleets),
     "selectivity": [_CURVE],
     "catchability": [0.37],
-    "lc": [55.0],
+    "lc": [55.0, 66.0],
     "past_seed": [11],
     "estimate": lambda site, study: [
         [],
@@ -100,8 +105,8 @@ EXAMPLES = {
         list(study.base.indices),
         *([name] for name in study.base.indices),
     ],
-    "surveys": lambda site, study: [[name] for name in study.base.surveys_at_age],
-    "compositions": lambda site, study: [[name] for name in study.base.age_compositions],
+    "surveys": lambda site, study: _one_of_several(study.base.surveys_at_age),
+    "compositions": lambda site, study: _one_of_several(study.base.age_compositions),
     "estimator index-mean.years": [2, 6],
     "estimator mean-length.years": [2, 6],
     "lag": [2, 1],

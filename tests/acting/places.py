@@ -68,6 +68,8 @@ def _said_of_written(study, before, site):
     if idle or earlier:
         return Outcome(caution=(idle or earlier).reason)
     names = [site.key, f"{keys.join(site.path[:-1])} acts only"]
+    if site.name == "ManagementUnit.stock":
+        names = ["the `stock` of its units has no effect"]
     if site.path[0] == "objectives" and site.path[-1] in ("weights", "scenarios"):
         names = [f"'{site.owner.name}': the weight"]
     return Outcome(caution=next((one for one in lines if any(name in one for name in names)), ""))

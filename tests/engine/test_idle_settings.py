@@ -7,6 +7,10 @@ import pytest
 from helpers import calm, project, rule, small, table, warnings_of
 
 AREAS = {"areas": {"north": {}, "south": {}}, "stock.mixing": 0.3}
+TWO_INDICES = {
+    "indices.second": {"first_year": 2001},
+    "procedures.mp.estimator": {"type": "index-mean", "indices": ["survey", "second"]},
+}
 RATIO = {"rule": {"type": "two-over-three"}, "estimator": {"type": "index-mean", "years": 3}}
 
 
@@ -55,6 +59,11 @@ RATIO = {"rule": {"type": "two-over-three"}, "estimator": {"type": "index-mean",
             "rule.maximise has no effect",
         ),
         ({"procedures.mp": RATIO}, "estimator.years does not enter"),
+        (
+            TWO_INDICES | rule("index-scaled", scale=900, lower=2000, upper=5000),
+            "about 1, far below rule.lower and rule.upper",
+        ),
+        (TWO_INDICES | rule("rb", trigger=4000), "far below rule.trigger"),
     ],
 )
 def test_it_is_named(settings, words):
@@ -70,6 +79,7 @@ def test_it_is_named(settings, words):
         AREAS | {"fleets.trawl.areas": {"north": 1.0}},
         AREAS | {"procedures.mp.measures": {"areas.north.closed": True}},
         rule("two-over-three"),
+        TWO_INDICES | rule("index-scaled", scale=900, lower=0.4, upper=1.0),
     ],
 )
 def test_one_that_acts_is_not(settings):

@@ -165,7 +165,7 @@ class Problem:
                 [step * length for step in steps for length in (0.1, 0.3, 0.6, 0.8, 1, 1.4)]
             )
             if curvature.max() > _STEEP and remaining > max(_CRAWL * gain, 1e-4):
-                trials = np.column_stack([trials, *self._unchecked_steps(point)])
+                trials = np.column_stack([trials, *self._unchecked_steps(point, gradient, hessian)])
         if not np.isfinite(best):
             raise InputError(
                 "the model cannot be fitted to these data. Check their units and years."
@@ -174,11 +174,14 @@ class Problem:
         root = axes / np.sqrt(curvature) @ axes.T
         return Solution(point, root, self.corrections, best, bool(converged))
 
-    def _unchecked_steps(self, point: Floats) -> Iterator[Floats]:
+    def _unchecked_steps(
+        self, point: Floats, gradient: Floats, hessian: Floats
+    ) -> Iterator[Floats]:
         """Exact data make a narrow, curved valley: a full step leaves it, and more return."""
-        for _ in range(9):
-            with np.errstate(all="ignore"):
-                gradient, hessian = self._linearise(point)
+        for step in range(9):
+            if step:
+                with np.errstate(all="ignore"):
+                    gradient, hessian = self._linearise(point)
             if not (np.isfinite(hessian).all() and np.isfinite(gradient).all()):
                 return
             point = point - np.linalg.lstsq(hessian, gradient)[0]

@@ -15,11 +15,13 @@ def pooled_mean(values: Values, weights: Floats) -> Floats:
 
 def pooled_quantiles(values: Values, weights: Floats, probabilities: Sequence[float]) -> Floats:
     """[probability, ...] of one sample in which each replicate has its scenario's weight."""
-    found = _interpolated(values, weights, probabilities)
     # With one value for each scenario, interpolation would all but ignore their weights.
-    if len(weights) > 1 and (alike := (values == values[..., :1]).all(axis=(-2, -1))).any():
-        return np.where(alike, _of_scenarios(values[..., 0], weights, probabilities), found)
-    return found
+    if len(weights) == 1 or not (alike := (values == values[..., :1]).all(axis=(-2, -1))).any():
+        return _interpolated(values, weights, probabilities)
+    found = _of_scenarios(values[..., 0], weights, probabilities)
+    if alike.all():
+        return found
+    return np.where(alike, found, _interpolated(values, weights, probabilities))
 
 
 def _of_scenarios(values: Values, weights: Floats, probabilities: Sequence[float]) -> Floats:

@@ -12,6 +12,7 @@ from seatrial.study.study import Study
 
 # The keys that give a catch outright, and not as a part of the last one or of a biomass.
 _AMOUNTS = {"index-scaled": ["scale"], "constant-catch": ["catch"], "chr": ["rate"]}
+_FAR_ABOVE_ITS_MEAN = 10
 
 
 def candidate_warnings(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
@@ -69,6 +70,7 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
             if len(collected) > 1:
                 cure = "each unit's `indices`" if units else "the `index`"
                 yield f" reads {collected[0]}, the first index listed. Name {cure}."
+    yield from _levels_of_several_indices(candidate)
     for measure in candidate.measures:
         if candidate.sets_effort and keys.split(measure.key)[-1] == "share":
             yield f".measures: {measure.key} has no effect: effort is limited, not catch."
@@ -83,6 +85,22 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
         for name, test in file.robustness.items():
             if test.enabled and test.from_year and any(_meet(measure.key, key) for key in test.set):
                 yield f".measures: robustness.{name} overrides {measure.key}."
+
+
+def _levels_of_several_indices(candidate: Candidate) -> Iterator[str]:
+    """A level in one index's own unit is never reached by the mean of several."""
+    if not isinstance(candidate.estimator, IndexMean | IndexSlope):
+        return
+    rule, limits = candidate.rule, candidate.limits
+    levels = {f"rule.{key}": getattr(rule, key) for key in rule.index_levels}
+    if limits.suspend_on == "index":
+        levels["limits.suspend_below"] = limits.suspend_below
+    far = [key for key, level in levels.items() if (level or 0) > _FAR_ABOVE_ITS_MEAN]
+    if far and len(candidate.estimator.indices) > 1:
+        yield (
+            ": several indices are each divided by their past mean, so the index is about 1, far "
+            f"below {' and '.join(far)}. Give a multiple of that mean."
+        )
 
 
 def _meet(one: str, other: str) -> bool:

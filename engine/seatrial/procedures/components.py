@@ -226,6 +226,7 @@ class Estimator(Component):
 class Rule(Component):
     needs: ClassVar[set[str]] = set()
     usual_estimator: ClassVar[dict[str, Any] | None] = None  # stands in if the study names none
+    index_levels: ClassVar[tuple[str, ...]] = ()  # its parameters that are in the index's unit
     sets_effort: ClassVar[bool] = False
     yardstick: ClassVar[bool] = False
     cost: ClassVar[float] = 0.02

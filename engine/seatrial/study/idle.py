@@ -187,6 +187,8 @@ def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idl
         yield Idle((*path, "areas"), "there are not two areas", harmless=True)
     if len(model.all_stocks) == 1:
         yield Idle((*path, "quota"), "there is one stock", harmless=True)
+    elif _keeps_nothing(_gears(fleet)):
+        yield Idle((*path, "quota"), "retention is zero, so nothing is kept", harmless=True)
     if (noise := fleet.selectivity_noise) and noise.sigma == 0:
         own = (*path, "selectivity_noise")
         yield from each(own, "year_correlation age_correlation", "sigma is zero", harmless=True)

@@ -47,6 +47,7 @@ def latest_index(estimate: Estimate) -> Floats:
 
 class SafeguardedRule(IndexRule):
     scales_last: ClassVar[bool] = True
+    index_levels = ("trigger",)
 
     trigger: float | None = parameter(
         None, "Index trigger", "Default: 1.4 times the lowest index at its first use.", gt=0

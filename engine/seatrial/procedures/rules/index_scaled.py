@@ -21,6 +21,7 @@ class IndexScaled(Rule):
 
     name = "index-scaled"
     needs = {"index"}
+    index_levels = ("lower", "upper")
     usual_estimator = {"type": "index-mean"}
 
     scale: float = parameter(REQUIRED, "Catch per unit of index", unit="biomass", ge=0)

@@ -16,6 +16,7 @@ class TrendAndTarget(Rule):
 
     name = "trend-and-target"
     needs = {"slope", "index"}
+    index_levels = ("target",)
     usual_estimator = {"type": "index-slope"}
 
     target: float = parameter(REQUIRED, "Target index", gt=0)
