@@ -13,7 +13,7 @@ from seatrial.study import keys
 
 # Keys that act only when something binds or happens, which no review can know before the run.
 CONDITIONAL = {
-    "a limit acts when it binds": ["Limits.*", "Limit.*", "estimator *.min_steepness"],
+    "a limit acts when it binds": ["Limits.*", "Limit.*", "estimator *.m??_steepness"],
     "it acts when the fishery is closed": ["Index.from_fishery"],
     "it acts when effort is limited, or meets its cap": ["Area.displaced"],
     "it acts when a fit fails, or data run out": ["*.on_failure", "estimator *.stale_after"],
@@ -44,13 +44,17 @@ CONDITIONAL = {
 WITH_NOISE = ("estimator *.lag", "estimator *.forecast")
 
 
+# These need some of a quantity.
+ACTS_THROUGH = {"discard_survival": "discards", "discount_rate": "profit"}
+
 # The warning that covers these names another key.
 WARNED = {
-    "Fleet.discard_survival": "size_limit spares no fish",
-    "Gear.discard_survival": "size_limit spares no fish",
+    "VonBertalanffy.*": "spares no fish",
     "Fleet.size_limit": "size_limit spares no fish",
     "Gear.size_limit": "size_limit spares no fish",
+    "*.discard_survival": "size_limit spares no fish",
     "rule index-scaled.*": "several indices are each divided",
+    "estimator index-*": "several indices are each divided",
 }
 
 
@@ -72,7 +76,8 @@ def is_conditional(site, study):
     if site.name == "estimator index-mean.years":
         rule = study.file.procedures[site.path[1]].rule["type"]
         patterns += [site.name] * (rule in ("rb", "rfb"))  # it acts below their trigger
-    if any(source.every > 1 for source in study.base.sources.values()):
+    first = study.past_years.stop
+    if any(one.every > 1 or (one.first_year or 0) > first for one in study.base.sources.values()):
         patterns += ["Test.from_year", "Test.to_year"]  # on data, they act in years with a sample
     wait = sum(getattr(site.owner, key, 0) or 0 for key in ("every", "lag"))
     if wait + study.file.management.delay >= study.file.simulation.years:
@@ -80,6 +85,8 @@ def is_conditional(site, study):
     if getattr(site.owner, "history", None):
         # Real values set each age's catchability, so these act when the lending fleet changes.
         patterns += ["SurveyAtAge.selectivity", "SurveyAtAge.fleet"]
+        if study.base.fishing.equation == "pulse":
+            patterns += ["SurveyAtAge.timing", "SurveyAtAge.duration"]  # when they cross the pulse
         if not study.file.simulation.noise:
             patterns.append("*.sigma")  # it acts when the real values scatter by more
     return any(fnmatchcase(site.name, one) for one in patterns)
@@ -107,6 +114,10 @@ def is_stuck(outputs, site, ignored):
         return True
     if is_of_one_fleet and not any(run[f"effort:{site.path[1]}"].any() for run in runs.values()):
         return True
+    if quantity := ACTS_THROUGH.get(site.path[-1]):
+        every = (outputs.run(own, one) for own in outputs.scenarios for one in outputs.candidates)
+        if not any(run[quantity].any() for run in every):
+            return True
     if site.name in ("Fishing.max_f", "Fishing.max_harvest"):
         return all(run["f"].max() < min(ignored) for run in runs.values())
     if site.name in ("Index.fleet", "SurveyAtAge.fleet") and site.value:

@@ -58,7 +58,7 @@ _CHANGE = "implementation.bias"
 EXAMPLES = {
     "ages": _own_ages,
     "f_ages": _own_ages,
-    "Stock.length": [{"type": "von-bertalanffy", "l_inf": 70.0, "k": 0.4}],
+    "Stock.length": [{"type": "von-bertalanffy", "l_inf": most, "k": 0.4} for most in (70.0, 45.0)],
     "catch_weight": [1.5],
     "recruit_shares": _by_area,
     "Fleet.areas": _by_area,
@@ -78,7 +78,9 @@ EXAMPLES = {
     "first_length": [12.0],
     "effort": [0.07],
     "share": [0.2],
-    "quota": lambda site, study: [[name] for name in study.base.all_stocks],
+    "quota": lambda site, study: [
+        [name] for name in study.base.all_stocks if [name] != list(site.owner.stocks)
+    ],
     "stock": lambda site, study: list(study.base.all_stocks)[::-1],
     "fleet": _fleets,
     "exploitable_fleet": lambda site, study: list(study.base.fleets),

@@ -85,7 +85,8 @@ def generate(number, wishes=Wishes()):  # noqa: B008
 def over_studies(quick, **wishes):
     """Runs `law(draft)` on `quick` generated studies.
 
-    `--studies N` gives N to each law, and to the twin, shared among the tests that it has.
+    `--studies N` gives the N from `--first-seed` on to each law, and to the twin, shared among the
+    tests that it has.
 
     A failure names its seed: `generate(seed, Wishes(...)).write(folder)` gives the study's files.
     """
@@ -93,11 +94,15 @@ def over_studies(quick, **wishes):
     def decorate(law):
         others = list(inspect.signature(law).parameters.values())[1:]
         subject = law.__module__, *re.findall(r"law_\d+", law.__name__)
+        position = _TESTS[subject]
         _TESTS[subject] += 1
 
         def test(*, request, **fixtures):
             count = math.ceil((request.config.getoption("--studies") or 0) / _TESTS[subject])
             first = request.config.getoption("--first-seed")
+            numbers = strategies.integers(0, 2**31)
+            if count:  # all of these are tried, so that a long run can be repeated
+                numbers = strategies.sampled_from(range(position * count, (position + 1) * count))
 
             @seed(f"{request.node.name}/{first}")
             @settings(
@@ -107,7 +112,7 @@ def over_studies(quick, **wishes):
                 phases=[Phase.generate],  # a seed does not shrink
                 suppress_health_check=list(HealthCheck),
             )
-            @given(strategies.integers(0, 2**31))
+            @given(numbers)
             def holds(number):
                 try:
                     law(generate(number + first, Wishes(**wishes)), **fixtures)

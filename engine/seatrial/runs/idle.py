@@ -1,6 +1,7 @@
 """Which of a study's settings cannot act in any of its scenarios, and what to tell the user."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -52,11 +53,15 @@ def idle_as_written(study: Study, wanted: Callable[[Idle], bool]) -> list[Idle]:
         *idle_in_file(study, candidates),
         *idle_in_procedures(study, candidates),
     )
-    return [
-        idle
+    found = [
+        # In some scenario it may move data that are shown, and be idle for another reason.
+        replace(idle, reason=weakest.reason, shown=True) if weakest.shown else idle
         for idle in _idle_in(study, (), None)
-        if not idle.in_future and wanted(idle) and _always_idle(study, idle.path, False, settings)
-    ] + [idle for idle in others if wanted(idle)]
+        if not idle.in_future
+        and wanted(idle)
+        and (weakest := _always_idle(study, idle.path, False, settings))
+    ]
+    return found + [idle for idle in others if wanted(idle)]
 
 
 def _sentence(place: str, idle: Idle) -> str:
