@@ -10,8 +10,8 @@ from pathlib import Path
 
 import seatrial
 from benchmarks.measuring import COMMAND, Figure, fastest, grid, seconds
-from seatrial.evaluation.ranking import rank
-from seatrial.evaluation.results import Results
+from seatrial.analysis.ranking import rank
+from seatrial.analysis.results import Results
 
 _EMPTY_APP = """
 from textual.app import App

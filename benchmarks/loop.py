@@ -11,9 +11,9 @@ import numpy as np
 
 from benchmarks import numpy_loop
 from benchmarks.measuring import REPLICATES, YEARS, Figure, fastest
-from seatrial.population import fishing, step_kernel
+from seatrial.api.requests import load, one_candidate
+from seatrial.model import fishing, step_kernel
 from seatrial.procedures.candidates import study_candidates
-from seatrial.requests import load, one_candidate
 from seatrial.simulation.blocks import block_lanes
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.world import World

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.simulation.world import World
 
 _AGES = np.arange(1.0, 26)

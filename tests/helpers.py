@@ -11,13 +11,13 @@ import pytest
 
 from seatrial.conditioning.summary import summarise
 from seatrial.procedures.candidates import study_candidates
-from seatrial.runs.review import review
+from seatrial.runs.review.checks import review
 from seatrial.simulation.closed_loop import simulate
 from seatrial.study import keys
 from seatrial.study.document import study_text
 from seatrial.study.study import assemble
-from seatrial.tables.cells import split_text
-from seatrial.tables.table import find_table
+from seatrial.study.tables.cells import split_text
+from seatrial.study.tables.table import find_table
 from validation.check import SHARED
 
 needs_shared = pytest.mark.skipif(

@@ -4,11 +4,11 @@ import copy
 import re
 
 from generator.monitoring import sources_of
-from seatrial.parameters import unit_of
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limits
 from seatrial.procedures.rules import RULES
 from seatrial.study import keys
+from seatrial.study.parameters import unit_of
 
 _NAMED = ("stocks", "areas", "fleets", "indices", "procedures", "robustness", "units", "outlook")
 

@@ -13,8 +13,8 @@ from seatrial.numerics.streams import Streams
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.procedures.procedure import Procedure
 from seatrial.simulation import management
+from seatrial.simulation.assumptions import assumptions_of, central_case
 from seatrial.simulation.closed_loop import simulate
-from seatrial.simulation.knowledge import central_case, knowledge_of
 from seatrial.study.changes import estimated_changes
 from twin.checks import require_same
 from twin.data import ABOVE_LC
@@ -42,7 +42,7 @@ def _inputs(study, changes, replicate, conditioned, data_from=None):
     def model(estimates, measures, year):
         fitted = estimated_changes({key: [value] for key, value in estimates.items()}, 0)
         in_force = changes if year else tuple(one for one in changes if one.from_year is None)
-        return study.model(in_force + fitted + measures, year or 1, probability)
+        return study.settings(in_force + fitted + measures, year or 1, probability)
 
     @cache
     def draws(seed=simulation.seed, replicate=replicate):
@@ -181,7 +181,7 @@ class DecisionAnswers:
 
     def best_efforts(self):
         candidate = self.run.candidate
-        memo = knowledge_of(self.run.study, candidate.measures).conditions.memo
+        memo = assumptions_of(self.run.study, candidate.measures).conditions.memo
         return memo["fleet-effort", candidate.rule.maximise, candidate.rule.most][:, 0]
 
     def assessment(self, seen):

@@ -9,13 +9,13 @@ import numpy as np
 
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
-from seatrial.population.conditions import Conditions
-from seatrial.population.fishing import weigh
-from seatrial.population.state import Population
+from seatrial.model.conditions import Conditions
+from seatrial.model.fishing import weigh
+from seatrial.model.state import Population
 from seatrial.procedures.components import Context
 from seatrial.procedures.observations import Abundance
 from seatrial.simulation.assessment import Assessor
-from seatrial.simulation.knowledge import knowledge_of
+from seatrial.simulation.assumptions import assumptions_of
 from validation.check import Check, checks, example, project
 
 MBAL = 4000
@@ -80,12 +80,12 @@ def equilibria() -> Iterator[Check]:
         within=(0.5, 0.02, 0.002),
         published=(7834, 7.2, 0.25),
     )
-    context = Context(knowledge_of(study, ()), recent=condition(study, study.scenarios[0]).recent)
-    outlook = context.outlook(states.where("ssb", 4 * MBAL).numbers, states.unfished.recruits)
+    context = Context(assumptions_of(study, ()), recent=condition(study, study.scenarios[0]).recent)
+    forecast = context.forecast(states.where("ssb", 4 * MBAL).numbers, states.unfished.recruits)
     yield from checks(
         "TAC from 4 to 6 MBAL, period",
         (1, 2, 5, 10),
-        (outlook.catch_leaving(6 * MBAL, period)[0] for period in (1, 2, 5, 10)),
+        (forecast.catch_leaving(6 * MBAL, period)[0] for period in (1, 2, 5, 10)),
         (1209.9, 4555.9, 6444.6, 7027.6),
         within=0.5,
     )

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from seatrial.api.requests import load
 from seatrial.procedures.candidates import matching, study_candidates
-from seatrial.requests import load
 from seatrial.simulation.blocks import block_lanes, replicate_slices
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.trajectories import Trajectories, join

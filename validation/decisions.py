@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import seatrial
-from seatrial.evaluation.certainty import assess
-from seatrial.evaluation.performance import performance
-from seatrial.evaluation.ranking import rank
-from seatrial.evaluation.samples import Trial
+from seatrial.analysis.certainty import assess
+from seatrial.analysis.performance import performance
+from seatrial.analysis.ranking import rank
+from seatrial.analysis.samples import Trial
 from seatrial.procedures.candidates import matching, study_candidates
 from seatrial.statistics.measures import objective_measures
 from seatrial.study.study import Study

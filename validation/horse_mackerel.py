@@ -5,12 +5,12 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from seatrial.analysis.tuning import measured, tune
+from seatrial.api.requests import objective_for, one_candidate
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
-from seatrial.decisions.tuning import measured, tune
+from seatrial.model.equilibrium import steady_state
 from seatrial.observation.truth import true_values
-from seatrial.population.equilibrium import steady_state
-from seatrial.requests import objective_for, one_candidate
 from seatrial.study.study import Study
 from validation.check import Check, checks, example, project, statistic
 from validation.sablefish import first_estimate

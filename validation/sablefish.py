@@ -7,15 +7,15 @@ from functools import cache
 
 import numpy as np
 
+from seatrial.analysis.advice import advise
+from seatrial.api.requests import one_candidate
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
-from seatrial.decisions.advice import advise
+from seatrial.model.allocation import Allocation
+from seatrial.model.fishing import weigh
 from seatrial.numerics.roots import find_root
-from seatrial.population.allocation import Allocation
-from seatrial.population.fishing import weigh
 from seatrial.procedures.components import Estimate
 from seatrial.procedures.procedure import Procedure
-from seatrial.requests import one_candidate
 from seatrial.simulation.management import Management
 from seatrial.simulation.monitoring import Monitoring
 from seatrial.simulation.world import World

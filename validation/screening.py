@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Singles
-from seatrial.decisions.screening import losers_by_stage
-from seatrial.evaluation.objectives import rankers_of
-from seatrial.evaluation.ranking import RANKED, rank
-from seatrial.evaluation.samples import Samples, Trial
+from seatrial.analysis.objectives import rankers_of
+from seatrial.analysis.ranking import RANKED, rank
+from seatrial.analysis.samples import Samples, Trial
+from seatrial.analysis.screening import losers_by_stage
+from seatrial.numerics.arrays import Singles
 from seatrial.procedures.candidates import study_candidates
 from seatrial.statistics.measures import Measure, objective_measures
 from seatrial.study.study import Study, assemble

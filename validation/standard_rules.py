@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.evaluation.objectives import summarise
-from seatrial.evaluation.samples import by_candidate
+from seatrial.analysis.objectives import summarise
+from seatrial.analysis.samples import by_candidate
 from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.observations import Observations, Series

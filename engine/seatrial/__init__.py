@@ -10,7 +10,16 @@ from seatrial.errors import InputError
 from seatrial.version import VERSION
 
 if TYPE_CHECKING:
-    from seatrial.api import Run, advise, check, new, run, triage_procedures, triage_tests, tune
+    from seatrial.api.functions import (
+        Run,
+        advise,
+        check,
+        new,
+        run,
+        triage_procedures,
+        triage_tests,
+        tune,
+    )
 
 __version__ = VERSION
 __all__ = [
@@ -28,5 +37,5 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(importlib.import_module("seatrial.api"), name)
+        return getattr(importlib.import_module("seatrial.api.functions"), name)
     raise AttributeError(f"module 'seatrial' has no attribute '{name}'")

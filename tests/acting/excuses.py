@@ -5,10 +5,10 @@ Each of these keys is seen to act in some other study, by `laws/test_every_setti
 
 from fnmatch import fnmatchcase
 
+from seatrial.analysis.ranking import rank
 from seatrial.conditioning.summary import summarise
-from seatrial.evaluation.ranking import rank
-from seatrial.runs.idle import idle_changes
-from seatrial.runs.review import review
+from seatrial.runs.review.checks import review
+from seatrial.runs.review.idle import idle_changes
 from seatrial.study import keys
 
 # Keys that act only when something binds or happens, which no review can know before the run.

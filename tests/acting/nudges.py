@@ -1,7 +1,7 @@
 """Other values for a key: from its type where that will do, or else from a table of examples."""
 
 from acting.schema import leaves_of
-from seatrial.decisions.preview import stock_scale
+from seatrial.analysis.preview import stock_scale
 from seatrial.study import distributions
 
 

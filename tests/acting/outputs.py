@@ -6,10 +6,10 @@ from unittest import mock
 
 import numpy as np
 
+from seatrial.analysis.ranking import rank
+from seatrial.analysis.robustness import tick_tests
+from seatrial.analysis.samples import Samples, by_candidate
 from seatrial.conditioning.summary import summarise
-from seatrial.evaluation.ranking import rank
-from seatrial.evaluation.robustness import tick_tests
-from seatrial.evaluation.samples import Samples, by_candidate
 from seatrial.procedures.candidates import study_candidates
 from seatrial.procedures.observations import Series
 from seatrial.runs.manifest import scenario_key

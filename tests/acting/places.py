@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from acting.outputs import Outputs, first_moved
 from seatrial.errors import InputError
-from seatrial.runs.idle import idle_as_written, idle_changes
-from seatrial.runs.review import review
+from seatrial.runs.review.checks import review
+from seatrial.runs.review.idle import idle_as_written, idle_changes
 from seatrial.study import keys
 
 # Each place for a change, and how a message names it.

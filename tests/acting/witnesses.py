@@ -5,7 +5,7 @@ from functools import cache
 from acting.outputs import with_reader
 from acting.schema import sites_of
 from generator import Wishes, generate
-from seatrial.decisions.preview import estimators_for, stock_scale, suggested
+from seatrial.analysis.preview import estimators_for, stock_scale, suggested
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.rules import RULES
 

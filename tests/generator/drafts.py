@@ -9,8 +9,8 @@ from pathlib import Path
 from seatrial.study import keys
 from seatrial.study.document import study_text
 from seatrial.study.study import assemble
-from seatrial.tables.cells import split_text
-from seatrial.tables.table import find_table
+from seatrial.study.tables.cells import split_text
+from seatrial.study.tables.table import find_table
 
 
 @dataclass(frozen=True)

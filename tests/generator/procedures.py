@@ -1,6 +1,6 @@
 """Candidates, the management cycle, and the changes that scenarios make."""
 
-from seatrial.decisions.preview import estimators_for, lacks, stock_scale, suggested
+from seatrial.analysis.preview import estimators_for, lacks, stock_scale, suggested
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.rules import RULES
 

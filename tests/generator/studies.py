@@ -15,8 +15,8 @@ from generator.drafts import Dice, Draft, Wishes
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.warnings import warnings_of
 from seatrial.errors import InputError
-from seatrial.runs.review import review
-from seatrial.simulation.knowledge import central_case
+from seatrial.runs.review.checks import review
+from seatrial.simulation.assumptions import central_case
 
 # Refusals that say that a draw asked for the impossible. Any other is a failure of the test.
 _IMPOSSIBLE = re.compile(

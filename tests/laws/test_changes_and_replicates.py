@@ -16,12 +16,12 @@ from seatrial.conditioning import scenario as conditioning
 from seatrial.errors import InputError
 from seatrial.numerics.streams import Streams
 from seatrial.study import distributions, keys
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 def numbers_of(draft, written_only=False):
     """The operating model's numbers by dotted key, but for those that are drawn or estimated."""
-    values = {key: one for key, one in draft.values.items() if key in OperatingModel.model_fields}
+    values = {key: one for key, one in draft.values.items() if key in ModelSettings.model_fields}
     estimated = draft.values["conditioning"].get("estimate", [])
     found = {}
     for path, value in keys.leaves(draft.study().base.model_dump()):

@@ -16,9 +16,9 @@ from acting.outputs import Outputs, first_moved
 from acting.places import CHANGES, WRITTEN, attempt, covering, placed
 from acting.schema import COMPONENT_KEYS, FILE_KEYS, HOW_TO_RUN, LABELS, MODEL_KEYS
 from acting.witnesses import witnesses
-from seatrial import requests
+from seatrial.api import requests
 from seatrial.errors import InputError
-from seatrial.runs.review import review
+from seatrial.runs.review.checks import review
 from seatrial_tui.cli.options import read_settings
 
 KEYS = MODEL_KEYS | FILE_KEYS | COMPONENT_KEYS

@@ -8,8 +8,8 @@ from hypothesis import assume
 from comparing import PROBES, assert_close, outcomes, without_changes
 from generator import over_studies
 from seatrial.conditioning.scenario import condition
+from seatrial.model.selectivity_noise import SelectivityWalk
 from seatrial.numerics.streams import Streams
-from seatrial.observation.selectivity_noise import SelectivityWalk
 from seatrial.observation.truth import true_values
 from seatrial.simulation.world import World
 from seatrial.statistics.measures import Measure

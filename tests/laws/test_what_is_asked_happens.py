@@ -8,9 +8,9 @@ from hypothesis import assume
 from comparing import EXACT, PROBES, assert_close, assert_same_runs, outcomes, without_changes
 from generator import over_studies
 from generator.monitoring import sources_of
+from seatrial.analysis.advice import advise
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
-from seatrial.decisions.advice import advise
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import study_candidates
 

@@ -8,8 +8,8 @@ from hypothesis import assume
 import rewriting
 from comparing import PROBES, assert_close, assert_same, assert_same_runs, outcomes
 from generator import over_studies
-from seatrial.evaluation.ranking import rank
-from seatrial.evaluation.samples import Trial
+from seatrial.analysis.ranking import rank
+from seatrial.analysis.samples import Trial
 from seatrial.procedures.candidates import study_candidates
 from seatrial.statistics.measures import objective_measures
 

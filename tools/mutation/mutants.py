@@ -11,15 +11,15 @@ from pathlib import Path
 
 # From a study's numbers to its ranking. The optimisers, readers and displays are left out.
 SCIENCE = (
-    "population/*.py",
+    "model/*.py",
     "observation/*.py",
     "conditioning/*.py",
     "simulation/*.py",
     "procedures/**/*.py",
     "statistics/*.py",
-    "evaluation/objectives.py",
-    "evaluation/summaries.py",
-    "evaluation/performance.py",
+    "analysis/objectives.py",
+    "analysis/summaries.py",
+    "analysis/performance.py",
 )
 # These give words, or share out the work, and no number.
 _NOT_SCIENCE = {"warnings.py", "cautions.py", "idle.py", "candidates.py", "blocks.py"}

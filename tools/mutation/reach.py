@@ -10,7 +10,7 @@ from typing import Any
 from tools.mutation.mutants import Mutant
 from tools.mutation.workshop import PACKAGE, ROOT
 
-_TEST_FILES = ("tests/engine/test_*.py", "tests/laws/test_*.py", "tests/test_reproductions.py")
+_TEST_FILES = ("tests/engine/*/test_*.py", "tests/laws/test_*.py", "tests/test_reproductions.py")
 # These ask only that some number moves, or are slow and about other things.
 _LEFT_OUT = ("test_every_", "test_no_setting", "test_readers", "test_runs", "test_screening")
 _TWIN, _BEFORE_THE_TWIN = "tests/laws/test_twin.py", 0.1  # s: it catches most, for its time

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from seatrial import launch, recent
+from seatrial.analysis.results import Results
+from seatrial.api import launch, recent
 from seatrial.errors import InputError
-from seatrial.evaluation.results import Results
 from seatrial.procedures.candidates import study_candidates
 from seatrial.runs import folder as folders
 from seatrial.runs.manifest import Manifest, load_manifest, plan_manifest

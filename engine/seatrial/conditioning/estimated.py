@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats
 from seatrial.errors import InputError, located
-from seatrial.parameters import Parameters, bounds_of
+from seatrial.numerics.arrays import Floats
 from seatrial.study import keys
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import Parameters, bounds_of
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Estimated:
         return np.asarray(self.lower + (self.upper - self.lower) * odds / (1 + odds))
 
 
-def estimated_setting(model: OperatingModel, key: str) -> Estimated:
+def estimated_setting(model: ModelSettings, key: str) -> Estimated:
     path = keys.split(key)
     with located(f"estimate: {key}"):
         start = keys.look_up(model.model_dump(), path)

@@ -10,21 +10,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial import lanes as lane_values
-from seatrial.arrays import Floats, Integers, ratio
 from seatrial.conditioning.estimated import estimated_setting
 from seatrial.conditioning.history import Past, past_fishery, run_past, unfished_state
 from seatrial.conditioning.likelihood import Term, data_term, fitted_series
 from seatrial.errors import InputError
+from seatrial.model import lanes as lane_values
+from seatrial.model.conditions import ConditionsByYear
+from seatrial.model.recruitment import Unfished
+from seatrial.model.reference_points import unfished_ssb_per_recruit
+from seatrial.numerics.arrays import Floats, Integers, ratio
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation.residuals import innovations
-from seatrial.population.conditions import ConditionsByYear
-from seatrial.population.recruitment import Unfished
-from seatrial.population.reference_points import unfished_ssb_per_recruit
 from seatrial.study import keys
 from seatrial.study.data import Data
 from seatrial.study.schema.conditioning import Fit
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 _DIFFERENCE = 1e-5
 _SHORTFALL_PENALTY = 100.0
@@ -71,7 +71,7 @@ def _past_of(conditions: ConditionsByYear, log_ssb0: Floats, logs: Floats) -> Pa
 class Problem:
     """One replicate's fit."""
 
-    def __init__(self, model: OperatingModel, method: Fit, data: Data, replicate: int) -> None:
+    def __init__(self, model: ModelSettings, method: Fit, data: Data, replicate: int) -> None:
         self.method = method
         self.conditions = ConditionsByYear(model, data, np.array([replicate]))
         self.settings = {key: estimated_setting(model, key) for key in method.estimate}
@@ -207,7 +207,7 @@ class Fitted:
 
 
 def fit_past(
-    conditions: ConditionsByYear, models: list[OperatingModel], method: Fit, streams: Streams
+    conditions: ConditionsByYear, models: list[ModelSettings], method: Fit, streams: Streams
 ) -> Fitted:
     """Each replicate has its own fit, if its `models` or its tables are its own."""
     replicates: Integers = conditions.replicates

@@ -4,18 +4,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from seatrial.arrays import TINY, Flags, Floats, Integers, ratio, spread, stack
 from seatrial.errors import located
+from seatrial.model.allocation import FleetTargets
+from seatrial.model.conditions import ConditionsByYear
+from seatrial.model.equilibrium import steady_state
+from seatrial.model.fishing import Year
+from seatrial.model.recruitment import Unfished
+from seatrial.model.selectivity_noise import SelectivityWalk
+from seatrial.model.spawners import Spawners
+from seatrial.model.state import Population
+from seatrial.numerics.arrays import TINY, Flags, Floats, Integers, ratio, spread, stack
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation.real_data import yearly_values
-from seatrial.observation.selectivity_noise import SelectivityWalk
-from seatrial.population.allocation import Orders
-from seatrial.population.conditions import ConditionsByYear
-from seatrial.population.equilibrium import steady_state
-from seatrial.population.fishing import Year
-from seatrial.population.parents import Parents
-from seatrial.population.recruitment import Unfished
-from seatrial.population.state import Population
 from seatrial.study.schema.values import File
 
 
@@ -71,7 +71,7 @@ class Past:
 def settled(year: Year, unfished: Unfished) -> Population:
     """A population that has long been in the state `year`."""
     memory = max(1, *(ages.start for ages in year.conditions.layout.ages))
-    return Population(year.numbers.copy(), Parents(unfished, [year.ssb] * memory), recruited=True)
+    return Population(year.numbers.copy(), Spawners(unfished, [year.ssb] * memory), recruited=True)
 
 
 def unfished_state(conditions: ConditionsByYear, unfished: Unfished) -> Year:
@@ -126,7 +126,7 @@ def run_past(
                 deviates[0] = deviates[0].later(1, curves[0].autocorrelation)
             population.recruit(today, multipliers[step])
             today = walk.vary(today, calendar_year) if walk else today
-            orders = Orders(fishery.targets[step], fishery.by_effort)
+            orders = FleetTargets(fishery.targets[step], fishery.by_effort)
             years.append(population.step(today, orders, detail=True))
     achieved = np.array([np.where(fishery.by_effort, year.effort, year.catch) for year in years])
     # Effort that can catch nothing, as in a closed area, is not short of anything.

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats
 from seatrial.conditioning.history import Past
+from seatrial.model.conditions import ConditionsByYear
+from seatrial.numerics.arrays import TINY, Floats
 from seatrial.numerics.streams import Streams
 from seatrial.observation import residuals
 from seatrial.observation.real_data import real_series
 from seatrial.observation.sampling import Sampler
-from seatrial.population.conditions import ConditionsByYear
 from seatrial.procedures.observations import Series
 from seatrial.study.schema.monitoring import AgeComposition, Index, Survey
 

@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, stack
 from seatrial.conditioning.history import Past, standardised
 from seatrial.errors import InputError, located
+from seatrial.model.fishing import Year
+from seatrial.numerics.arrays import Floats, stack
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation import residuals
 from seatrial.observation.real_data import check_ages, real_series
 from seatrial.observation.sampling import Calibration, Carried, Sampler
 from seatrial.observation.truth import first_capture, mean_length, source_ages, true_values
-from seatrial.population.fishing import Year
 from seatrial.procedures.observations import Series
+from seatrial.study.schema.model_settings import ABOVE_LC
 from seatrial.study.schema.monitoring import (
     AgeComposition,
     CatchAtAge,
@@ -22,7 +23,6 @@ from seatrial.study.schema.monitoring import (
     Source,
     Survey,
 )
-from seatrial.study.schema.operating_model import ABOVE_LC
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, last_of, ratio, stack
 from seatrial.conditioning.history import Past
+from seatrial.model.allocation import RecentFishery
+from seatrial.model.fishing import Year
+from seatrial.numerics.arrays import Flags, Floats, last_of, ratio, stack
 from seatrial.observation.real_data import yearly_values
-from seatrial.population.allocation import RecentFishery
-from seatrial.population.fishing import Year
 
 
 def reported(year: Year) -> Floats:

@@ -6,25 +6,25 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from seatrial import lanes as lane_values
-from seatrial.arrays import Floats
 from seatrial.conditioning import starts
 from seatrial.conditioning.fit import Solution, fit_past
 from seatrial.conditioning.history import Past, past_fishery
 from seatrial.conditioning.past_data import PastData, past_data
 from seatrial.conditioning.recent import recent_fishery, reported, reported_catches
 from seatrial.errors import InputError, located
+from seatrial.model import lanes as lane_values
+from seatrial.model.allocation import RecentFishery, catch_shares
+from seatrial.model.conditions import ConditionsByYear
+from seatrial.model.equilibrium import Equilibria, Pattern
+from seatrial.model.reference_points import ReferencePoints, reference_points
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.streams import Streams
-from seatrial.population.allocation import RecentFishery, catch_shares
-from seatrial.population.conditions import ConditionsByYear
-from seatrial.population.equilibrium import Equilibria, Pattern
-from seatrial.population.reference_points import ReferencePoints, reference_points
 from seatrial.study.changes import Change
 from seatrial.study.distributions import has_distribution
 from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simulated
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study, digest
 
 _MOST_KEPT = 24
@@ -40,7 +40,7 @@ class Conditioned:
     solutions: list[Solution]
 
     @property
-    def model(self) -> OperatingModel:
+    def model(self) -> ModelSettings:
         return self.past.conditions.model
 
     @property
@@ -95,12 +95,14 @@ def drawn_models(
     changes: Callable[[int], tuple[Change, ...]],
     replicates: range,
     year: int | None = None,
-) -> list[OperatingModel]:
+) -> list[ModelSettings]:
     """The settings of each replicate, given its changes by position."""
     uniform = cache(streams_for(study, replicates).uniform)
 
-    def model(lane: int) -> OperatingModel:
-        return study.model(changes(lane), year, lambda key: float(uniform(f"setting/{key}")[lane]))
+    def model(lane: int) -> ModelSettings:
+        return study.settings(
+            changes(lane), year, lambda key: float(uniform(f"setting/{key}")[lane])
+        )
 
     return [model(lane) for lane in range(len(replicates))]
 
@@ -115,7 +117,7 @@ def past_changes(scenario: Scenario) -> tuple[Change, ...]:
 
 def _shared_from(study: Study, scenario: Scenario) -> Scenario | None:
     """Of several that answer to the name, the one most like `scenario`; never itself."""
-    name = getattr(study.model(past_changes(scenario)).conditioning, "data_from", None)
+    name = getattr(study.settings(past_changes(scenario)).conditioning, "data_from", None)
     if name is None:
         return None
     with located("conditioning.data_from"):
@@ -143,7 +145,7 @@ def past_key(study: Study, scenario: Scenario) -> str:
 def varies_by_replicate(study: Study, scenario: Scenario) -> bool:
     for one in filter(None, (scenario, _shared_from(study, scenario))):
         changes = past_changes(one)
-        model = study.model(changes)
+        model = study.settings(changes)
         method = model.conditioning
         if (
             (isinstance(method, Simulated) and method.past == "random" and method.past_seed is None)
@@ -179,7 +181,7 @@ def condition(study: Study, scenario: Scenario, replicates: range = range(1)) ->
     return conditioned
 
 
-def _past_noise(model: OperatingModel, streams: Streams) -> Streams:
+def _past_noise(model: ModelSettings, streams: Streams) -> Streams:
     method = model.conditioning
     if not isinstance(method, Simulated) or method.past == "smooth":
         return replace(streams, noisy=False)

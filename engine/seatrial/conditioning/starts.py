@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, Integers, ratio, spread, stack
 from seatrial.conditioning.history import Fishery, Past, past_fishery, run_past, unfished_state
 from seatrial.errors import InputError, located
+from seatrial.model.allocation import catch_shares
+from seatrial.model.conditions import Conditions, ConditionsByYear
+from seatrial.model.curves import by_lane
+from seatrial.model.equilibrium import Equilibria, Pattern, per_recruit, steady_state
+from seatrial.model.fishing import fish
+from seatrial.model.recruitment import Unfished
+from seatrial.model.reference_points import given_unfished, unfished_ssb
+from seatrial.numerics.arrays import Floats, Integers, ratio, spread, stack
 from seatrial.numerics.roots import find_root
 from seatrial.numerics.streams import Streams
-from seatrial.population.allocation import catch_shares
-from seatrial.population.conditions import Conditions, ConditionsByYear
-from seatrial.population.curves import by_lane
-from seatrial.population.equilibrium import Equilibria, Pattern, per_recruit, steady_state
-from seatrial.population.fishing import fish
-from seatrial.population.recruitment import Unfished
-from seatrial.population.reference_points import given_unfished, unfished_ssb
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Numbers
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.values import File
 
 _LEAST_BY_FISHING = 0.2  # of the way down from SSB0
@@ -123,7 +123,7 @@ def _pressure_for(
     return np.asarray(gentle * np.exp(found - 1))
 
 
-def _constant_efforts(model: OperatingModel) -> Floats:
+def _constant_efforts(model: ModelSettings) -> Floats:
     """[fleet, lane]; zero for a fleet whose effort is a table."""
     efforts = [fleet.effort for fleet in model.fleets.values()]
     return stack(

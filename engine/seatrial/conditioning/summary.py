@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import Floats
 from seatrial.conditioning.scenario import Conditioned, condition, is_sampled, past_changes
 from seatrial.conditioning.warnings import warnings_of
 from seatrial.errors import located
+from seatrial.numerics.arrays import Floats
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.conditioning import Fit
 from seatrial.study.study import Study
@@ -40,7 +40,7 @@ class Summary:
 def conditioned_sample(study: Study, scenario: Scenario) -> Conditioned:
     """The first replicates; and every column of a table by replicate, unless each needs a fit."""
     with located(study.label), located(f"scenario {scenario.name}"):
-        model = study.model(past_changes(scenario))
+        model = study.settings(past_changes(scenario))
         columns = max((panel.values.shape[-1] for panel in study.data.panels(model)), default=1)
     most = max(_REPLICATES_SUMMARISED, columns)
     if isinstance(model.conditioning, Fit) and (columns > 1 or is_sampled(study, scenario.changes)):

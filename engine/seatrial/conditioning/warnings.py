@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seatrial.arrays import ratio
 from seatrial.conditioning.likelihood import fitted_series
 from seatrial.conditioning.recent import reported
 from seatrial.conditioning.scenario import Conditioned
 from seatrial.conditioning.starts import depletion_of
+from seatrial.numerics.arrays import ratio
 from seatrial.study.schema.conditioning import Depletion, Fit, Numbers
 from seatrial.study.schema.management import Management
 from seatrial.study.schema.monitoring import CatchAtAge, MeanLength, Survey

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats
+from seatrial.numerics.arrays import Flags, Floats
 from seatrial.numerics.kernels import helper, kernel
 from seatrial.numerics.vector import (
     WIDTH,

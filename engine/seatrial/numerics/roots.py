@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seatrial.arrays import Floats, Integers, ratio
+from seatrial.numerics.arrays import Floats, Integers, ratio
 
 
 def find_root(

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seatrial.arrays import Floats, Integers
+from seatrial.numerics.arrays import Floats, Integers
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
+from seatrial.numerics.arrays import Floats, ratio
 
 _MOST_ROUNDS, _TOLERANCE = 200, 1e-9
 

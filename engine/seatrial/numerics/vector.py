@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 
 WIDTH = 32
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, Integers, ratio
 from seatrial.errors import InputError, located
+from seatrial.model.conditions import Conditions
+from seatrial.model.curves import by_lane
+from seatrial.numerics.arrays import Floats, Integers, ratio
 from seatrial.observation.truth import source_ages
-from seatrial.population.conditions import Conditions
-from seatrial.population.curves import by_lane
 from seatrial.procedures.observations import Series
 from seatrial.study.data import Data
+from seatrial.study.schema.model_settings import ABOVE_LC
 from seatrial.study.schema.monitoring import AgeComposition, Index, Source, Survey, SurveyAtAge
-from seatrial.study.schema.operating_model import ABOVE_LC
 from seatrial.study.schema.values import File
 
 

@@ -4,9 +4,9 @@ from bisect import bisect_right
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.procedures.observations import Observations, Series
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 CATCH = "catch"
 FLEET_CATCHES = "fleet_catches"
@@ -47,7 +47,7 @@ class Archive:
     """One management unit's records, by the sources' keys, such as `indices.survey`."""
 
     def __init__(
-        self, records: dict[str, Record], model: OperatingModel, first_year: int, delay: int
+        self, records: dict[str, Record], model: ModelSettings, first_year: int, delay: int
     ) -> None:
         self.records, self._first_year = records, first_year
         self._shelves = []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats, Integers, ratio
+from seatrial.numerics.arrays import TINY, Floats, Integers, ratio
 from seatrial.study.schema.monitoring import AgeComposition
 
 

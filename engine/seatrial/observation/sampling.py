@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from seatrial.arrays import TINY, Floats, ratio, stack
+from seatrial.model.fishing import Year
+from seatrial.numerics.arrays import TINY, Floats, ratio, stack
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation.truth import mean_length, true_values
-from seatrial.population.fishing import Year
+from seatrial.study.schema.model_settings import ABOVE_LC
 from seatrial.study.schema.monitoring import (
     AgeComposition,
     CatchAtAge,
@@ -17,7 +18,6 @@ from seatrial.study.schema.monitoring import (
     Source,
     Survey,
 )
-from seatrial.study.schema.operating_model import ABOVE_LC
 
 
 def _ones() -> Floats:

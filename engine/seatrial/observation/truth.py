@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
-from seatrial.population.conditions import Conditions
-from seatrial.population.fishing import Year, weigh
+from seatrial.model.conditions import Conditions
+from seatrial.model.fishing import Year, weigh
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.study.schema.monitoring import AgeComposition, Index, MeanLength, Source, SurveyAtAge
 
 

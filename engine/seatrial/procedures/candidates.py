@@ -7,19 +7,18 @@ from fnmatch import fnmatchcase
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
-from seatrial import ceilings
 from seatrial.errors import InputError, located, require_known, suggestion
-from seatrial.parameters import Parameters, validate
 from seatrial.procedures.components import QUANTITIES, Component, Estimator, Rule
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limits
 from seatrial.procedures.rules import RULES
 from seatrial.procedures.rules.python import Python
-from seatrial.study import grids, keys
+from seatrial.study import ceilings, grids, keys
 from seatrial.study.changes import MEASURES, Change, read_changes
+from seatrial.study.parameters import Parameters, validate
 from seatrial.study.schema.fleets import Gear
 from seatrial.study.schema.management import ProcedureEntry
-from seatrial.study.schema.operating_model import ABOVE_LC
+from seatrial.study.schema.model_settings import ABOVE_LC
 from seatrial.study.study import Study, digest
 
 Kind = TypeVar("Kind", bound=Component)
@@ -197,7 +196,7 @@ def _measures(study: Study, place: str, table: dict[str, Any]) -> tuple[Change, 
                 f"{place}.measures: {change.key} is no gear setting, share or closure. Remove it."
             )
     if changes:
-        study.model(changes, 1)
+        study.settings(changes, 1)
     return changes
 
 

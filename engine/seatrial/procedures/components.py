@@ -11,17 +11,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats
 from seatrial.errors import InputError, require_known
-from seatrial.parameters import Parameters
-from seatrial.population.allocation import Allocation, RecentFishery
-from seatrial.population.conditions import Conditions, ConditionsByYear
-from seatrial.population.parents import Parents
-from seatrial.population.recruitment import Unfished
-from seatrial.population.reference_points import ReferencePoints
+from seatrial.model.allocation import Allocation, RecentFishery
+from seatrial.model.conditions import Conditions, ConditionsByYear
+from seatrial.model.recruitment import Unfished
+from seatrial.model.reference_points import ReferencePoints
+from seatrial.model.spawners import Spawners
+from seatrial.numerics.arrays import Flags, Floats
+from seatrial.procedures.forecast import Forecast
 from seatrial.procedures.observations import Observations, Series
-from seatrial.procedures.outlook import Outlook
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import Parameters
+from seatrial.study.schema.model_settings import ModelSettings
 
 # What an estimator can provide, and how a message words it.
 QUANTITIES = {
@@ -60,7 +60,7 @@ class Baseline:
 
 
 @dataclass(frozen=True)
-class Knowledge:
+class Assumptions:
     """What a procedure assumes: the study as written, without any scenario's changes."""
 
     assess: Callable[[], Baseline]
@@ -84,7 +84,7 @@ class Knowledge:
 class Context:
     """A procedure's surroundings, for one management unit and one block of lanes."""
 
-    knowledge: Knowledge
+    assumptions: Assumptions
     stock: int | None = None
     explaining: bool = False  # whether a person will read the working
     code: str = ""  # of the user's own procedure
@@ -101,14 +101,14 @@ class Context:
         """[lane], of all fleets: what an effort limit is a multiple of."""
         return self.recent.effort.sum(axis=0) if self.recent else None
 
-    def outlook(
-        self, numbers: Floats, recruits: Parents | Floats, truth: Conditions | None = None
-    ) -> Outlook:
+    def forecast(
+        self, numbers: Floats, recruits: Spawners | Floats, truth: Conditions | None = None
+    ) -> Forecast:
         """In the assumed conditions, or in the true ones."""
         assert self.recent
-        conditions = truth or self.knowledge.conditions
+        conditions = truth or self.assumptions.conditions
         allocation = Allocation.of(conditions, self.recent)
-        return Outlook(conditions, numbers, recruits, allocation, self.recent.effort, self.stock)
+        return Forecast(conditions, numbers, recruits, allocation, self.recent.effort, self.stock)
 
 
 @dataclass(slots=True)
@@ -129,7 +129,7 @@ class Estimate:
     size_at_msy: Floats = field(default_factory=_absent)  # in the terms of `size`
     ssb0: Floats = field(default_factory=_absent)  # where the depletion is `ssb` over it
     series: Series | None = None  # of the index, or of mean length
-    outlook: Outlook | None = None
+    forecast: Forecast | None = None
     details: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -144,7 +144,7 @@ class Estimate:
 
     def catch_at(self, f: Floats | float) -> Floats:
         """Without ages, F is the share of the biomass that is taken."""
-        return self.outlook.catch_at(f) if self.outlook else f * self.biomass
+        return self.forecast.catch_at(f) if self.forecast else f * self.biomass
 
     def steps(self) -> dict[str, Floats]:
         named = {
@@ -198,7 +198,7 @@ class Assessment:
 class Component(Parameters):
     name: ClassVar[str]
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         """The keys of the data that it reads, besides the catch. Raises if the stock lacks them."""
         return []
 
@@ -245,7 +245,7 @@ class Rule(Component):
         raise NotImplementedError
 
 
-def require_source(model: OperatingModel, key: str, what: str) -> list[str]:
+def require_source(model: ModelSettings, key: str, what: str) -> list[str]:
     """The keys under `key`, such as `mean_length` or `surveys_at_age`."""
     found = [known for known in model.series if known.partition(".")[0] == key]
     if not found:
@@ -253,12 +253,12 @@ def require_source(model: OperatingModel, key: str, what: str) -> list[str]:
     return found
 
 
-def named_sources(model: OperatingModel, table: str, names: list[str]) -> list[str]:
+def named_sources(model: ModelSettings, table: str, names: list[str]) -> list[str]:
     for name in names:
         require_known(name, getattr(model, table), f"entry of [{table}] named")
     return [f"{table}.{name}" for name in names]
 
 
-def require_one_population(model: OperatingModel) -> None:
+def require_one_population(model: ModelSettings) -> None:
     if len(model.all_stocks) > 1 or len(model.areas) > 1:
         raise InputError("needs one stock in one area. Choose another estimator.")

@@ -9,7 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 
 Value = Floats | float
 

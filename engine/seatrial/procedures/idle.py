@@ -11,8 +11,8 @@ from seatrial.study import grids, keys
 from seatrial.study.idle import NO_NOISE, Idle, spatial_settings
 from seatrial.study.schema.conditioning import Equilibrium
 from seatrial.study.schema.management import ProcedureEntry
+from seatrial.study.schema.model_settings import ABOVE_LC, ModelSettings
 from seatrial.study.schema.monitoring import Index, MeanLength
-from seatrial.study.schema.operating_model import ABOVE_LC, OperatingModel
 from seatrial.study.study import Study
 
 _PARTS = ("estimator", "rule", "limits")
@@ -91,7 +91,7 @@ def _catch_lags(study: Study) -> set[int]:
     """As written, and in any scenario."""
     if "catch lags" not in study.memo:
         changed = [
-            study.model(one.changes)
+            study.settings(one.changes)
             for one in study.scenarios
             if any(change.key.startswith("catch_reports") for change in one.changes)
         ]
@@ -152,7 +152,7 @@ def _units(study: Study, candidates: Sequence[Candidate]) -> Iterator[Idle]:
             yield Idle((*path, "stock"), "there is one stock", harmless=True)
 
 
-def unread_settings(study: Study, model: OperatingModel) -> Iterator[Idle]:
+def unread_settings(study: Study, model: ModelSettings) -> Iterator[Idle]:
     """Those of the operating model that act only through a candidate of some kind."""
     needs = _needs(study)
     yield from spatial_settings(model, needs.noise_by_area)

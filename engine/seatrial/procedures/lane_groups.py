@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Flags, Integers
+from seatrial.numerics.arrays import Flags, Integers
 from seatrial.procedures.observations import Observations
 
 Caller = Callable[[Observations], Any]

@@ -6,11 +6,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.arrays import Flags, Floats, as_lanes, spread
+from seatrial.numerics.arrays import Flags, Floats, as_lanes, spread
 from seatrial.numerics.kernels import kernel
 from seatrial.numerics.vector import WIDTH, load, maximum, minimum, store, where
-from seatrial.parameters import Parameters, parameter
 from seatrial.procedures.components import Estimate
+from seatrial.study.parameters import Parameters, parameter
 from seatrial.study.schema.values import Span
 
 

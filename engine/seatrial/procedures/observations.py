@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats, Integers
-from seatrial.population.allocation import Orders
-from seatrial.population.conditions import Conditions
-from seatrial.population.parents import Parents
-from seatrial.population.reference_points import ReferencePoints
-from seatrial.procedures.series import Series
+from seatrial.model.allocation import FleetTargets
+from seatrial.model.conditions import Conditions
+from seatrial.model.reference_points import ReferencePoints
+from seatrial.model.series import Series
+from seatrial.model.spawners import Spawners
+from seatrial.numerics.arrays import Floats, Integers
 
 __all__ = ["Abundance", "Observations", "Series"]
 
@@ -22,7 +22,7 @@ class Abundance:
 
     year: int
     numbers: Floats  # [cell, lane] on 1 January
-    parents: Parents  # with the same error
+    parents: Spawners  # with the same error
     conditions: Callable[[int], Conditions]  # the true ones by year, as far as `year` shows them
     reference: ReferencePoints
     error: Floats  # [lane]: perceived over true biomass
@@ -46,7 +46,7 @@ class Observations:
     _mean_length_above_lc: Series | None = None
     _tacs: Series | None = None  # of earlier years; in the past, their catches stand in
     _abundance: Abundance | None = None
-    _fishing: Callable[[int], Orders] | None = None  # a year's reports, or else its limits
+    _fishing: Callable[[int], FleetTargets] | None = None  # a year's reports, or else its limits
 
     @property
     def lanes(self) -> int:
@@ -100,7 +100,7 @@ class Observations:
         values[known.years - first] = known.values
         return values
 
-    def fishing(self, first: int) -> list[Orders]:
+    def fishing(self, first: int) -> list[FleetTargets]:
         """What each fleet did, or may do, in each year from `first` up to that of the advice."""
         assert self._fishing
         return [self._fishing(year) for year in range(first, self.year)]

@@ -4,21 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
+from seatrial.model.equilibrium import per_recruit
+from seatrial.model.fishing import Year
+from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.roots import find_root
-from seatrial.population.equilibrium import per_recruit
-from seatrial.population.fishing import Year
-from seatrial.procedures.outlook import Outlook
+from seatrial.procedures.forecast import Forecast
 
 HIGHEST_F = 2.0  # where a curve that never turns is cut off
 _HALVINGS = 3
 _DIFFERENCE = 1e-5
 
 
-def _solve(outlook: Outlook, excess: Callable[[Floats], Floats]) -> Floats:
+def _solve(forecast: Forecast, excess: Callable[[Floats], Floats]) -> Floats:
     """The lowest F at which `excess` falls to zero: with areas, yield may turn more than once."""
-    highest = min(HIGHEST_F, 0.9 * outlook.conditions.pulse_cap or np.inf)
-    low, high = np.zeros(outlook.lanes), np.full(outlook.lanes, highest / 2**_HALVINGS)
+    highest = min(HIGHEST_F, 0.9 * forecast.conditions.pulse_cap or np.inf)
+    low, high = np.zeros(forecast.lanes), np.full(forecast.lanes, highest / 2**_HALVINGS)
     for _ in range(_HALVINGS):
         if not (beyond := excess(high) > 0).any():
             break
@@ -29,39 +29,39 @@ def _solve(outlook: Outlook, excess: Callable[[Floats], Floats]) -> Floats:
     return np.where(np.isnan(excess(found)), np.nan, found)
 
 
-def _steady(outlook: Outlook, f: Floats | float) -> Year:
-    return per_recruit(outlook.conditions.without_most_effort, outlook.effort_at(f))
+def _steady(forecast: Forecast, f: Floats | float) -> Year:
+    return per_recruit(forecast.conditions.without_most_effort, forecast.effort_at(f))
 
 
-def ssb_per_recruit(outlook: Outlook, f: Floats | float) -> Floats:
-    return outlook.managed(_steady(outlook, f).ssb)
+def ssb_per_recruit(forecast: Forecast, f: Floats | float) -> Floats:
+    return forecast.managed(_steady(forecast, f).ssb)
 
 
-def _yield_slope(outlook: Outlook, f: Floats) -> Floats:
+def _yield_slope(forecast: Forecast, f: Floats) -> Floats:
     """Half a `_DIFFERENCE` above `f`, so that no F below zero is needed."""
-    ends = [_steady(outlook, f + step) for step in (0, _DIFFERENCE)]
-    before, after = (outlook.managed(year.stock_landings) for year in ends)
+    ends = [_steady(forecast, f + step) for step in (0, _DIFFERENCE)]
+    before, after = (forecast.managed(year.stock_landings) for year in ends)
     return (after - before) / _DIFFERENCE
 
 
-def f_at_yield_slope(outlook: Outlook, share: float) -> Floats:
+def f_at_yield_slope(forecast: Forecast, share: float) -> Floats:
     """Where yield per recruit rises at `share` of its first rate: 0.1 for F0.1, 0 for Fmax."""
-    first, second = (_yield_slope(outlook, np.full(outlook.lanes, f)) for f in (0, _DIFFERENCE))
+    first, second = (_yield_slope(forecast, np.full(forecast.lanes, f)) for f in (0, _DIFFERENCE))
     wanted, half = share * (1.5 * first - 0.5 * second), _DIFFERENCE / 2
 
     def excess(f: Floats) -> Floats:
-        slope = _yield_slope(outlook, np.maximum(f - half, 0))
+        slope = _yield_slope(forecast, np.maximum(f - half, 0))
         # Once a pulse is at its cap on every age, yield is flat, and its top is behind.
         return np.asarray(np.where(slope == 0, -first, slope) - wanted)
 
-    return _solve(outlook, excess)
+    return _solve(forecast, excess)
 
 
-def f_at_ssb_per_recruit(outlook: Outlook, wanted: Floats) -> Floats:
-    return _solve(outlook, lambda f: ssb_per_recruit(outlook, f) - wanted)
+def f_at_ssb_per_recruit(forecast: Forecast, wanted: Floats) -> Floats:
+    return _solve(forecast, lambda f: ssb_per_recruit(forecast, f) - wanted)
 
 
-def f_at_spawning_ratio(outlook: Outlook, share: float) -> Floats:
+def f_at_spawning_ratio(forecast: Forecast, share: float) -> Floats:
     return f_at_ssb_per_recruit(
-        outlook, spread(share, outlook.lanes) * ssb_per_recruit(outlook, 0.0)
+        forecast, spread(share, forecast.lanes) * ssb_per_recruit(forecast, 0.0)
     )

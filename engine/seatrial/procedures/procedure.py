@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, ratio, spread
-from seatrial.lanes import merge, select
+from seatrial.model.lanes import merge, select
+from seatrial.numerics.arrays import Flags, Floats, ratio, spread
 from seatrial.numerics.roots import find_root
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.components import Advice, Context, Estimate
@@ -106,15 +106,15 @@ class Procedure:
             if any_failed and policy == "close":
                 value = np.where(failed, 0.0, value)
             level = value
-            if estimate.outlook and not self.first.sets_effort:
+            if estimate.forecast and not self.first.sets_effort:
                 level = ratio(value, context.part)
                 if self.stock_wide and not np.all(context.part):  # the other units still fish
                     whole = self._level_for(advice.value, estimate, context)
                     level = np.where(context.part == 0, np.maximum(whole, 0), level)
             catch = last.catch if self.rule.sets_effort else value
             if self._converts:
-                assert estimate.outlook
-                catch = estimate.outlook.counted_at(value) * context.part
+                assert estimate.forecast
+                catch = estimate.forecast.counted_at(value) * context.part
                 catch = np.where(np.isfinite(catch), catch, advised.catch * (value > 0))
         locked: Flags | bool = False
         if advice.base is not None and not np.all(advice.base):
@@ -125,14 +125,14 @@ class Procedure:
 
     def _effort_for(self, tonnes: Floats, estimate: Estimate, context: Context) -> Floats:
         """The multiple at which the unit's own fleets land so much."""
-        assert estimate.outlook
-        return estimate.outlook.level_for(ratio(tonnes, context.part), counted=True)
+        assert estimate.forecast
+        return estimate.forecast.level_for(ratio(tonnes, context.part), counted=True)
 
     def _level_for(self, advice: Floats, estimate: Estimate, context: Context) -> Floats:
-        if self.rule.sets_effort or not estimate.outlook:
+        if self.rule.sets_effort or not estimate.forecast:
             return advice
         if self.stock_wide:
-            return estimate.outlook.level_for(advice)
+            return estimate.forecast.level_for(advice)
         return self._effort_for(advice, estimate, context)
 
     def _limit_for(self, advice: Floats, estimate: Estimate, context: Context) -> Floats:
@@ -145,19 +145,19 @@ class Procedure:
 
     def _at_spawning(self, estimate: Estimate, data: Observations, context: Context) -> Estimate:
         """Where fish spawn after some fishing: with the SSB that the rule's own advice leaves."""
-        outlook = estimate.outlook
-        if not outlook or not outlook.conditions.spawns_after_fishing:
+        forecast = estimate.forecast
+        if not forecast or not forecast.conditions.spawns_after_fishing:
             return estimate
 
         def advised_at(level: Floats) -> Floats:
-            seen = estimate.with_ssb(outlook.ssb(level))
+            seen = estimate.with_ssb(forecast.ssb(level))
             advice = self.rule.advise(seen, data, replace(context, memory=dict(context.memory)))
             return np.maximum(self._level_for(advice.value, seen, context), 0)
 
-        none = np.zeros(outlook.lanes)
+        none = np.zeros(forecast.lanes)
         most = advised_at(none)
         if most.ndim > 1:
-            return estimate.with_ssb(outlook.ssb(most))
+            return estimate.with_ssb(forecast.ssb(most))
         level = find_root(lambda at: advised_at(at) - at, none, spread(most, len(none)), 1e-10)
         # Where the rule has a step, as at Blim, this lands on its cautious side.
-        return estimate.with_ssb(outlook.ssb(level * (1 + 1e-8)))
+        return estimate.with_ssb(forecast.ssb(level * (1 + 1e-8)))

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from seatrial.arrays import Floats
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.procedures.observations import Series
 from seatrial.readers import assessment as tools
 from seatrial.readers.assessment import Assessment, Survey, aligned
 from seatrial.readers.draft import Facts, Stated
 from seatrial.readers.mean_f import ReportedF, set_f_ages
-from seatrial.tables.panel import Panel
+from seatrial.study.tables.panel import Panel
 
 _WORDS = {
     "weight": "stock weights",

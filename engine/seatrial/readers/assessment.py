@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
-from seatrial.population.curves import refuse_unit_slips
+from seatrial.model.curves import refuse_unit_slips
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.readers.draft import Stated
-from seatrial.tables.panel import Panel
+from seatrial.study.tables.panel import Panel
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.readers.assessment import Assessment
 from seatrial.readers.draft import Draft, Facts, key_name, rounded, schedule
 from seatrial.readers.mean_f import APICAL

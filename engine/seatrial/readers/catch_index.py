@@ -11,9 +11,9 @@ from seatrial.errors import InputError
 from seatrial.readers.age_tables import by_year
 from seatrial.readers.draft import Facts, key_name
 from seatrial.readers.slots import Slots
-from seatrial.tables.numbers import is_number
-from seatrial.tables.panel import Panel, read_panel
-from seatrial.tables.table import Table
+from seatrial.study.tables.numbers import is_number
+from seatrial.study.tables.panel import Panel, read_panel
+from seatrial.study.tables.table import Table
 
 _CATCH = r"(total_?)?(catch(es)?|landings?|yield|removals|captura|prises?|fang)([_.].*)?|c|ct|obsc"
 _NO_INDEX = r"year|effort.*|(.*[_.])?(cv|se|sd)([_.].*)?|x?|.*(note|comment).*"

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from seatrial.analysis.preview import stock_scale, suggested
 from seatrial.conditioning.summary import summarise
-from seatrial.decisions.preview import stock_scale, suggested
 from seatrial.procedures.rules import RULES
 from seatrial.readers.draft import Draft, rounded
 from seatrial.study import keys

@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import PrivateAttr, model_validator
 
-from seatrial.arrays import Floats
-from seatrial.evaluation.sheet import csv_text
-from seatrial.parameters import Parameters, parameter
+from seatrial.numerics.arrays import Floats
+from seatrial.reporting.sheet import csv_text
+from seatrial.study.parameters import Parameters, parameter
 from seatrial.study.study import Study, assemble
-from seatrial.tables.cells import split_text
-from seatrial.tables.table import find_table
+from seatrial.study.tables.cells import split_text
+from seatrial.study.tables.table import find_table
 
 
 class Facts(Parameters):

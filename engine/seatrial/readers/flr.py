@@ -7,8 +7,8 @@ import numpy as np
 from seatrial.errors import InputError
 from seatrial.readers.age_tables import AgeTables, by_year
 from seatrial.readers.mean_f import ReportedF
-from seatrial.tables.panel import read_panel
-from seatrial.tables.table import Table
+from seatrial.study.tables.panel import read_panel
+from seatrial.study.tables.table import Table
 
 _SLOTS = {
     "stock.n": "numbers",

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from seatrial.conditioning.summary import Summary, summarise
 from seatrial.errors import InputError, located
-from seatrial.evaluation.wording import number
-from seatrial.files import write_text
 from seatrial.readers.defaults import complete
 from seatrial.readers.draft import Draft, Facts, Stated
 from seatrial.readers.recognise import read_draft
+from seatrial.reporting.wording import number
 from seatrial.runs.manifest import plan_manifest
 from seatrial.study.document import study_text
+from seatrial.study.files import write_text
 from seatrial.study.loading import STUDY_FILE, require_empty
 
 REPORT = "import-report.txt"

@@ -5,10 +5,10 @@ from typing import Any
 
 from seatrial.conditioning.summary import conditioned_sample, summarise
 from seatrial.errors import InputError
-from seatrial.parameters import validate
 from seatrial.readers.catch_index import CatchIndex, IndexKind
 from seatrial.readers.draft import Draft, Facts, Stated, rounded, schedule
 from seatrial.readers.mean_f import APICAL
+from seatrial.study.parameters import validate
 
 _WIDE_RANGE = [0.2, 0.6]
 

@@ -8,7 +8,7 @@ from seatrial.readers import taf
 from seatrial.readers.age_tables import AgeTables, by_year
 from seatrial.readers.lowestoft_files import kind_of, read_quantity, read_tuning
 from seatrial.readers.mean_f import read_sam_configuration
-from seatrial.tables.text import find_file
+from seatrial.study.tables.text import find_file
 
 # In the customary order of an index file, which is also that of the quantity codes.
 _NAMES = {

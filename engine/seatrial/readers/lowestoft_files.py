@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from seatrial import ceilings
 from seatrial.errors import InputError, located
 from seatrial.readers.assessment import Survey
-from seatrial.tables.numbers import is_missing, is_number, parse_number
-from seatrial.tables.panel import MISSING_CODES, Panel
-from seatrial.tables.text import read_text
+from seatrial.study import ceilings
+from seatrial.study.tables.numbers import is_missing, is_number, parse_number
+from seatrial.study.tables.panel import MISSING_CODES, Panel
+from seatrial.study.tables.text import read_text
 
 
 @dataclass

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from seatrial.arrays import Floats
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats
 from seatrial.readers.assessment import Assessment
-from seatrial.tables.text import read_text
+from seatrial.study.tables.text import read_text
 
 APICAL = "F is apical: that of the most fished age."
 SAME_SCALE = 0.05  # the gap within which two measures of F are taken for one

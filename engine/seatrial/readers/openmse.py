@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from seatrial import ceilings
-from seatrial.arrays import ratio
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import ratio
 from seatrial.numerics.streams import Streams
 from seatrial.readers.draft import Draft, rounded
 from seatrial.readers.mean_f import APICAL
 from seatrial.readers.openmse_curves import DRAWS, Curves
 from seatrial.readers.slots import Slots
+from seatrial.study import ceilings
 
 _REFUSED = {
     "M2": "mortality at age by two bounds",

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.numerics.streams import Streams
 from seatrial.readers.slots import Slots
 

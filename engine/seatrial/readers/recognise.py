@@ -18,9 +18,9 @@ from seatrial.readers.openmse import is_operating_model, openmse_draft
 from seatrial.readers.slots import Slots
 from seatrial.readers.ss3 import read_ss3
 from seatrial.readers.ss3_report import Report, is_report
-from seatrial.tables.cells import Sheet, is_workbook, read_workbook, split_text
-from seatrial.tables.table import Table, find_table
-from seatrial.tables.text import decode, find_file, read_bytes, read_text
+from seatrial.study.tables.cells import Sheet, is_workbook, read_workbook, split_text
+from seatrial.study.tables.table import Table, find_table
+from seatrial.study.tables.text import decode, find_file, read_bytes, read_text
 
 _FORMATS = (
     "a Stock Synthesis Report.sso, a Lowestoft, SAM or TAF folder, an FLR long CSV, an openMSE "

@@ -8,8 +8,8 @@ import numpy as np
 
 from seatrial.errors import InputError, located
 from seatrial.readers.draft import rounded
-from seatrial.tables.cells import Sheet
-from seatrial.tables.numbers import decimal_marks, is_missing, is_number, parse_number
+from seatrial.study.tables.cells import Sheet
+from seatrial.study.tables.numbers import decimal_marks, is_missing, is_number, parse_number
 
 
 class Slots:

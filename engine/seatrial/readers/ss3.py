@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from seatrial import ceilings
-from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.numerics.roots import find_root
 from seatrial.readers.assessment import Assessment
 from seatrial.readers.draft import Stated, key_name, rounded
 from seatrial.readers.mean_f import APICAL, SAME_SCALE, ReportedF, set_f_ages
 from seatrial.readers.ss3_report import Report, Row
+from seatrial.study import ceilings
 
 _CURVES = {2: "ricker", 3: "beverton-holt", 4: "constant", 6: "beverton-holt"}
 _OTHER_F = {

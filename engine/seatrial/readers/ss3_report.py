@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import Floats
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats
 
 _SYNONYMS = {"gender": "sex", "year": "yr", "fleet_name": "name", "yr.s": "time", "yr.frac": "time"}
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from seatrial.conditioning.scenario import condition
 from seatrial.errors import InputError
-from seatrial.population.recruitment import relative_recruits
+from seatrial.model.recruitment import relative_recruits
 from seatrial.readers.draft import Draft, rounded
 from seatrial.study.schema.stock import Recruitment
 

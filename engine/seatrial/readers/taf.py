@@ -7,10 +7,10 @@ from seatrial.errors import InputError, located
 from seatrial.readers.age_tables import AgeTables, by_year
 from seatrial.readers.assessment import Survey
 from seatrial.readers.mean_f import ReportedF, ages_in_heading, read_sam_configuration
-from seatrial.tables.cells import read_sheet
-from seatrial.tables.numbers import parse_number
-from seatrial.tables.panel import read_panel
-from seatrial.tables.table import read_table
+from seatrial.study.tables.cells import read_sheet
+from seatrial.study.tables.numbers import parse_number
+from seatrial.study.tables.panel import read_panel
+from seatrial.study.tables.table import read_table
 
 _ROLES = {
     "natage": "numbers",

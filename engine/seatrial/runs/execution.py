@@ -9,12 +9,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from seatrial.conditioning.summary import summarise
-from seatrial.files import write_text
 from seatrial.runs.cluster import run_on_cluster
 from seatrial.runs.folder import ERRORS, SCENARIOS, STOP, Status, write_status
 from seatrial.runs.local import allowed_cores, run_locally
 from seatrial.runs.manifest import Manifest
 from seatrial.runs.tasks import plan_tasks
+from seatrial.study.files import write_text
 
 
 class StoppedError(Exception):

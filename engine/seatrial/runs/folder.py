@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from seatrial.errors import InputError
-from seatrial.files import PARTIAL, write_text, writing
+from seatrial.study.files import PARTIAL, write_text, writing
 
 FORMAT = 1
 MANIFEST = "manifest.json"

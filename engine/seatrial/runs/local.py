@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from seatrial.errors import InputError
-from seatrial.files import replacing
 from seatrial.procedures.rules.python import ProcedureError
 from seatrial.runs.tasks import Task, compute
+from seatrial.study.files import replacing
 from seatrial.study.study import Study, restore
 
 # A finished task with its candidate's error, if any; or None, to let the caller look around.

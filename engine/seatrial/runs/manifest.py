@@ -8,25 +8,24 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from seatrial import ceilings
 from seatrial.conditioning.scenario import past_key
 from seatrial.errors import InputError, located
-from seatrial.files import write_text
 from seatrial.procedures.candidates import matching, study_candidates
-from seatrial.runs.cut_off import starts_too_late
 from seatrial.runs.folder import FORMAT, MANIFEST, read_manifest
-from seatrial.runs.review import review
+from seatrial.runs.review.checks import review
+from seatrial.runs.review.cut_off import starts_too_late
 from seatrial.statistics.catalogue import TROUBLES
 from seatrial.statistics.measures import objective_measures
+from seatrial.study import ceilings
+from seatrial.study.files import write_text
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study, digest, restore
 from seatrial.version import VERSION
 
 _SCIENCE = (
     "numerics",
-    "tables",
     "study",
-    "population",
+    "model",
     "procedures",
     "observation",
     "conditioning",
@@ -39,11 +38,7 @@ _SCIENCE = (
 def engine_digest() -> str:
     """Of all the code that results depend on, so that two engines' results are never mixed."""
     root = Path(__file__).parents[1]
-    paths = [
-        root / "arrays.py",
-        root / "lanes.py",
-        *(path for name in _SCIENCE for path in sorted((root / name).rglob("*.py"))),
-    ]
+    paths = [path for name in _SCIENCE for path in sorted((root / name).rglob("*.py"))]
     return hashlib.blake2b(b"".join(path.read_bytes() for path in paths), digest_size=8).hexdigest()
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seatrial.arrays import Flags
+from seatrial.numerics.arrays import Flags
 from seatrial.procedures.candidates import Candidate, study_candidates
 from seatrial.runs import chunks
 from seatrial.runs.manifest import Manifest

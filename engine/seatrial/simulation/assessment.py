@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio, spread
-from seatrial.population.conditions import Conditions
-from seatrial.population.fishing import weigh
-from seatrial.population.parents import Parents
-from seatrial.population.state import Population
+from seatrial.model.conditions import Conditions
+from seatrial.model.fishing import weigh
+from seatrial.model.spawners import Spawners
+from seatrial.model.state import Population
+from seatrial.numerics.arrays import Floats, ratio, spread
 from seatrial.procedures.components import Assessment
 from seatrial.procedures.observations import Abundance
 from seatrial.procedures.procedure import Procedure
@@ -63,7 +63,7 @@ class Assessor:
         else:
             error = errors = self._errors[year - world.years.start]
             numbers = state.numbers * errors
-        parents = Parents(population.unfished, [ssb * errors for ssb in state.spawned])
+        parents = Spawners(population.unfished, [ssb * errors for ssb in state.spawned])
         catchability = world.past.fleet_catchability
         return Abundance(seen, numbers, parents, known, world.reference, error, catchability)
 

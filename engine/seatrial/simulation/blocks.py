@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from seatrial.population.layout import Layout
+from seatrial.model.layout import Layout
 from seatrial.procedures.candidates import Candidate
 from seatrial.study.study import Study
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
-from seatrial.observation.selectivity_noise import SelectivityWalk
-from seatrial.population.allocation import Orders
+from seatrial.model.allocation import FleetTargets
+from seatrial.model.selectivity_noise import SelectivityWalk
+from seatrial.numerics.arrays import Floats, spread
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.procedure import Procedure
 from seatrial.simulation.assessment import assessor_for
@@ -81,7 +81,7 @@ def simulate(
         recorder.record(Moment(step, fished, management.limits_effort(year)))
 
     population.recruit(usual, np.ones_like(world.recruitment[-1]))
-    after = population.step(usual, Orders(fished.effort, True))
+    after = population.step(usual, FleetTargets(fished.effort, True))
     return recorder.finish(start.last_landings, after.ssb)
 
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats
+from seatrial.model.allocation import Allocation, FleetTargets, RecentFishery
+from seatrial.model.fishing import Year
+from seatrial.numerics.arrays import Flags, Floats
 from seatrial.observation.records import CATCH, FLEET_CATCHES, TACS, Archive, Record
-from seatrial.population.allocation import Allocation, Orders, RecentFishery
-from seatrial.population.fishing import Year
 from seatrial.procedures.observations import Observations, Series
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 @dataclass(frozen=True)
-class Handover:
+class FisheryRecord:
     """A scenario's past as management knows it. Arrays are [fleet, lane] unless noted."""
 
-    model: OperatingModel  # for its lags
+    model: ModelSettings  # for its lags
     years: range
     catches: Floats  # [year, fleet, lane], as reported
     last_catch: Floats  # with every lane
@@ -36,7 +36,7 @@ class Ledger:
 
     def __init__(
         self,
-        handover: Handover,
+        handover: FisheryRecord,
         fleets: list[int],
         last_tacs: Floats,  # [fleet, lane]
         keys: Sequence[str],
@@ -84,7 +84,7 @@ class Ledger:
 class Logbook:
     """Each year's fishing by fleet, as planned and as reported, for forecasts to go through."""
 
-    def __init__(self, handover: Handover, last_tacs: Floats) -> None:
+    def __init__(self, handover: FisheryRecord, last_tacs: Floats) -> None:
         self._allocation = allocation = handover.allocation
         self._reported = {
             year: _orders(catch, effort, allocation.bycatch)
@@ -95,7 +95,7 @@ class Logbook:
         last = _orders(last_tacs, handover.last_effort, allocation.bycatch)
         self._planned = self._reported | {handover.years.stop - 1: last}
 
-    def plan(self, year: int, orders: Orders) -> None:
+    def plan(self, year: int, orders: FleetTargets) -> None:
         self._planned[year] = orders
 
     def report(self, year: int, catch: Floats, fished: Year | None) -> None:
@@ -104,14 +104,16 @@ class Logbook:
         else:
             self._reported[year] = _orders(catch, fished.effort, fished.conditions.bycatch)
 
-    def known(self, horizon: int | None) -> Callable[[int], Orders]:
+    def known(self, horizon: int | None) -> Callable[[int], FleetTargets]:
         """When catches are reported up to the year `horizon`."""
         assert horizon is not None
         return lambda year: (year <= horizon and self._reported.get(year)) or self._planned[year]
 
 
-def _orders(catch: Floats, effort: Floats, bycatch: Flags) -> Orders:
+def _orders(catch: Floats, effort: Floats, bycatch: Flags) -> FleetTargets:
     """A fleet without landings is known by its effort."""
     return (
-        Orders(np.where(bycatch, effort, catch), bycatch) if bycatch.any() else Orders(catch, False)
+        FleetTargets(np.where(bycatch, effort, catch), bycatch)
+        if bycatch.any()
+        else FleetTargets(catch, False)
     )

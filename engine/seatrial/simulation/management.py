@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, ratio, spread
+from seatrial.model.allocation import Allocation, FleetTargets
+from seatrial.model.fishing import Year
+from seatrial.numerics.arrays import Flags, Floats, ratio, spread
 from seatrial.numerics.turns import take_turns
 from seatrial.observation.records import Record
-from seatrial.population.allocation import Allocation, Orders
-from seatrial.population.fishing import Year
 from seatrial.procedures.candidates import sources, units_read_alike
 from seatrial.procedures.components import Context, Estimate
+from seatrial.procedures.forecast import Control
 from seatrial.procedures.observations import Abundance, Observations
-from seatrial.procedures.outlook import Control
 from seatrial.procedures.procedure import Decision, Procedure, Setting
-from seatrial.simulation.knowledge import knowledge_of
-from seatrial.simulation.ledger import Handover, Ledger, Logbook
+from seatrial.simulation.assumptions import assumptions_of
+from seatrial.simulation.ledger import FisheryRecord, Ledger, Logbook
 from seatrial.study.schema.management import ManagementUnit
 from seatrial.study.study import Study
 
@@ -52,7 +52,7 @@ class Management:
         self,
         study: Study,
         procedure: Procedure,
-        handover: Handover,
+        handover: FisheryRecord,
         records: Mapping[str, Record],
         years: int,
     ) -> None:
@@ -64,7 +64,7 @@ class Management:
             total = tacs.sum(axis=0)
             tacs = self.cycle.last_tac * np.where(total > 0, ratio(tacs, total), allocation.shares)
         self._logbook = Logbook(handover, tacs) if candidate.forecasts else None
-        knowledge, stocks = knowledge_of(study, candidate.measures), list(study.base.all_stocks)
+        assumptions, stocks = assumptions_of(study, candidate.measures), list(study.base.all_stocks)
         self.units: list[Unit] = []
         # Units that fit a model to the same index of the same stock see all of it.
         self.sees_whole = candidate.forecasts or (
@@ -77,7 +77,7 @@ class Management:
             if self.sees_whole and fleets != everyone:
                 whole = Ledger(handover, everyone, tacs, keys, records, self.cycle.delay, years)
             stock = stocks.index(unit.stock) if unit.stock and len(stocks) > 1 else None
-            context = Context(knowledge, stock, code=candidate.code, recent=handover.recent)
+            context = Context(assumptions, stock, code=candidate.code, recent=handover.recent)
             context.forecasts_effort = candidate.forecasts_effort
             context.uses_failed_fits = candidate.entry.on_failure == "use-estimate"
             tac = tacs[fleets].sum(axis=0)
@@ -107,7 +107,7 @@ class Management:
         allocation: Allocation,
         abundance: Abundance | None = None,
         bargaining: float = 0.0,
-    ) -> Orders:
+    ) -> FleetTargets:
         """Set each unit's limit for the year, deciding if a decision is due; and divide them."""
         step = year - self.first_year - len(self.cycle.agreed_catches)
         by_effort = self.limits_effort(year)
@@ -214,12 +214,12 @@ class Management:
         context: Context,
         limits: dict[Unit, Floats],
     ) -> Decision:
-        if estimate.outlook:
+        if estimate.forecast:
             fellows = self._fellows(unit)
             others = [(one.fleets, limits[one]) for one in self.units if one not in fellows]
             fleets = sorted(fleet for one in fellows for fleet in one.fleets) if others else None
             control = Control(self.procedure.first.sets_effort, fleets, others)
-            estimate = replace(estimate, outlook=replace(estimate.outlook, control=control))
+            estimate = replace(estimate, forecast=replace(estimate.forecast, control=control))
         return self.procedure.decide(estimate, data, context, unit.last, unit.advised)
 
     def replace_last_tac(self, tac: Floats) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.model.conditions import Conditions
+from seatrial.model.fishing import Year, fish
+from seatrial.numerics.arrays import Floats
 from seatrial.observation.records import Record
 from seatrial.observation.sampling import Sampler, may_be_missing
-from seatrial.population.conditions import Conditions
-from seatrial.population.fishing import Year, fish
 from seatrial.simulation.world import World
 
 

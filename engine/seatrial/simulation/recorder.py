@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio, stack
-from seatrial.population.fishing import Year, weigh
+from seatrial.model.fishing import Year, weigh
+from seatrial.numerics.arrays import Floats, ratio, stack
 from seatrial.procedures.procedure import Decision
 from seatrial.simulation.management import Management
 from seatrial.simulation.monitoring import Monitoring
@@ -188,14 +188,14 @@ class Recorder:
 
 def _perceived_ssb(decision: Decision, stocks: slice) -> Floats | None:
     """At spawning time, under the limit that was decided."""
-    outlook = decision.estimate.outlook
-    return outlook.spawners(decision.level)[stocks].sum(axis=0) if outlook else None
+    forecast = decision.estimate.forecast
+    return forecast.spawners(decision.level)[stocks].sum(axis=0) if forecast else None
 
 
 def _perceived_biomass(decision: Decision) -> Floats | None:
     estimate = decision.estimate
-    if outlook := estimate.outlook:
-        return np.asarray(weigh(outlook.conditions.exploitable, outlook.numbers).sum(axis=0))
+    if forecast := estimate.forecast:
+        return np.asarray(weigh(forecast.conditions.exploitable, forecast.numbers).sum(axis=0))
     return estimate.biomass if estimate.biomass.size else None
 
 

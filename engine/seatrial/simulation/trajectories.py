@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 Values = NDArray[np.floating[Any]]
 
@@ -57,14 +57,14 @@ def is_partial(name: str) -> bool:
     return name.startswith(("estimated_", "observed:", "cpue"))
 
 
-def observed_keys(model: OperatingModel) -> dict[str, str]:
+def observed_keys(model: ModelSettings) -> dict[str, str]:
     """The sources that give one value a year, by the name of their trajectory."""
     found = {f"observed:{name}": f"indices.{name}" for name in model.indices}
     name = "observed:mean length" + " of the catch" * ("mean length" in model.indices)
     return found | ({name: "mean_length"} if model.mean_length else {})
 
 
-def has_prices(model: OperatingModel) -> bool:
+def has_prices(model: ModelSettings) -> bool:
     amounts = [
         *(stock.price for stock in model.all_stocks.values()),
         *(fleet.cost for fleet in model.fleets.values()),

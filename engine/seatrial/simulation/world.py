@@ -6,28 +6,28 @@ from typing import TypeVar
 
 import numpy as np
 
-from seatrial import lanes as lane_values
-from seatrial.arrays import Floats, ratio, spread, stack
 from seatrial.conditioning.history import settled
 from seatrial.conditioning.past_data import calibrated_at
 from seatrial.conditioning.recent import reported
 from seatrial.conditioning.scenario import condition, drawn_models, is_sampled, past_changes
 from seatrial.errors import located
+from seatrial.model import lanes as lane_values
+from seatrial.model.allocation import Allocation, FleetTargets, RecentFishery
+from seatrial.model.conditions import Conditions, ConditionsByYear
+from seatrial.model.equilibrium import Equilibria
+from seatrial.model.fishing import Year
+from seatrial.model.reference_points import ReferencePoints
+from seatrial.model.state import Population
+from seatrial.numerics.arrays import Floats, ratio, spread, stack
 from seatrial.numerics.streams import Streams
 from seatrial.observation.real_data import check_lag
 from seatrial.observation.sampling import Sampler
-from seatrial.population.allocation import Allocation, Orders, RecentFishery
-from seatrial.population.conditions import Conditions, ConditionsByYear
-from seatrial.population.equilibrium import Equilibria
-from seatrial.population.fishing import Year
-from seatrial.population.reference_points import ReferencePoints
-from seatrial.population.state import Population
 from seatrial.procedures.observations import Series
-from seatrial.simulation.ledger import Handover
+from seatrial.simulation.ledger import FisheryRecord
 from seatrial.study.changes import FUTURE, Change, estimated_changes
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.conditioning import Equilibrium
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
 Value = TypeVar("Value")
@@ -36,7 +36,7 @@ Value = TypeVar("Value")
 @dataclass(frozen=True)
 class Start:
     population: Population  # on the first day
-    handover: Handover
+    handover: FisheryRecord
     last_landings: Floats  # [stock, fleet, lane], the true ones
 
 
@@ -78,7 +78,7 @@ class World:
         """From the conditioned scenario's lanes to this world's; one lane stays shared."""
         return lane_values.select(values, self.draws)
 
-    def _model(self, later: tuple[Change, ...], year: int) -> OperatingModel:
+    def _model(self, later: tuple[Change, ...], year: int) -> ModelSettings:
         """The conditioned settings, with the `later` changes as they stand in a projection year."""
         estimates = self.conditioned.estimates
 
@@ -92,7 +92,7 @@ class World:
             )
         return self.by_lane(lane_values.merge(drawn))
 
-    def _by_year(self, model: OperatingModel) -> ConditionsByYear:
+    def _by_year(self, model: ModelSettings) -> ConditionsByYear:
         found = self.conditioned.conditions
         solved = self.by_lane(found.catchability), self.by_lane(found.fleet_mix)
         return ConditionsByYear(
@@ -112,7 +112,7 @@ class World:
         ).future
 
     @cached_property
-    def models(self) -> list[OperatingModel]:
+    def models(self) -> list[ModelSettings]:
         """The settings of each year; years alike share one object."""
         built, models = {}, []
         for year in range(1, len(self.years) + 1):
@@ -173,14 +173,14 @@ class World:
             rows.append(tuple(None if (one == 1).all() else one for one in (of_catch, of_effort)))
         return rows  # type: ignore[return-value]
 
-    def implemented(self, step: int, orders: Orders, limits_effort: bool) -> Orders:
+    def implemented(self, step: int, orders: FleetTargets, limits_effort: bool) -> FleetTargets:
         """From what the fleets are allowed to what they set out to do."""
         multiple = self._departures[step][limits_effort]
         if multiple is None:
             return orders
         if not limits_effort and orders.by_effort is not False:  # a fleet outside the TAC
             multiple = np.where(orders.by_effort, _overruns(self.models[step]), multiple)
-        return Orders(orders.targets * multiple, orders.by_effort)
+        return FleetTargets(orders.targets * multiple, orders.by_effort)
 
     def before_error(self, step: int, effort: Floats) -> Floats:
         """The limits under which the fleets would have exerted this `effort`."""
@@ -254,7 +254,7 @@ class World:
             recent = replace(
                 recent, effort=np.where(fished | bycatch, recent.effort, ratio(shares, apex))
             )
-        handover = Handover(
+        handover = FisheryRecord(
             conditioned.model,
             conditioned.conditions.past,
             self.by_lane(conditioned.reported_catch),
@@ -267,5 +267,5 @@ class World:
         return Start(population, handover, landings)
 
 
-def _overruns(model: OperatingModel) -> Floats:
+def _overruns(model: ModelSettings) -> Floats:
     return stack([np.atleast_1d(fleet.overrun) for fleet in model.fleets.values()])

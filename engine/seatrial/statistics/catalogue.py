@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import ratio
+from seatrial.numerics.arrays import ratio
 from seatrial.statistics import formulas
 from seatrial.statistics.period import Period
 from seatrial.statistics.reductions import mean, sums

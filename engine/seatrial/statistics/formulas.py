@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.statistics.period import Period
 from seatrial.statistics.reductions import mean, sums, two_lowest
 

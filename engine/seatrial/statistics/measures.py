@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.arrays import Singles
 from seatrial.errors import InputError, located, require_known
+from seatrial.numerics.arrays import Singles
 from seatrial.simulation.trajectories import Trajectories, has_prices
 from seatrial.statistics.catalogue import STANDARD, STATISTICS, TROUBLES, Statistic
 from seatrial.statistics.period import Period

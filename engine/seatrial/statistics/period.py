@@ -6,7 +6,7 @@ from operator import and_, or_
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats
+from seatrial.numerics.arrays import Flags, Floats
 from seatrial.simulation.trajectories import Trajectories, Values
 from seatrial.statistics.reductions import mean
 from seatrial.study.schema.evaluation import Statistics

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.kernels import kernel
 from seatrial.simulation.trajectories import Values
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
-from seatrial.arrays import Floats
 from seatrial.errors import InputError, located
-from seatrial.parameters import validate
+from seatrial.numerics.arrays import Floats
 from seatrial.study import distributions, keys
+from seatrial.study.parameters import validate
 from seatrial.study.schema.fleets import Gear
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 # Settings that shape the arrays or the past, which a future year cannot alter.
 _FIXED = [
@@ -91,10 +91,10 @@ def apply_changes(
     changes: Sequence[Change],
     strengths: Sequence[float],
     probability: Callable[[str], float],
-) -> OperatingModel:
+) -> ModelSettings:
     """The operating model with `changes` made, and distributions drawn at `probability`."""
     values = distributions.draw(values, probability)
-    model = validate(OperatingModel, values)
+    model = validate(ModelSettings, values)
     phases: dict[tuple[int, bool], list[tuple[Change, float]]] = {}
     for change, strength in zip(changes, strengths, strict=True):
         if strength > 0:
@@ -148,15 +148,15 @@ def _changed(
     return changed
 
 
-def _validated(steps: list[tuple[str, dict[str, Any]]]) -> OperatingModel:
+def _validated(steps: list[tuple[str, dict[str, Any]]]) -> ModelSettings:
     """The last of the `steps`. Its error names the origin from which on they are all invalid."""
     try:
-        return validate(OperatingModel, steps[-1][1])
+        return validate(ModelSettings, steps[-1][1])
     except InputError as error:
         blamed = steps[-1][0]
         for origin, values in reversed(steps[:-1]):
             with suppress(InputError):
-                validate(OperatingModel, values)
+                validate(ModelSettings, values)
                 break
             blamed = origin
         raise InputError(f"{blamed}: {error}") from None

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from seatrial import ceilings
 from seatrial.errors import InputError
-from seatrial.parameters import Parameters
+from seatrial.study import ceilings
+from seatrial.study.parameters import Parameters
 from seatrial.study.schema.conditioning import Numbers
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.values import File
-from seatrial.tables.panel import Panel, read_panel
-from seatrial.tables.table import Table
+from seatrial.study.tables.panel import Panel, read_panel
+from seatrial.study.tables.table import Table
 
 
 def table_key(file: str, sheet: str | None) -> str:
@@ -38,7 +38,7 @@ class Data:
             return replace(panel, values=medians, rows=panel.rows[..., :1])
         return panel
 
-    def panels(self, model: OperatingModel) -> list[Panel]:
+    def panels(self, model: ModelSettings) -> list[Panel]:
         """Of every table that the model names."""
 
         def files(value: Any) -> list[File]:
@@ -49,7 +49,7 @@ class Data:
 
         return [self.panel(file) for file in files(model)]
 
-    def yearly_biology(self, model: OperatingModel) -> list[Panel]:
+    def yearly_biology(self, model: ModelSettings) -> list[Panel]:
         """The tables of biology and gear that have a value for each year."""
         parts = [*model.all_stocks.values(), *model.fleets.values()]
         parts += [gear for fleet in model.fleets.values() for gear in fleet.stocks.values()]
@@ -73,12 +73,12 @@ class Data:
             )
         return replace(panel, ages=[])
 
-    def years_for_future(self, model: OperatingModel) -> range:
+    def years_for_future(self, model: ModelSettings) -> range:
         """Those over which a table by year is averaged, to give the future's value."""
         past = self.past_years(model)
         return past[-model.history.recent_years :] or range(past.stop, past.stop + 1)
 
-    def past_years(self, model: OperatingModel) -> range:
+    def past_years(self, model: ModelSettings) -> range:
         """Empty for a study without a past; its `stop` is always the first projected year."""
         drivers = [
             fleet.catch if fleet.effort is None else fleet.effort for fleet in model.fleets.values()

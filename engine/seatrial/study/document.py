@@ -9,8 +9,8 @@ import tomlkit
 from tomlkit.items import AoT, InlineTable
 
 from seatrial.errors import InputError
-from seatrial.files import write_text
 from seatrial.study import keys
+from seatrial.study.files import write_text
 from seatrial.study.loading import is_example, parse_study, read_study_text
 
 Edits = Mapping[keys.Path, Any]  # None removes the key

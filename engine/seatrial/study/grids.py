@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from seatrial import ceilings
 from seatrial.errors import InputError, located, require_known
-from seatrial.parameters import REQUIRED, Parameters, parameter, validate
-from seatrial.study import keys
+from seatrial.study import ceilings, keys
+from seatrial.study.parameters import REQUIRED, Parameters, parameter, validate
 from seatrial.study.schema.management import ProcedureEntry
 
 Point = dict[keys.Path, Any]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from seatrial.study import keys
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simulated
 from seatrial.study.schema.fleets import Fleet, Gear
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.monitoring import AgeComposition, Index, Survey, SurveyAtAge
-from seatrial.study.schema.operating_model import OperatingModel
 from seatrial.study.schema.stock import Stock
 from seatrial.study.schema.values import Curve, File, LengthPower, VonBertalanffy
 
@@ -32,7 +32,7 @@ def each(owner: keys.Path, names: str, reason: str, **how: bool) -> list[Idle]:
     return [Idle((*owner, name), reason, **how) for name in names.split()]
 
 
-def idle_settings(model: OperatingModel, past: range, yearly_biology: bool) -> list[Idle]:
+def idle_settings(model: ModelSettings, past: range, yearly_biology: bool) -> list[Idle]:
     found = [*_fishing(model), *_conditioning(model, past), *_sources(model, past)]
     for name, stock in model.all_stocks.items():
         path: keys.Path = ("stock",) if model.stock else ("stocks", name)
@@ -58,7 +58,7 @@ def idle_settings(model: OperatingModel, past: range, yearly_biology: bool) -> l
     return found
 
 
-def _averages_recent_years(model: OperatingModel) -> bool:
+def _averages_recent_years(model: ModelSettings) -> bool:
     shares = [fleet.share for fleet in model.fleets.values()]
     return (
         (len(shares) > 1 and None in shares)
@@ -67,7 +67,7 @@ def _averages_recent_years(model: OperatingModel) -> bool:
     )
 
 
-def _selectivities(model: OperatingModel) -> Iterator[tuple[keys.Path, object]]:
+def _selectivities(model: ModelSettings) -> Iterator[tuple[keys.Path, object]]:
     for name, fleet in model.fleets.items():
         yield ("fleets", name, "selectivity"), fleet.selectivity
         for stock, gear in fleet.stocks.items():
@@ -77,14 +77,14 @@ def _selectivities(model: OperatingModel) -> Iterator[tuple[keys.Path, object]]:
         yield (*key.split(".", 1), "selectivity"), getattr(source, "selectivity", None)
 
 
-def flat_selectivity(model: OperatingModel) -> Iterator[Idle]:
+def flat_selectivity(model: ModelSettings) -> Iterator[Idle]:
     """Only as written: a change from a curve to a number does act."""
     for path, selectivity in _selectivities(model):
         if len(path) == 3 and path[0] == "fleets" and selectivity and type(selectivity) is float:
             yield Idle(path, f"{_RESCALED}, so any one number means all ages in full")
 
 
-def _fishing(model: OperatingModel) -> Iterator[Idle]:
+def _fishing(model: ModelSettings) -> Iterator[Idle]:
     if model.fishing.equation == "baranov":
         yield from each(("fishing",), "timing max_harvest", 'it needs equation = "pulse"')
     else:
@@ -99,7 +99,7 @@ def _fishing(model: OperatingModel) -> Iterator[Idle]:
     yield Idle(("implementation", "past_unreported"), "the past is over", in_future=True)
 
 
-def _conditioning(model: OperatingModel, past: range) -> Iterator[Idle]:
+def _conditioning(model: ModelSettings, past: range) -> Iterator[Idle]:
     method, stock = model.conditioning, next(iter(model.all_stocks))
     curve = ("stock", "recruitment") if model.stock else ("stocks", stock, "recruitment")
     by_catch = any(fleet.catch and fleet.effort is None for fleet in model.fleets.values())
@@ -129,7 +129,7 @@ def _conditioning(model: OperatingModel, past: range) -> Iterator[Idle]:
             yield Idle((*fleet, "effort"), "the starting depletion, SSB or F sets the effort")
 
 
-def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> Iterator[Idle]:
+def _stock(model: ModelSettings, name: str, stock: Stock, path: keys.Path) -> Iterator[Idle]:
     curve, own = stock.recruitment, (*path, "recruitment")
     unread = {
         "steepness": curve.type in ("hockey-stick", "constant"),
@@ -149,7 +149,7 @@ def _stock(model: OperatingModel, name: str, stock: Stock, path: keys.Path) -> I
         yield Idle((*path, "length"), reason, harmless=True)
 
 
-def spatial_settings(model: OperatingModel, noise_by_area: bool) -> Iterator[Idle]:
+def spatial_settings(model: ModelSettings, noise_by_area: bool) -> Iterator[Idle]:
     """Where the fish are means nothing if all areas are fished evenly, and none is seen alone."""
     closed = any(area.closed for area in model.areas.values())
     if len(model.areas) < 2 or closed or any(fleet.areas for fleet in model.fleets.values()):
@@ -167,7 +167,7 @@ def spatial_settings(model: OperatingModel, noise_by_area: bool) -> Iterator[Idl
             yield Idle((*path, "mixing"), "the fish stay spread by the areas' sizes", mild=True)
 
 
-def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:
+def _reads_length(model: ModelSettings, name: str, stock: Stock) -> bool:
     gears = [fleet.stocks.get(name, fleet) for fleet in model.fleets.values()]
     values = [value for part in (stock, *gears, *model.sources.values()) for _, value in part]
     return (
@@ -178,7 +178,7 @@ def _reads_length(model: OperatingModel, name: str, stock: Stock) -> bool:
     )
 
 
-def _fleet(model: OperatingModel, fleet: Fleet, path: keys.Path) -> Iterator[Idle]:
+def _fleet(model: ModelSettings, fleet: Fleet, path: keys.Path) -> Iterator[Idle]:
     if len(model.fleets) == 1:
         yield Idle((*path, "share"), "the only fleet has the whole TAC", harmless=True)
     elif all(one is fleet or _keeps_nothing(_gears(one)) for one in model.fleets.values()):
@@ -213,7 +213,7 @@ def _discards(gear: Gear) -> bool:
     return gear.retention != 1.0 or gear.highgrading != 0.0 or gear.size_limit > 0
 
 
-def _sources(model: OperatingModel, past: range) -> Iterator[Idle]:
+def _sources(model: ModelSettings, past: range) -> Iterator[Idle]:
     random = getattr(model.conditioning, "past", None) == "random"
     for key, source in model.sources.items():
         path = tuple(key.split(".", 1))
@@ -242,7 +242,7 @@ def _sources(model: OperatingModel, past: range) -> Iterator[Idle]:
     yield Idle(("mean_length", "lc"), "Lc is fixed in the past", in_future=True)
 
 
-def _reads_fleet(model: OperatingModel, survey: Survey) -> bool:
+def _reads_fleet(model: ModelSettings, survey: Survey) -> bool:
     """A fleet lends its selectivity; to an index, also its closures and the catch's weights."""
     if survey.selectivity is None or not isinstance(survey, Index):
         return survey.selectivity is None
@@ -259,7 +259,7 @@ def overridden_gear(values: dict[str, object]) -> Iterator[Idle]:
                 yield Idle(("fleets", name, key), "each of the fleet's stocks has its own")
 
 
-def noise_settings(model: OperatingModel) -> Iterator[Idle]:
+def noise_settings(model: ModelSettings) -> Iterator[Idle]:
     """Those that do nothing in a run without noise. Some also say how to read real data."""
     method = model.conditioning
     fitted = {"in_future": True} if getattr(method, "recruitment_deviations", False) else {}

@@ -6,10 +6,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from seatrial import ceilings
 from seatrial.errors import InputError, require_known, suggestion
-from seatrial.files import writing
-from seatrial.tables.text import read_text
+from seatrial.study import ceilings
+from seatrial.study.files import writing
+from seatrial.study.tables.text import read_text
 
 STUDY_FILE = "study.toml"
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from seatrial.study import keys
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 
 
-def catalogue(model: OperatingModel) -> dict[str, dict[str, Any]]:
+def catalogue(model: ModelSettings) -> dict[str, dict[str, Any]]:
     """Entries for [robustness], by name. Those that the stock has no data for are left out."""
     stock = "stock" if model.stock else "stocks.*"
     surveys = [

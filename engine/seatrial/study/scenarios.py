@@ -6,8 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from seatrial import ceilings
 from seatrial.errors import InputError, located, require_known
+from seatrial.study import ceilings
 from seatrial.study.changes import FUTURE, LEVELS, SCENARIO, TEST, Change, read_changes
 from seatrial.study.scenario_names import BASE, named_scenarios
 from seatrial.study.schema.study_file import StudyFile

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from seatrial.parameters import Parameters, unit_of
 from seatrial.study import keys
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import Parameters, unit_of
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.values import File
 
 _KINDS = {
@@ -86,7 +86,7 @@ def _walk(table: Parameters, path: keys.Path, owners: list[str]) -> Iterator[Set
             )
 
 
-def settings_of(model: OperatingModel) -> list[Setting]:
+def settings_of(model: ModelSettings) -> list[Setting]:
     """Those most often uncertain come first."""
 
     def place(setting: Setting) -> int:
@@ -96,7 +96,7 @@ def settings_of(model: OperatingModel) -> list[Setting]:
     return sorted(_walk(model, (), []), key=place)
 
 
-def setting_for(model: OperatingModel, key: str) -> Setting:
+def setting_for(model: ModelSettings, key: str) -> Setting:
     """Also for a key with `*`, or one that the base leaves unset."""
     path = keys.split(key)
     for setting in settings_of(model):

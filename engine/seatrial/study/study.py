@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from seatrial.errors import InputError, located, suggestion
-from seatrial.parameters import validate
 from seatrial.study import keys
 from seatrial.study.changes import Change, apply_changes
 from seatrial.study.data import Data, table_key
 from seatrial.study.distributions import has_distribution
+from seatrial.study.parameters import validate
 from seatrial.study.scenarios import Scenario, reference_scenarios, robustness_scenarios
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.study_file import FORMAT, StudyFile
 from seatrial.study.schema.values import File
-from seatrial.tables.table import Table, read_table
-from seatrial.tables.text import find_file, read_text
+from seatrial.study.tables.table import Table, read_table
+from seatrial.study.tables.text import find_file, read_text
 
 
 def digest(*parts: Any) -> str:
@@ -43,20 +43,20 @@ class Study:
     @cached_property
     def model_values(self) -> dict[str, Any]:
         return {
-            key: value for key, value in self.values.items() if key in OperatingModel.model_fields
+            key: value for key, value in self.values.items() if key in ModelSettings.model_fields
         }
 
     @cached_property
-    def base(self) -> OperatingModel:
+    def base(self) -> ModelSettings:
         """The operating model as written, distributions at their medians."""
-        return self.model(())
+        return self.settings(())
 
-    def model(
+    def settings(
         self,
         changes: tuple[Change, ...],
         year: int | None = None,
         probability: Callable[[str], float] = lambda _: 0.5,
-    ) -> OperatingModel:
+    ) -> ModelSettings:
         """The settings in a projection year, or in the past."""
         strengths = [change.strength(year, self.file.simulation.years) for change in changes]
         return apply_changes(self.model_values, changes, strengths, probability)
@@ -150,7 +150,7 @@ def _check_top_level(values: dict[str, Any]) -> None:
         raise InputError(
             f"format {version} is newer than this Seatrial reads ({FORMAT}). Upgrade Seatrial."
         )
-    known = [*StudyFile.model_fields, *OperatingModel.model_fields]
+    known = [*StudyFile.model_fields, *ModelSettings.model_fields]
     for key in values:
         if key not in known:
             raise InputError(f"{key}: unknown key. {suggestion(key, known)}")
@@ -176,7 +176,7 @@ def _attach_tables(study: Study, values: dict[str, Any], at_hand: Mapping[str, T
                 study.data.panel(source)
 
 
-def _checked_models(study: Study) -> Iterator[OperatingModel]:
+def _checked_models(study: Study) -> Iterator[ModelSettings]:
     """The base, and each scenario before and under its changes, at both ends of any range."""
     yield study.base
     for scenario in study.scenarios:
@@ -185,14 +185,14 @@ def _checked_models(study: Study) -> Iterator[OperatingModel]:
         )
         ends = {change.to_year or change.from_year for change in scenario.changes}
         for year, at in itertools.product({None, *ends}, (0.001, 0.999) if sampled else (0.5,)):
-            yield study.model(scenario.changes, year, partial(_constant, at))
+            yield study.settings(scenario.changes, year, partial(_constant, at))
 
 
 def _constant(probability: float, _: str) -> float:
     return probability
 
 
-def _check_outline(study: Study, model: OperatingModel) -> None:
+def _check_outline(study: Study, model: ModelSettings) -> None:
     if study.data.past_years(model).stop != study.past_years.stop or _outline(model) != _outline(
         study.base
     ):
@@ -202,6 +202,6 @@ def _check_outline(study: Study, model: OperatingModel) -> None:
         )
 
 
-def _outline(model: OperatingModel) -> list[Any]:
+def _outline(model: ModelSettings) -> list[Any]:
     ages = {name: stock.ages for name, stock in model.all_stocks.items()}
     return [ages, list(model.areas), list(model.fleets), list(model.sources)]

@@ -69,9 +69,9 @@ def tune(
     With --objective or --statistic, one parameter of each candidate is solved to meet the target.
     With neither, the parameters are searched for the best last objective that meets the others.
     """
-    from seatrial import requests
-    from seatrial.decisions.tuning import tuned_display
-    from seatrial.runs.review import review
+    from seatrial.analysis.tuning import tuned_display
+    from seatrial.api import requests
+    from seatrial.runs.review.checks import review
     from seatrial.study.document import Document
 
     if (
@@ -129,10 +129,10 @@ def triage(
     settings: Settings = None,
 ) -> None:
     """Find the telling robustness tests, and suspect candidates."""
-    from seatrial.decisions import triage as triaging
+    from seatrial.analysis import triage as triaging
+    from seatrial.api.requests import idle_catch, idle_in_triage, load, unread_changes
     from seatrial.procedures.candidates import matching, study_candidates
-    from seatrial.requests import idle_catch, idle_in_triage, load, unread_changes
-    from seatrial.runs.review import review
+    from seatrial.runs.review.checks import review
     from seatrial.study.document import Document
 
     changes = read_settings(settings, replicates)
@@ -169,14 +169,14 @@ def factors(
 
     Gives main effects and an analysis of variance for the best candidate, or for those named.
     """
-    from seatrial.decisions import factors as analysis
-    from seatrial.decisions import realism
-    from seatrial.requests import chosen_names, factor_measure
+    from seatrial.analysis import factors as analysis
+    from seatrial.api.requests import chosen_names, factor_measure
+    from seatrial.reporting import advice as advice_tables
 
     results = open_results(run)
     names = chosen_names(results, procedures or [])
     measure = factor_measure(results, statistic, read_years(years))
-    show(realism.realism_sheet(results, names[0]))
+    show(advice_tables.realism_sheet(results, names[0]))
     print()
     show(
         analysis.factors_display(analysis.factor_analysis(results, measure, names), measure, names)
@@ -193,8 +193,9 @@ def advise(
     settings: Settings = None,
 ) -> None:
     """Apply a procedure to the real data: next year's TAC."""
-    from seatrial.decisions import advice
-    from seatrial.requests import load, one_candidate, unread_changes, workings_for
+    from seatrial.analysis import advice
+    from seatrial.api.requests import load, one_candidate, unread_changes, workings_for
+    from seatrial.reporting import advice as advice_tables
 
     changes = read_settings(settings)
     _, loaded = load(study, changes)
@@ -202,7 +203,7 @@ def advise(
     for warning in unread_changes("advise", changes):
         say(warning)
     show(
-        advice.advice_display(
+        advice_tables.advice_display(
             loaded,
             candidate,
             workings_for(loaded, candidate, last_tac),

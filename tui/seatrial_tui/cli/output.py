@@ -13,7 +13,7 @@ from seatrial.runs.folder import Status
 from seatrial_tui.text import printable, progress_line
 
 if TYPE_CHECKING:
-    from seatrial.evaluation.sheet import Sheet
+    from seatrial.reporting.sheet import Sheet
 
 
 def say(text: str) -> None:

@@ -21,8 +21,8 @@ from seatrial_tui.cli.options import (
 from seatrial_tui.cli.output import Progress, paragraph, say, show
 
 if TYPE_CHECKING:
-    from seatrial.evaluation.ranking import Ranking
-    from seatrial.evaluation.results import Results
+    from seatrial.analysis.ranking import Ranking
+    from seatrial.analysis.results import Results
 
 _MOST_ROWS = 40
 
@@ -57,9 +57,9 @@ def run(
     ] = None,
 ) -> None:
     """Run or resume a study, then print the ranking."""
-    from seatrial import launch
-    from seatrial.evaluation.results import Results
-    from seatrial.requests import idle_run_options, prepare
+    from seatrial.analysis.results import Results
+    from seatrial.api import launch
+    from seatrial.api.requests import idle_run_options, prepare
     from seatrial.runs.execution import StoppedError
 
     changes = read_settings(settings, replicates, seed, screen)
@@ -100,10 +100,10 @@ def run(
 
 
 def _print_ranking(results: "Results", certainty_too: bool = False) -> None:
-    from seatrial.evaluation import displays, wording
-    from seatrial.evaluation.certainty import assess
-    from seatrial.evaluation.ranking import rank
-    from seatrial.evaluation.robustness import tick_tests
+    from seatrial.analysis.certainty import assess
+    from seatrial.analysis.ranking import rank
+    from seatrial.analysis.robustness import tick_tests
+    from seatrial.reporting import displays, wording
 
     ranking = rank(results)
     certainty, rows = assess(ranking), ranking.order[:_MOST_ROWS].tolist()
@@ -131,7 +131,7 @@ def _print_ranking(results: "Results", certainty_too: bool = False) -> None:
 
 
 def _tipping_points(ranking: "Ranking") -> list[str]:
-    from seatrial.evaluation.sensitivity import tipping_points
+    from seatrial.analysis.sensitivity import tipping_points
 
     return [*map(str, tipping_points(ranking))] or [
         "No single threshold or weight changes the winner."
@@ -139,8 +139,8 @@ def _tipping_points(ranking: "Ranking") -> list[str]:
 
 
 def open_results(place: str) -> "Results":
-    from seatrial.evaluation.results import Results
-    from seatrial.requests import find_run
+    from seatrial.analysis.results import Results
+    from seatrial.api.requests import find_run
     from seatrial.runs.folder import read_status
 
     results = Results(find_run(place))
@@ -165,7 +165,8 @@ def rank(
     ] = False,
 ) -> None:
     """Print a run's ranking."""
-    from seatrial.evaluation import exports, ranking
+    from seatrial.analysis import ranking
+    from seatrial.reporting import exports
 
     results = open_results(run)
     if csv:
@@ -181,7 +182,7 @@ def export(
     run: RunArgument, to: Annotated[Path, typer.Option(metavar="DIR", help="Where the files go.")]
 ) -> None:
     """Write a run's four CSV files."""
-    from seatrial.evaluation import exports
+    from seatrial.reporting import exports
 
     for note in exports.export(open_results(run), to):
         say(note)
@@ -192,8 +193,8 @@ def report(
     run: RunArgument, to: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file.")]
 ) -> None:
     """Write a run's report as one HTML file."""
-    from seatrial.decisions import report as reporting
-    from seatrial.files import write_text
+    from seatrial.reporting import report as reporting
+    from seatrial.study.files import write_text
 
     write_text(to, reporting.report(open_results(run)))
     say(f"Wrote {to}")
@@ -201,7 +202,7 @@ def report(
 
 def runs() -> None:
     """List your runs, the latest first."""
-    from seatrial import recent
+    from seatrial.api import recent
     from seatrial.runs.folder import MANIFEST, read_status
     from seatrial_tui.text import duration, printable, short_path
 

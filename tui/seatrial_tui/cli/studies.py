@@ -50,8 +50,8 @@ def new(
     }
     if (example is None) == (not sources):
         raise InputError("give either --example NAME or --from PATH.")
-    from seatrial.parameters import validate
     from seatrial.readers.draft import Facts
+    from seatrial.study.parameters import validate
 
     known = validate(Facts, facts)
     if example is not None:
@@ -77,12 +77,12 @@ def check(
     settings: Settings = None,
 ) -> None:
     """Validate and condition a study. Never runs its Python files."""
+    from seatrial.api.requests import load
     from seatrial.conditioning.summary import grouped_warnings, span_warnings, summarise
-    from seatrial.evaluation import displays, exports
     from seatrial.procedures.candidates import study_candidates
-    from seatrial.requests import load
+    from seatrial.reporting import displays, exports
     from seatrial.runs.manifest import plan_manifest
-    from seatrial.runs.review import review
+    from seatrial.runs.review.checks import review
 
     _, loaded = load(study, read_settings(settings))
     cautions = review(loaded)

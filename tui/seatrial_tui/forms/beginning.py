@@ -6,12 +6,12 @@ from pathlib import Path
 from rich.text import Text
 
 from seatrial.errors import InputError, located
-from seatrial.parameters import validate
 from seatrial.readers.draft import Facts
 from seatrial.readers.importing import import_study
 from seatrial.study import loading
 from seatrial.study.document import free_name
-from seatrial.tables.text import find_file
+from seatrial.study.parameters import validate
+from seatrial.study.tables.text import find_file
 from seatrial_tui.forms.fields import Field, fields_of, table_of
 from seatrial_tui.places import COPIES
 from seatrial_tui.screens.dialog import Page

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from seatrial.errors import InputError
-from seatrial.parameters import Parameters, unit_of
 from seatrial.procedures.candidates import takes_list
 from seatrial.study import keys
 from seatrial.study.document import inline_toml
+from seatrial.study.parameters import Parameters, unit_of
 
 DEFAULT = "default"
 _RANGE = re.compile(r"(\S+) +to +(\S+)(?: +(by|in) +(\S+))?")

@@ -4,7 +4,7 @@ import inspect
 from functools import partial
 from typing import Any
 
-from seatrial.decisions.preview import estimators_for, lacks, rule_preview, suggested
+from seatrial.analysis.preview import estimators_for, lacks, rule_preview, suggested
 from seatrial.procedures.candidates import expand_entry
 from seatrial.procedures.components import QUANTITIES, Component, Rule, Scale
 from seatrial.procedures.estimators import ESTIMATORS

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from seatrial import requests
-from seatrial.decisions.tuning import Tuned, tunable
+from seatrial.analysis.objectives import objectives_of
+from seatrial.analysis.tuning import Tuned, tunable
+from seatrial.api import requests
 from seatrial.errors import InputError
-from seatrial.evaluation.objectives import objectives_of
 from seatrial.procedures.candidates import Candidate, matching, study_candidates
 from seatrial_tui.forms.fields import Field
 from seatrial_tui.screens.form import Form, Values

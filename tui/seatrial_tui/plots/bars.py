@@ -7,10 +7,10 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from seatrial.arrays import Floats
-from seatrial.evaluation.charts import round_ticks, tick_label
-from seatrial.evaluation.summaries import Spread
-from seatrial.evaluation.wording import number
+from seatrial.analysis.summaries import Spread
+from seatrial.numerics.arrays import Floats
+from seatrial.reporting.charts import round_ticks, tick_label
+from seatrial.reporting.wording import number
 from seatrial.statistics.catalogue import FRACTION, Statistic
 from seatrial_tui.plots.plot import Drawing
 from seatrial_tui.text import printable

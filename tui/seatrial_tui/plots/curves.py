@@ -9,7 +9,7 @@ import numpy as np
 import plotext
 from rich.text import Text
 
-from seatrial.evaluation.charts import Chart, Curve, round_ticks, tick_label
+from seatrial.reporting.charts import Chart, Curve, round_ticks, tick_label
 from seatrial_tui.plots.plot import Drawing
 from seatrial_tui.text import printable
 

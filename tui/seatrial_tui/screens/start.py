@@ -12,7 +12,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
 
-from seatrial import recent
+from seatrial.api import recent
 from seatrial.errors import InputError
 from seatrial.runs.folder import read_manifest, read_status
 from seatrial.study import loading

@@ -13,7 +13,7 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.screen import Screen
 
-from seatrial import recent
+from seatrial.api import recent
 from seatrial.errors import InputError
 from seatrial.runs.folder import Status
 from seatrial.study import loading

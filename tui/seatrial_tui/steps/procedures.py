@@ -6,10 +6,10 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial import requests
-from seatrial.decisions import triage
-from seatrial.decisions.preview import stock_scale
-from seatrial.decisions.tuning import Tuned, tuned_display
+from seatrial.analysis import triage
+from seatrial.analysis.preview import stock_scale
+from seatrial.analysis.tuning import Tuned, tuned_display
+from seatrial.api import requests
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import Candidate, expand_entry
 from seatrial.procedures.rules import RULES

@@ -6,10 +6,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 
 from seatrial.conditioning.summary import Summary, span_warnings, summarise
-from seatrial.evaluation import displays
-from seatrial.evaluation.charts import Chart
-from seatrial.evaluation.scenario_charts import scenario_charts
-from seatrial.runs.review import review
+from seatrial.reporting import displays
+from seatrial.reporting.charts import Chart
+from seatrial.reporting.scenario_charts import scenario_charts
+from seatrial.runs.review.checks import review
 from seatrial.study import keys
 from seatrial_tui.forms import editing, factors
 from seatrial_tui.forms.fields import written

@@ -9,15 +9,16 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
 
-from seatrial import requests
-from seatrial.decisions import advice
-from seatrial.decisions.report import report
-from seatrial.evaluation import exports
-from seatrial.evaluation.certainty import assess
-from seatrial.evaluation.ranking import rank
-from seatrial.evaluation.robustness import tick_tests
-from seatrial.evaluation.sheet import Sheet, write_csv
-from seatrial.files import write_text
+from seatrial.analysis import advice
+from seatrial.analysis.certainty import assess
+from seatrial.analysis.ranking import rank
+from seatrial.analysis.robustness import tick_tests
+from seatrial.api import requests
+from seatrial.reporting import advice as advice_tables
+from seatrial.reporting import exports
+from seatrial.reporting.report import report
+from seatrial.reporting.sheet import Sheet, write_csv
+from seatrial.study.files import write_text
 from seatrial_tui.steps.step import Step
 from seatrial_tui.text import short_path
 from seatrial_tui.views.certainty import CertaintyView
@@ -212,7 +213,7 @@ class ResultsStep(Step):
 
         def work() -> Sheet:
             candidate = requests.one_candidate(study, name)
-            return advice.advice_display(
+            return advice_tables.advice_display(
                 study,
                 candidate,
                 advice.advise(study, candidate),

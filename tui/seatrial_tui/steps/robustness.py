@@ -6,7 +6,7 @@ from typing import Any
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.decisions import triage
+from seatrial.analysis import triage
 from seatrial.study.document import Edits, free_name
 from seatrial.study.robustness_catalogue import catalogue
 from seatrial.study.schema.uncertainty import Test

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from textual.containers import Vertical
 
-from seatrial.evaluation.sheet import Sheet
+from seatrial.reporting.sheet import Sheet
 from seatrial.study import keys
 from seatrial.study.study import Study
 from seatrial_tui.screens.dialog import Question

@@ -2,8 +2,8 @@
 
 from textual.app import ComposeResult
 
-from seatrial.evaluation import displays
-from seatrial.evaluation.sensitivity import tipping_points
+from seatrial.analysis.sensitivity import tipping_points
+from seatrial.reporting import displays
 from seatrial_tui.views.ranking import MORE_KEY, RankingView
 from seatrial_tui.views.view import Analysis, View
 from seatrial_tui.widgets.grid import Grid

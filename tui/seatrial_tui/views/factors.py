@@ -3,10 +3,11 @@
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.decisions import factors, realism
+from seatrial.analysis import factors
 from seatrial.errors import InputError
-from seatrial.evaluation import displays
-from seatrial.evaluation.sheet import Sheet
+from seatrial.reporting import advice as advice_tables
+from seatrial.reporting import displays
+from seatrial.reporting.sheet import Sheet
 from seatrial_tui.views.view import PERIOD_KEY, Analysis, View
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Note
@@ -47,7 +48,7 @@ class FactorsView(View):
                 ]
             except InputError as error:
                 sheets = [Sheet([], [], [f"No analysis of variance: {error}"])]
-            sheets.append(realism.realism_sheet(results, names[0]))
+            sheets.append(advice_tables.realism_sheet(results, names[0]))
             calls = (
                 displays.calls_display(results, list(map(results.names.index, names)))
                 if results.has_perceived_ssb

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 from textual.binding import Binding
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial_tui.screens.dialog import text_box
 from seatrial_tui.views.view import Shared, View
 from seatrial_tui.widgets.grid import Grid

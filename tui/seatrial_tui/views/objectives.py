@@ -6,9 +6,9 @@ from typing import Any
 from textual.app import ComposeResult
 from textual.binding import Binding
 
+from seatrial.analysis.ranking import OUT
 from seatrial.errors import InputError
-from seatrial.evaluation import displays, wording
-from seatrial.evaluation.ranking import OUT
+from seatrial.reporting import displays, wording
 from seatrial.statistics.catalogue import STATISTICS
 from seatrial.statistics.measures import available
 from seatrial.study.document import Edits, free_name, with_objectives_swapped

@@ -8,11 +8,11 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.evaluation import charts
-from seatrial.evaluation import performance as spreads
-from seatrial.evaluation.objectives import view_weights
-from seatrial.evaluation.summaries import Spread
-from seatrial.evaluation.wording import heading
+from seatrial.analysis import performance as spreads
+from seatrial.analysis.objectives import view_weights
+from seatrial.analysis.summaries import Spread
+from seatrial.reporting import charts
+from seatrial.reporting.wording import heading
 from seatrial.statistics.catalogue import STATISTICS
 from seatrial.statistics.measures import Measure
 from seatrial.study.scenarios import REFERENCE

@@ -3,9 +3,9 @@
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.evaluation import charts, displays, exports, wording
-from seatrial.evaluation.ranking import OUT, YARDSTICK
-from seatrial.evaluation.sheet import Sheet
+from seatrial.analysis.ranking import OUT, YARDSTICK
+from seatrial.reporting import charts, displays, exports, wording
+from seatrial.reporting.sheet import Sheet
 from seatrial.study.scenarios import REFERENCE
 from seatrial_tui.plots.curves import drawing
 from seatrial_tui.plots.plot import Plot

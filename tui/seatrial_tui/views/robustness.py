@@ -3,8 +3,8 @@
 import numpy as np
 from textual.app import ComposeResult
 
-from seatrial.evaluation import displays, wording
-from seatrial.evaluation.robustness import robust_count
+from seatrial.analysis.robustness import robust_count
+from seatrial.reporting import displays, wording
 from seatrial_tui.views.listing import Listing
 from seatrial_tui.views.view import Analysis
 from seatrial_tui.widgets.grid import Grid

@@ -2,11 +2,11 @@
 
 from textual.app import ComposeResult
 
-from seatrial.evaluation import displays
-from seatrial.evaluation.performance import performance, reported_statistics
-from seatrial.evaluation.sheet import Sheet
-from seatrial.evaluation.summaries import Spread
-from seatrial.evaluation.wording import heading, number
+from seatrial.analysis.performance import performance, reported_statistics
+from seatrial.analysis.summaries import Spread
+from seatrial.reporting import displays
+from seatrial.reporting.sheet import Sheet
+from seatrial.reporting.wording import heading, number
 from seatrial.statistics.catalogue import TROUBLES
 from seatrial.statistics.measures import Measure, parts_of, trouble_measures
 from seatrial_tui.views.listing import Listing

@@ -7,11 +7,11 @@ from typing import ClassVar
 from textual.binding import Binding
 from textual.containers import Vertical
 
-from seatrial.evaluation.certainty import Certainty
-from seatrial.evaluation.ranking import Ranking
-from seatrial.evaluation.results import Results
-from seatrial.evaluation.robustness import TickTest
-from seatrial.evaluation.sheet import Sheet
+from seatrial.analysis.certainty import Certainty
+from seatrial.analysis.ranking import Ranking
+from seatrial.analysis.results import Results
+from seatrial.analysis.robustness import TickTest
+from seatrial.reporting.sheet import Sheet
 from seatrial.statistics.measures import Measure, available, parts_of
 from seatrial.study.scenarios import REFERENCE
 from seatrial_tui.screens.dialog import Option, Picker

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio
 from seatrial.errors import InputError
-from seatrial.population.conditions import Conditions
+from seatrial.model.conditions import Conditions
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.procedures.components import Context, Estimate, require_one_population
 from seatrial.procedures.estimators.age_model_kernel import IS_EFFORT, TARGET
 from seatrial.procedures.estimators.own_effort import effort_scale, in_own_units, recorded_efforts
+from seatrial.procedures.forecast import Forecast
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.outlook import Outlook
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.values import File
 
 _MOST_PULSE = 1000.0
@@ -33,12 +33,12 @@ class AgeModel:
 
     @classmethod
     def of(cls, data: Observations, context: Context, first: int) -> "AgeModel":
-        knowledge, scale = context.knowledge, context.memory.get(_EFFORT_SCALE, 1.0)
-        by_year = [knowledge.during(year) for year in range(first, data.year + 1)]
+        assumptions, scale = context.assumptions, context.memory.get(_EFFORT_SCALE, 1.0)
+        by_year = [assumptions.during(year) for year in range(first, data.year + 1)]
         parts = zip(*(_arrays(one, tuple(data.indices)) for one in by_year), strict=True)
         biology, gear, most, surveys = map(np.array, parts)
         targets = _targets(data, by_year[:-1], first, scale)
-        future = knowledge.conditions
+        future = assumptions.conditions
         plus_group = future.layout.plus_groups[0]
         return cls(biology, gear, most, surveys, targets, float(future.pulse_cap), plus_group)
 
@@ -74,28 +74,28 @@ def _arrays(conditions: Conditions, indices: tuple[str, ...]) -> tuple[Floats, .
     return found
 
 
-def outlook_from(final: Floats, efforts: Floats, data: Observations, context: Context) -> Outlook:
+def forecast_from(final: Floats, efforts: Floats, data: Observations, context: Context) -> Forecast:
     """E* is that on record, in the unit of the model's own `efforts` [year, fleet, lane]."""
     assert context.recent and data.catch.horizon is not None
-    outlook, first = context.outlook(final, final[:1]), data.year - len(efforts)
+    forecast, first = context.forecast(final, final[:1]), data.year - len(efforts)
     on_record = recorded_efforts(context.recent, first, data.first_year)
     on_record = on_record[: max(data.catch.horizon + 1 - first, 0)]  # a TAC says nothing of it
     scale = effort_scale(efforts[: len(on_record)], on_record)
-    effort = np.where(outlook.allocation.bycatch, 1.0, scale) * context.recent.effort
+    effort = np.where(forecast.allocation.bycatch, 1.0, scale) * context.recent.effort
     return replace(
-        outlook, allocation=replace(outlook.allocation, effort=effort), status_quo=effort
+        forecast, allocation=replace(forecast.allocation, effort=effort), status_quo=effort
     )
 
 
 def keep_effort_scale(estimate: Estimate, context: Context) -> None:
     """For the next fit, whose last years may be known only by their limits on effort."""
-    assert estimate.outlook and context.recent
-    scale = ratio(estimate.outlook.allocation.effort, context.recent.effort, 1.0)
+    assert estimate.forecast and context.recent
+    scale = ratio(estimate.forecast.allocation.effort, context.recent.effort, 1.0)
     earlier = context.memory.get(_EFFORT_SCALE, 1.0)
     context.memory[_EFFORT_SCALE] = np.where(estimate.converged, scale, earlier)
 
 
-def fleet_sources(model: OperatingModel) -> list[str]:
+def fleet_sources(model: ModelSettings) -> list[str]:
     require_one_population(model)
     drivers = [
         fleet.catch if fleet.effort is None else fleet.effort for fleet in model.fleets.values()

@@ -4,7 +4,7 @@ The efforts E solve E_f A_f = C_f, where A_f = sum over ages of landed x N x exp
 the numbers moves them by J dE = -E (landed x exposure) dN, with J the derivative of E A by E.
 """
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.kernels import helper
 from seatrial.numerics.vector import (
     Vector,

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
+from seatrial.model.equilibrium import Pattern, per_recruit
 from seatrial.numerics import least_squares
+from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.vector import scratch
-from seatrial.parameters import parameter
-from seatrial.population.equilibrium import Pattern, per_recruit
-from seatrial.procedures.components import Context, Estimate, Knowledge
+from seatrial.procedures.components import Assumptions, Context, Estimate
 from seatrial.procedures.estimators.age_model import (
     AgeModel,
     fleet_sources,
+    forecast_from,
     keep_effort_scale,
-    outlook_from,
 )
 from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
 from seatrial.procedures.estimators.age_production_kernel import predict
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
 from seatrial.procedures.observations import Observations
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class AgeProduction(IndexEstimator):
@@ -35,7 +35,7 @@ class AgeProduction(IndexEstimator):
     min_steepness: float = parameter(0.25, "Lowest steepness", gt=0.2, le=0.6)
     max_steepness: float = parameter(0.98, "Highest steepness", ge=0.6, lt=1)
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         return super().sources(model) + fleet_sources(model)
 
     def model(
@@ -45,9 +45,9 @@ class AgeProduction(IndexEstimator):
 
         It also fills `final` [age, lane] and `efforts` [year, fleet, lane].
         """
-        knowledge, known = context.knowledge, AgeModel.of(data, context, data.first_catch_year)
-        first, fleets = knowledge.during(data.first_catch_year), efforts.shape[1]
-        unfished, anchor = per_recruit(first, np.zeros((fleets, 1))), _anchor(knowledge)
+        assumptions, known = context.assumptions, AgeModel.of(data, context, data.first_catch_year)
+        first, fleets = assumptions.during(data.first_catch_year), efforts.shape[1]
+        unfished, anchor = per_recruit(first, np.zeros((fleets, 1))), _anchor(assumptions)
         fixed = (
             *(known.targets, known.biology, known.gear, known.most, known.surveys),
             *(known.cap, known.plus_group),
@@ -63,8 +63,8 @@ class AgeProduction(IndexEstimator):
         return lambda *arrays: predict(*arrays, *fixed)  # type: ignore[call-arg]
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        knowledge, lanes = context.knowledge, data.lanes
-        final = np.zeros((len(knowledge.conditions.mortality), lanes))
+        assumptions, lanes = context.assumptions, data.lanes
+        final = np.zeros((len(assumptions.conditions.mortality), lanes))
         efforts = np.zeros((data.year - data.first_catch_year, len(data.fleet_catches), lanes))
         model = self.model(data, context, final, efforts)
         observed = self.logs(data, range(data.first_catch_year, data.year + 1))
@@ -87,40 +87,40 @@ class AgeProduction(IndexEstimator):
         context.memory["starts"] = [solution.point]
         model(solution.point, np.ones(lanes), predicted)
         steepness, ssb0 = solution.point[0], np.exp(solution.point[1])
-        outlook = outlook_from(final, efforts, data, context)
-        if "per recruit" not in knowledge.conditions.memo:
-            knowledge.conditions.memo["per recruit"] = _per_recruit_curves(knowledge)
-        f, ssb_ratio, yield_ratio = knowledge.conditions.memo["per recruit"]
+        forecast = forecast_from(final, efforts, data, context)
+        if "per recruit" not in assumptions.conditions.memo:
+            assumptions.conditions.memo["per recruit"] = _per_recruit_curves(assumptions)
+        f, ssb_ratio, yield_ratio = assumptions.conditions.memo["per recruit"]
         depletion = np.maximum((4 * steepness * ssb_ratio - 1 + steepness) / (5 * steepness - 1), 0)
-        best, biomass = (depletion * yield_ratio).argmax(axis=0), outlook.biomass()
+        best, biomass = (depletion * yield_ratio).argmax(axis=0), forecast.biomass()
         estimate = Estimate(
             solution.converged & feels_the_catch(biomass, data),
             biomass=biomass,
             standard_error=biomass * np.sqrt(solution.variance(*predicted[1:, -1, -1])),
-            ssb=outlook.ssb(),
-            depletion=outlook.ssb() / ssb0,
+            ssb=forecast.ssb(),
+            depletion=forecast.ssb() / ssb0,
             ssb0=ssb0,
             f_msy=f[best],
             size_at_msy=depletion[best, np.arange(lanes)] * ssb0,
             series=self.combined(data),
-            outlook=outlook,
+            forecast=forecast,
             details={"steepness": steepness, "SSB0": ssb0},
         )
         keep_effort_scale(estimate, context)
         return estimate
 
 
-def _per_recruit_curves(knowledge: Knowledge) -> tuple[Floats, Floats, Floats]:
+def _per_recruit_curves(assumptions: Assumptions) -> tuple[Floats, Floats, Floats]:
     """A fine grid of F; SSB per recruit over its unfished value; and yield per unit of SSB."""
-    conditions = knowledge.conditions
+    conditions = assumptions.conditions
     levels = np.append(0.0, np.geomspace(0.002, 0.9 * conditions.pulse_cap or 2.0, 600))
-    baseline = knowledge.baseline
+    baseline = assumptions.baseline
     pattern = Pattern(baseline.shares, False, baseline.effort * conditions.bycatch)
     year = per_recruit(conditions, pattern.effort(conditions, levels))
-    return year.f[0], (year.ssb / _anchor(knowledge)).T, (year.catch.sum(axis=0) / year.ssb).T
+    return year.f[0], (year.ssb / _anchor(assumptions)).T, (year.catch.sum(axis=0) / year.ssb).T
 
 
-def _anchor(knowledge: Knowledge) -> float:
+def _anchor(assumptions: Assumptions) -> float:
     """SSB0 per recruit."""
-    unfished = knowledge.baseline.unfished
+    unfished = assumptions.baseline.unfished
     return float(unfished.ssb[0, 0] / unfished.recruits[0, 0])

@@ -3,7 +3,7 @@
 Numbers are per unit of SSB0. Each `part` is a derivative: 0 by steepness, 1 by log SSB0.
 """
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.kernels import helper, kernel
 from seatrial.numerics.vector import WIDTH, Vector, any_lane, exp, load, log, maximum, splat, store
 from seatrial.procedures.estimators.age_model_kernel import (

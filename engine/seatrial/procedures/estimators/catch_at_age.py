@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
+from seatrial.model.conditions import Conditions
+from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.quasi_newton import Objective
 from seatrial.numerics.vector import scratch
-from seatrial.parameters import parameter
-from seatrial.population.conditions import Conditions
 from seatrial.procedures.components import (
+    Assumptions,
     Context,
     Estimate,
-    Knowledge,
     named_sources,
     require_source,
 )
@@ -19,14 +18,15 @@ from seatrial.procedures.estimators.age_model import (
     AgeModel,
     before_pulse,
     fleet_sources,
+    forecast_from,
     keep_effort_scale,
-    outlook_from,
 )
 from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_ROWS
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 # Standard errors. Exact age data leave a curved valley, whose very end no search reaches.
 _CLOSE_ENOUGH = 0.5
@@ -50,7 +50,7 @@ class CatchAtAge(IndexEstimator):
     compositions: list[str] = parameter([], "Age compositions", "Default: all.")
     recruitment_sigma: float = parameter(0.7, "Recruitment variability", unit="SD of logs", gt=0)
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         every = require_source(model, "age_compositions", "age compositions")
         chosen = named_sources(model, "age_compositions", self.compositions) or every
         return super().sources(model) + chosen + fleet_sources(model)
@@ -76,7 +76,7 @@ class CatchAtAge(IndexEstimator):
         """
         years, ages, fleets = self.years(data), len(final), efforts.shape[1]
         model = AgeModel.of(data, context, years[0])
-        shares = _log_shares(data, context.knowledge, years)
+        shares = _log_shares(data, context.assumptions, years)
         fixed = (
             *(self.logs(data, years), shares, spread(self.recruitment_sigma, data.lanes)),
             *(model.targets, model.biology, model.gear, model.most, model.surveys),
@@ -89,8 +89,8 @@ class CatchAtAge(IndexEstimator):
         return lambda *arrays: catch_at_age_kernel.objective(*arrays, *fixed)  # type: ignore[call-arg]
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        knowledge, years = context.knowledge, self.years(data)
-        conditions, ages = knowledge.conditions, len(knowledge.conditions.mortality)
+        assumptions, years = context.assumptions, self.years(data)
+        conditions, ages = assumptions.conditions, len(assumptions.conditions.mortality)
         final = np.zeros((ages, data.lanes))
         efforts = np.zeros((len(years), len(data.fleet_catches), data.lanes))
         details = np.zeros((len(data.indices) + len(data.age_compositions) + 1, data.lanes))
@@ -121,7 +121,7 @@ class CatchAtAge(IndexEstimator):
             ssb=ssb,
             depletion=depletion,
             series=self.combined(data),
-            outlook=outlook_from(final, efforts, data, context),
+            forecast=forecast_from(final, efforts, data, context),
             details={
                 "objective": value,
                 "residual variances": details[:-1],
@@ -132,16 +132,16 @@ class CatchAtAge(IndexEstimator):
         return estimate
 
 
-def _log_shares(data: Observations, knowledge: Knowledge, years: range) -> Floats:
+def _log_shares(data: Observations, assumptions: Assumptions, years: range) -> Floats:
     """[year, composition, age, lane], less all that is known of them.
 
     That leaves the log of the numbers exposed, and a constant for each year.
     """
-    ages = knowledge.conditions.layout.ages[0]
+    ages = assumptions.conditions.layout.ages[0]
     shares = np.full((len(years), len(data.age_compositions), len(ages), data.lanes), np.nan)
     for number, (name, series) in enumerate(data.age_compositions.items()):
         series = series.between(years[0], years[-1])
-        known = [_sampled(knowledge.during(year), name) for year in series.years.tolist()]
+        known = [_sampled(assumptions.during(year), name) for year in series.years.tolist()]
         rows = slice(series.ages.start - ages.start, series.ages.stop - ages.start)
         with np.errstate(all="ignore"):  # an empty age is left out
             logs = np.log(series.values / np.reshape(known, (-1, len(ages), 1))[:, rows])

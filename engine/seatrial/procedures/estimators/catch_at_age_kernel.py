@@ -5,7 +5,7 @@ sum over data sets of (d/2) log(SS/d)  +  sum of (log R - mean log R)^2/(2 sigma
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.kernels import helper, kernel
 from seatrial.numerics.vector import (
     WIDTH,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
+from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.kernels import kernel
 from seatrial.numerics.quasi_newton import Objective
 from seatrial.numerics.vector import (
@@ -17,11 +17,11 @@ from seatrial.numerics.vector import (
     store,
     where,
 )
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Context, Estimate, Scale
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 _LEAST_LEFT = 0.05
 _SHARE, _PRIOR_MEAN, _PRIOR_SD = range(3)

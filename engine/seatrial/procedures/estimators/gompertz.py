@@ -1,10 +1,10 @@
 import numpy as np
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Context, Estimate, Scale
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.procedures.gompertz_model import GompertzModel, kalman_update
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 _GRID = np.linspace(-4, 4, 33)[:, None]  # prior standard deviations of the log growth rate
 

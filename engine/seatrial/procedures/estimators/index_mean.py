@@ -1,9 +1,9 @@
 import numpy as np
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.estimators.indices import IndexEstimator, is_usable, standard_error
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 
 class IndexMean(IndexEstimator):

@@ -1,10 +1,10 @@
 import numpy as np
 
-from seatrial.arrays import ratio
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import ratio
 from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.estimators.indices import IndexEstimator, is_usable, log_slope
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 _LEVEL = 1e-9  # a lesser slope is rounding, on whose sign no rule should turn
 

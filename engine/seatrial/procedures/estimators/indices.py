@@ -5,11 +5,11 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.arrays import Flags, Floats, ratio
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import Flags, Floats, ratio
 from seatrial.procedures.components import Estimator, named_sources, require_source
 from seatrial.procedures.observations import Observations, Series
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 _MOST_CATCHES = 10  # a biomass of so many times all catches is only where an optimiser stopped
 
@@ -27,7 +27,7 @@ class IndexEstimator(Estimator):
             raise ValueError("give index or indices, not both.")
         return self
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         require_source(model, "indices", "an abundance index")
         collected = [name for name, index in model.indices.items() if index.available]
         return named_sources(

@@ -1,8 +1,8 @@
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Context, Estimate, Estimator, require_source
 from seatrial.procedures.estimators.indices import is_usable, standard_error
 from seatrial.procedures.observations import Observations
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class MeanLength(Estimator):
@@ -16,7 +16,7 @@ class MeanLength(Estimator):
         5, "Years without new data", "After so many, the fit counts as failed.", "years", ge=1
     )
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         return require_source(model, "mean_length", "the mean length of the catch")
 
     def estimate(self, data: Observations, context: Context) -> Estimate:

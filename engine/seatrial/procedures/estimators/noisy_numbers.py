@@ -2,14 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from seatrial.arrays import Floats, ratio, spread
-from seatrial.parameters import parameter
-from seatrial.population.allocation import Orders
-from seatrial.population.parents import Parents
-from seatrial.population.reference_points import ReferencePoints
+from seatrial.model.allocation import FleetTargets
+from seatrial.model.reference_points import ReferencePoints
+from seatrial.model.spawners import Spawners
+from seatrial.numerics.arrays import Floats, ratio, spread
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator
+from seatrial.procedures.forecast import Forecast
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.outlook import Outlook
+from seatrial.study.parameters import parameter
 
 
 class NoisyNumbers(Estimator):
@@ -32,19 +32,19 @@ class NoisyNumbers(Estimator):
         return Assessment(self.cv, by_age=True, years_back=delay + self.lag)
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        seen, knowledge = data._abundance, context.knowledge
+        seen, assumptions = data._abundance, context.assumptions
         assert seen
-        parents = Parents(knowledge.baseline.unfished, seen.parents.spawned)
-        years = [knowledge.during(year) for year in range(seen.year, data.year)]
-        per_effort = ratio(seen.catchability, knowledge.baseline.past.fleet_catchability, 1.0)
+        parents = Spawners(assumptions.baseline.unfished, seen.parents.spawned)
+        years = [assumptions.during(year) for year in range(seen.year, data.year)]
+        per_effort = ratio(seen.catchability, assumptions.baseline.past.fleet_catchability, 1.0)
         context, fishing = as_perceived(data, context, per_effort)
-        outlook = context.outlook(seen.numbers, parents).through(fishing, years)
-        return from_outlook(outlook, knowledge.baseline.reference, self.cv)
+        forecast = context.forecast(seen.numbers, parents).through(fishing, years)
+        return from_forecast(forecast, assumptions.baseline.reference, self.cv)
 
 
 def as_perceived(
     data: Observations, context: Context, per_effort: Floats | float = 1.0
-) -> tuple[Context, list[Orders]]:
+) -> tuple[Context, list[FleetTargets]]:
     """The recent fishery, and the fishing since the estimate, with efforts times `per_effort`.
 
     An assessment that overstates the stock understates F, and so the F of a unit of effort.
@@ -57,20 +57,21 @@ def as_perceived(
     if np.all(scale == 1):
         return context, fishing
     return replace(context, recent=replace(recent, effort=recent.effort * scale)), [
-        Orders(one.targets * np.where(one.by_effort, scale, 1.0), one.by_effort) for one in fishing
+        FleetTargets(one.targets * np.where(one.by_effort, scale, 1.0), one.by_effort)
+        for one in fishing
     ]
 
 
-def from_outlook(outlook: Outlook, reference: ReferencePoints, cv: float) -> Estimate:
-    ssb, biomass = outlook.ssb(), outlook.biomass()
+def from_forecast(forecast: Forecast, reference: ReferencePoints, cv: float) -> Estimate:
+    ssb, biomass = forecast.ssb(), forecast.biomass()
     return Estimate(
-        np.ones(outlook.lanes, dtype=bool),
+        np.ones(forecast.lanes, dtype=bool),
         biomass=biomass,
         standard_error=cv * biomass,
         ssb=ssb,
-        depletion=ssb / outlook.managed(reference.ssb0),
-        ssb0=outlook.managed(reference.ssb0),
-        f_msy=spread(outlook.mean(reference.f_msy), outlook.lanes),
-        size_at_msy=spread(outlook.managed(reference.ssb_msy), outlook.lanes),
-        outlook=outlook,
+        depletion=ssb / forecast.managed(reference.ssb0),
+        ssb0=forecast.managed(reference.ssb0),
+        f_msy=spread(forecast.mean(reference.f_msy), forecast.lanes),
+        size_at_msy=spread(forecast.managed(reference.ssb_msy), forecast.lanes),
+        forecast=forecast,
     )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seatrial.arrays import Floats, last_of, ratio
-from seatrial.population.allocation import Orders, RecentFishery
+from seatrial.model.allocation import FleetTargets, RecentFishery
+from seatrial.numerics.arrays import Floats, last_of, ratio
 
 
 def effort_scale(own: Floats, on_record: Floats) -> Floats:
@@ -21,5 +21,5 @@ def recorded_efforts(recent: RecentFishery, first: int, first_projected: int) ->
     return recent.yearly_efforts[len(recent.yearly_efforts) - max(first_projected - first, 0) :]
 
 
-def in_own_units(orders: Orders, scale: Floats | float) -> Orders:
-    return Orders(np.where(orders.by_effort, scale, 1.0) * orders.targets, orders.by_effort)
+def in_own_units(orders: FleetTargets, scale: Floats | float) -> FleetTargets:
+    return FleetTargets(np.where(orders.by_effort, scale, 1.0) * orders.targets, orders.by_effort)

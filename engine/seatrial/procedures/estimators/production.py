@@ -4,14 +4,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
 from seatrial.numerics import least_squares
+from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.kernels import kernel
 from seatrial.numerics.vector import WIDTH, any_lane, exp, load, log, splat, store, where
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 _LOWEST_R = 0.001
 

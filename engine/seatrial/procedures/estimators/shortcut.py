@@ -1,10 +1,10 @@
 from typing import Any
 
-from seatrial.parameters import parameter
-from seatrial.population.fishing import weigh
+from seatrial.model.fishing import weigh
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator, Scale
-from seatrial.procedures.estimators.noisy_numbers import as_perceived, from_outlook
+from seatrial.procedures.estimators.noisy_numbers import as_perceived, from_forecast
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 
 class Shortcut(Estimator):
@@ -52,12 +52,12 @@ class Shortcut(Estimator):
         seen = data._abundance
         assert seen
         context, fishing = as_perceived(data, context)
-        outlook = context.outlook(seen.numbers, seen.parents, seen.conditions(data.year))
+        forecast = context.forecast(seen.numbers, seen.parents, seen.conditions(data.year))
         years = [seen.conditions(year) for year in range(seen.year, data.year)]
-        outlook = outlook.through(fishing, years)
-        estimate = from_outlook(outlook, seen.reference, self.sigma)
-        biomass = weigh(outlook.conditions.exploitable, outlook.numbers)
-        estimate.details["catch at MSY harvest"] = outlook.managed(
+        forecast = forecast.through(fishing, years)
+        estimate = from_forecast(forecast, seen.reference, self.sigma)
+        biomass = weigh(forecast.conditions.exploitable, forecast.numbers)
+        estimate.details["catch at MSY harvest"] = forecast.managed(
             seen.reference.harvest_msy * biomass
         )
         return estimate

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.quasi_newton import Objective, Optimum, diagonal, minimise
 from seatrial.numerics.vector import WIDTH
 from seatrial.procedures.components import Context

@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, ratio, spread
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Flags, Floats, ratio, spread
 from seatrial.numerics.vector import scratch
-from seatrial.parameters import parameter
 from seatrial.procedures.components import (
+    Assumptions,
     Context,
     Estimate,
     Estimator,
-    Knowledge,
     named_sources,
     require_one_population,
     require_source,
@@ -20,7 +19,8 @@ from seatrial.procedures.components import (
 from seatrial.procedures.estimators import xsa_kernel
 from seatrial.procedures.estimators.xsa_forecast import Analysed, assumed_effort
 from seatrial.procedures.observations import Observations, Series
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 LEAST_SHRINKAGE_RATIO = 0.8
 _USUAL_AGES = 5
@@ -75,7 +75,7 @@ class Xsa(Estimator):
     tolerance: float = parameter(0.01, "Largest last change in F that counts as converged", gt=0)
     recent_years: int = parameter(3, "Years in the status quo F", ge=1)
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         require_one_population(model)
         every = require_source(model, "surveys_at_age", "surveys at age")
         keys = require_source(model, "catch_at_age", "catch at age")
@@ -142,17 +142,17 @@ class Xsa(Estimator):
         return Analysis(numbers, f, ratio(1.0, results[2, -1]), converged)
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
-        knowledge, catch = context.knowledge, _unbroken(data.catch_at_age)
-        future = knowledge.conditions
+        assumptions, catch = context.assumptions, _unbroken(data.catch_at_age)
+        future = assumptions.conditions
         if len(catch.years) < 3:
             return _nothing(data, context)
-        by_year = [knowledge.during(year) for year in catch.years.tolist()]
+        by_year = [assumptions.during(year) for year in catch.years.tolist()]
         sources = [future.model.surveys_at_age[name] for name in data.surveys_at_age]
         timing = np.array([[source.timing, source.duration] for source in sources])
         mortality = np.array([one.mortality[:, 0] for one in by_year])
         surveys = list(data.surveys_at_age.values())
         method = self.model_copy(
-            update={"shrinkage_ages": self.shrinkage_ages or _evenly_fished_ages(knowledge)}
+            update={"shrinkage_ages": self.shrinkage_ages or _evenly_fished_ages(assumptions)}
         )
         analysis = method.analyse(catch, surveys, timing, mortality, future.layout.plus_groups[0])
 
@@ -164,11 +164,11 @@ class Xsa(Estimator):
         analysed = Analysed(
             int(catch.years[0]), analysis.numbers, analysis.f, self.recent_years, data, context
         )
-        outlook = analysed.outlook(numbers)
-        selected = numbers * outlook.conditions.exploitable[0]
-        error = np.sqrt((selected**2 * analysis.variances).sum(axis=0)) / outlook.biomass()
-        outlook = analysed.carried_forward(outlook)
-        biomass = outlook.biomass()
+        forecast = analysed.forecast(numbers)
+        selected = numbers * forecast.conditions.exploitable[0]
+        error = np.sqrt((selected**2 * analysis.variances).sum(axis=0)) / forecast.biomass()
+        forecast = analysed.carried_forward(forecast)
+        biomass = forecast.biomass()
         is_tuned = any(
             replace(one, gappy=False).is_fresh(data.year, _STALE_AFTER) for one in surveys
         )
@@ -176,24 +176,24 @@ class Xsa(Estimator):
             analysis.converged & catch.is_fresh(data.year, _STALE_AFTER) & is_tuned,
             biomass=biomass,
             standard_error=error * biomass,
-            ssb=outlook.ssb(),
-            outlook=outlook,
+            ssb=forecast.ssb(),
+            forecast=forecast,
             details={"ssb": ssb[: max(len(ssb) - lag, 0)], "recruits": recruits[lag:]},
         )
 
 
-def shrinkage_ratios(knowledge: Knowledge) -> dict[int, float]:
+def shrinkage_ratios(assumptions: Assumptions) -> dict[int, float]:
     """By `shrinkage_ages`: the assumed mean F of those ages over that of the oldest true age.
 
     XSA takes it to be one. Well below that, each iteration lowers F, and the stock has no bound.
     """
-    *younger, oldest = _assumed_f(knowledge)[:-1, 0]
+    *younger, oldest = _assumed_f(assumptions)[:-1, 0]
     spans = range(1, len(younger) + 1) if oldest > 0 else ()
     return {span: float(np.mean(younger[-span:]) / oldest) for span in spans}
 
 
-def _evenly_fished_ages(knowledge: Knowledge) -> int:
-    ratios = shrinkage_ratios(knowledge)
+def _evenly_fished_ages(assumptions: Assumptions) -> int:
+    ratios = shrinkage_ratios(assumptions)
     if ratios.get(min(_USUAL_AGES, len(ratios)), 1.0) >= LEAST_SHRINKAGE_RATIO:
         return _USUAL_AGES
     return max((span for span in ratios if span < _USUAL_AGES and ratios[span] >= 0.95), default=1)
@@ -209,13 +209,13 @@ def _unbroken(catch: Series | None) -> Series:
 
 def _nothing(data: Observations, context: Context) -> Estimate:
     """A failed fit."""
-    unknown = np.full((context.knowledge.conditions.layout.cells, data.lanes), np.nan)
+    unknown = np.full((context.assumptions.conditions.layout.cells, data.lanes), np.nan)
     return Estimate(
         np.zeros(data.lanes, dtype=bool),
         biomass=unknown[0],
         standard_error=unknown[0],
         ssb=unknown[0],
-        outlook=context.outlook(unknown, unknown[:1]),
+        forecast=context.forecast(unknown, unknown[:1]),
         details={"ssb": unknown, "recruits": unknown},
     )
 
@@ -232,6 +232,6 @@ def _survivors(analysis: Analysis) -> Floats:
     return np.asarray(numbers)
 
 
-def _assumed_f(knowledge: Knowledge) -> Floats:
-    effort = assumed_effort(knowledge)[:, None]
-    return np.asarray((knowledge.conditions.killed * effort).sum(axis=0))
+def _assumed_f(assumptions: Assumptions) -> Floats:
+    effort = assumed_effort(assumptions)[:, None]
+    return np.asarray((assumptions.conditions.killed * effort).sum(axis=0))

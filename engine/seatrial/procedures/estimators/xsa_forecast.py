@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, last_of, ratio, spread
-from seatrial.population.conditions import Conditions
-from seatrial.population.fishing import fish
-from seatrial.procedures.components import Context, Knowledge
+from seatrial.model.conditions import Conditions
+from seatrial.model.fishing import fish
+from seatrial.numerics.arrays import Flags, Floats, last_of, ratio, spread
+from seatrial.procedures.components import Assumptions, Context
 from seatrial.procedures.estimators.own_effort import effort_scale, in_own_units, recorded_efforts
+from seatrial.procedures.forecast import Forecast
 from seatrial.procedures.observations import Observations
-from seatrial.procedures.outlook import Outlook
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,9 @@ class Correction:
         )
 
 
-def assumed_effort(knowledge: Knowledge) -> Floats:
+def assumed_effort(assumptions: Assumptions) -> Floats:
     """[fleet, 1]"""
-    base = knowledge.baseline
+    base = assumptions.baseline
     return base.effort if base.effort.any() else ratio(base.shares, base.conditions.apex)
 
 
@@ -59,7 +59,7 @@ class Analysed:
     ) -> None:
         self._data, self._context, self._numbers = data, context, numbers
         self._years, self._orders = np.arange(first, first + len(f)), data.fishing(first)
-        self._f = -np.expm1(-f) if context.knowledge.conditions.pulse_cap else f  # a share
+        self._f = -np.expm1(-f) if context.assumptions.conditions.pulse_cap else f  # a share
         landing = [
             spread(((orders.targets > 0) & ~self._gear(year).bycatch).any(axis=0), data.lanes)
             for year, orders in zip(self._years.tolist(), self._orders, strict=False)
@@ -67,12 +67,12 @@ class Analysed:
         self._fished = np.array(landing, dtype=bool) & (f > 0).any(axis=1)
         self._fished &= np.isfinite(numbers).all(axis=(0, 1))  # or the gear too would be NaN
         self._efforts: dict[int, Floats] = {}
-        as_written = Correction(np.ones(1), np.zeros(1), assumed_effort(context.knowledge))
+        as_written = Correction(np.ones(1), np.zeros(1), assumed_effort(context.assumptions))
         self._recent = self._correction(self._fished, recent_years, as_written)
 
     def _gear(self, year: int) -> Conditions:
         """The future's, which has the procedure's measures only once they are in force."""
-        baseline = self._context.knowledge.baseline
+        baseline = self._context.assumptions.baseline
         return baseline.conditions if year >= self._data.first_year else baseline.past.future
 
     def _effort_in(self, at: int) -> Floats:
@@ -116,15 +116,15 @@ class Analysed:
             np.where(known, ratio(efforts, counted.sum(axis=0)), otherwise.effort),
         )
 
-    def outlook(self, survivors: Floats) -> Outlook:
+    def forecast(self, survivors: Floats) -> Forecast:
         """On 1 January after the last year, with the gear and the status quo of recent years."""
         context, first, recent = self._context, self._data.first_year, self._recent
         last_past = self._correction(self._fished & (self._years < first)[:, None], 1, recent)
-        outlook = context.outlook(survivors, survivors[:1])
-        allocation, before = outlook.allocation, self._gear(first - 1)
+        forecast = context.forecast(survivors, survivors[:1])
+        allocation, before = forecast.allocation, self._gear(first - 1)
 
         def f_of(correction: Correction, effort: Floats) -> Floats:
-            return replace(outlook, conditions=correction.of(before)).f_of(effort)
+            return replace(forecast, conditions=correction.of(before)).f_of(effort)
 
         # The last past year's effort must exert that year's F, whatever the recent gear.
         effort, steady = last_past.effort, last_past.effort * before.bycatch
@@ -133,16 +133,16 @@ class Analysed:
         effort = scale * self._recent_effort()
         effort = np.where(allocation.bycatch | before.bycatch, allocation.effort, effort)
         return replace(
-            outlook,
-            conditions=recent.of(outlook.conditions),
+            forecast,
+            conditions=recent.of(forecast.conditions),
             allocation=replace(allocation, effort=effort),
             status_quo=recent.effort,
         )
 
-    def carried_forward(self, outlook: Outlook) -> Outlook:
+    def carried_forward(self, forecast: Forecast) -> Forecast:
         """To the year of the advice. Efforts on record become XSA's own, as multiples of E*."""
         assert self._context.recent
-        per_effort = ratio(outlook.allocation.effort, self._context.recent.effort, 1.0)
+        per_effort = ratio(forecast.allocation.effort, self._context.recent.effort, 1.0)
         fishing = [in_own_units(one, per_effort) for one in self._orders[len(self._years) :]]
         years = range(self._years[-1] + 1, self._data.year)
-        return outlook.through(fishing, [self._recent.of(self._gear(year)) for year in years])
+        return forecast.through(fishing, [self._recent.of(self._gear(year)) for year in years])

@@ -6,7 +6,7 @@ a weighted mean of what each index implies, and of what a mean F implies (the sh
 
 import numpy as np
 
-from seatrial.arrays import Floats
+from seatrial.numerics.arrays import Floats
 from seatrial.numerics.kernels import helper, kernel
 from seatrial.numerics.vector import (
     WIDTH,

@@ -4,8 +4,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.arrays import Floats, ratio
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.procedures.components import Advice, Context, Estimate, Scale
 from seatrial.procedures.observations import Observations, Series
 from seatrial.procedures.rules.data_limited import (
@@ -15,7 +14,8 @@ from seatrial.procedures.rules.data_limited import (
     length_sources,
 )
 from seatrial.procedures.rules.shapes import fixed_at_first_use
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class Chr(SafeguardedRule):
@@ -40,7 +40,7 @@ class Chr(SafeguardedRule):
             raise ValueError("give either the rate or the reference length.")
         return self
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         return [] if self.rate is not None else length_sources(model)
 
     @classmethod

@@ -1,9 +1,9 @@
 from typing import Any
 
-from seatrial.arrays import spread
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import spread
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 
 class ConstantCatch(Rule):

@@ -1,7 +1,7 @@
-from seatrial.arrays import spread
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import spread
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 
 class ConstantEffort(Rule):

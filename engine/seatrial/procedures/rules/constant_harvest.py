@@ -1,8 +1,8 @@
 from typing import Any
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 
 class ConstantHarvest(Rule):

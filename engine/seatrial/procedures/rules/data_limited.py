@@ -4,12 +4,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from seatrial.arrays import Floats
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import Floats
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, require_source
 from seatrial.procedures.observations import Observations, Series
 from seatrial.procedures.rules.shapes import fixed_at_first_use
-from seatrial.study.schema.operating_model import ABOVE_LC, OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ABOVE_LC, ModelSettings
 
 
 class IndexRule(Rule):
@@ -33,7 +33,7 @@ def length_above_lc(data: Observations) -> Series:
     return series
 
 
-def length_sources(model: OperatingModel) -> list[str]:
+def length_sources(model: ModelSettings) -> list[str]:
     require_source(model, "mean_length", "the mean length of the catch")
     return [ABOVE_LC]
 

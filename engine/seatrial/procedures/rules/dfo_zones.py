@@ -2,10 +2,10 @@ from typing import Self
 
 from pydantic import model_validator
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import ramp, require_ordered
+from seatrial.study.parameters import parameter
 
 
 class DfoZones(Rule):

@@ -2,13 +2,13 @@ from typing import Literal
 
 import numpy as np
 
-from seatrial.arrays import Floats, spread
 from seatrial.errors import InputError
-from seatrial.parameters import parameter
-from seatrial.population.equilibrium import steady_state
-from seatrial.procedures.components import Advice, Context, Estimate, Knowledge, Rule
+from seatrial.model.equilibrium import steady_state
+from seatrial.numerics.arrays import Floats, spread
+from seatrial.procedures.components import Advice, Assumptions, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class FleetEffort(Rule):
@@ -29,19 +29,19 @@ class FleetEffort(Rule):
     def idle(self) -> dict[str, str]:
         return dict.fromkeys(() if self.blend else ("maximise", "most"), "the blend is zero")
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         if self.maximise == "value" and not any(one.price for one in model.all_stocks.values()):
             raise InputError("maximise: the value needs prices. Give each stock a `price`.")
         return []
 
-    def best_multiples(self, knowledge: Knowledge) -> Floats:
+    def best_multiples(self, assumptions: Assumptions) -> Floats:
         """[fleet, 1]. Yield has several humps where stocks differ, and a cliff where one fails.
 
         So the search is global, and takes no gradient. Among equals it leans to no change.
         """
         from scipy.optimize import differential_evolution
 
-        conditions, base = knowledge.conditions, knowledge.baseline
+        conditions, base = assumptions.conditions, assumptions.baseline
         prices = [
             curves.stock.price if self.maximise == "value" else 1.0 for curves in conditions.curves
         ]
@@ -79,13 +79,13 @@ class FleetEffort(Rule):
         return np.asarray(best.x).clip(0, self.most)[places, None]
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        memo, key = context.knowledge.conditions.memo, (self.name, self.maximise, self.most)
+        memo, key = context.assumptions.conditions.memo, (self.name, self.maximise, self.most)
         if key not in memo:
-            memo[key] = self.best_multiples(context.knowledge)
+            memo[key] = self.best_multiples(context.assumptions)
         steps = {
             f"Best effort of {name}": best
             for name, best in zip(
-                context.knowledge.conditions.layout.fleets, memo[key], strict=True
+                context.assumptions.conditions.layout.fleets, memo[key], strict=True
             )
         }
         multiples = spread(1 + self.blend * (memo[key] - 1), len(memo[key]), data.lanes)

@@ -3,11 +3,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.per_recruit import f_at_spawning_ratio
 from seatrial.procedures.rules.shapes import catch_ramp, normal_quantile, ramp, require_ordered
+from seatrial.study.parameters import parameter
 
 
 class FortyTen(Rule):
@@ -49,8 +49,8 @@ class FortyTen(Rule):
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         f = estimate.f_msy if self.f is None else self.f
-        if self.spawning_ratio is not None and estimate.outlook:
-            f = f_at_spawning_ratio(estimate.outlook, self.spawning_ratio)
+        if self.spawning_ratio is not None and estimate.forecast:
+            f = f_at_spawning_ratio(estimate.forecast, self.spawning_ratio)
         buffer = np.exp(self.sigma * normal_quantile(self.p_star))
         share = (catch_ramp if self.form == "catch" else ramp)(
             estimate.depletion, self.lower, self.upper

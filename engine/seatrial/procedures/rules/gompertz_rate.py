@@ -4,9 +4,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 
 class GompertzRate(Rule):

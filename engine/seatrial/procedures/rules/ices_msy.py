@@ -2,9 +2,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 
 class IcesMsy(Rule):
@@ -40,8 +40,8 @@ class IcesMsy(Rule):
         steps = {"F on the line": f}
         if self.below_limit == "zero":
             catch = np.where(estimate.size < self.limit, 0, catch)
-        elif self.below_limit == "rebuild" and estimate.outlook:
-            outlook, steps = estimate.outlook, steps | {"Catch on the line": catch}
-            if (low := outlook.ssb_after(outlook.level_for(catch)) < self.limit).any():
-                catch = np.where(low, np.minimum(catch, outlook.catch_leaving(self.limit)), catch)
+        elif self.below_limit == "rebuild" and estimate.forecast:
+            forecast, steps = estimate.forecast, steps | {"Catch on the line": catch}
+            if (low := forecast.ssb_after(forecast.level_for(catch)) < self.limit).any():
+                catch = np.where(low, np.minimum(catch, forecast.catch_leaving(self.limit)), catch)
         return Advice(catch, steps)

@@ -3,12 +3,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.arrays import Floats, as_lanes, spread
+from seatrial.numerics.arrays import Floats, as_lanes, spread
 from seatrial.numerics.kernels import kernel
 from seatrial.numerics.vector import WIDTH, load, maximum, minimum, store
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 
 class IndexScaled(Rule):

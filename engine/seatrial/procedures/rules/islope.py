@@ -1,9 +1,9 @@
 import numpy as np
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import past_catch
+from seatrial.study.parameters import parameter
 
 
 class Islope(Rule):

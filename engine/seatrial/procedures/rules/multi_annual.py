@@ -1,8 +1,8 @@
 from typing import Any, Literal
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 
 class MultiAnnual(Rule):
@@ -36,8 +36,8 @@ class MultiAnnual(Rule):
         return self.target_multiple * self.mbal
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        assert estimate.outlook
-        catch = estimate.outlook.catch_leaving(
+        assert estimate.forecast
+        catch = estimate.forecast.catch_leaving(
             self.target_ssb(), self.period if self.method == 2 else 1
         )
         return Advice(catch, {"Target SSB": self.target_ssb()})

@@ -1,6 +1,6 @@
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 
 class PerfectInformation(Rule):

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.arrays import Flags, Integers
 from seatrial.errors import InputError
-from seatrial.parameters import REQUIRED, parameter
+from seatrial.numerics.arrays import Flags, Integers
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.lane_groups import Caller, LaneGroups
 from seatrial.procedures.observations import Observations
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class ProcedureError(InputError):
@@ -41,7 +41,7 @@ class Python(Rule):
         False, "Call it for one replicate at a time", "Simpler to write, but slower."
     )
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         return [*model.sources, *(f"fleet_catches.{name}" for name in model.fleets)]
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:

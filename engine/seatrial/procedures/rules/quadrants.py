@@ -1,10 +1,10 @@
 from typing import Any
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale, require_source
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import recent_mean
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class Quadrants(Rule):
@@ -23,7 +23,7 @@ class Quadrants(Rule):
     length_gain: float = parameter(1.0, "Gain on the length", ge=0)
     length_years: int = parameter(5, "Years of length averaged", ge=1)
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         return require_source(model, "mean_length", "the mean length of the catch")
 
     @classmethod

@@ -1,7 +1,7 @@
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.data_limited import SafeguardedRule, two_over_three
+from seatrial.study.parameters import parameter
 
 
 class Rb(SafeguardedRule):

@@ -2,11 +2,11 @@ from typing import Literal
 
 import numpy as np
 
-from seatrial.arrays import Floats
-from seatrial.parameters import parameter
+from seatrial.numerics.arrays import Floats
 from seatrial.procedures import per_recruit
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import parameter
 
 Target = Literal["status-quo", "fmed", "f0.1", "fmax", "spawning-ratio"]
 
@@ -42,20 +42,20 @@ class ReferenceF(Rule):
         return {"numbers", "history"} if "fmed" in self.targets else {"numbers"}
 
     def _f(self, target: str, estimate: Estimate) -> Floats:
-        outlook = estimate.outlook
-        assert outlook
+        forecast = estimate.forecast
+        assert forecast
         if target == "status-quo":
-            return outlook.f_of(outlook.status_quo)
+            return forecast.f_of(forecast.status_quo)
         if target == "fmed":
             ratios = estimate.details["recruits"] / estimate.details["ssb"]
-            survival = np.median(ratios, axis=0) if len(ratios) else np.full(outlook.lanes, np.nan)
-            return per_recruit.f_at_ssb_per_recruit(outlook, 1 / survival)
+            survival = np.median(ratios, axis=0) if len(ratios) else np.full(forecast.lanes, np.nan)
+            return per_recruit.f_at_ssb_per_recruit(forecast, 1 / survival)
         if target == "spawning-ratio":
-            return per_recruit.f_at_spawning_ratio(outlook, self.spawning_ratio)
-        return per_recruit.f_at_yield_slope(outlook, 0.1 if target == "f0.1" else 0.0)
+            return per_recruit.f_at_spawning_ratio(forecast, self.spawning_ratio)
+        return per_recruit.f_at_yield_slope(forecast, 0.1 if target == "f0.1" else 0.0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
-        assert estimate.outlook
+        assert estimate.forecast
         rates = {
             f"F at {target}": self.multiple * self._f(target, estimate) for target in self.targets
         }
@@ -63,7 +63,7 @@ class ReferenceF(Rule):
         if (low := estimate.ssb < self.mbal).any():
             catches = [
                 *map(estimate.catch_at, rates.values()),
-                estimate.outlook.catch_leaving(self.mbal),
+                estimate.forecast.catch_leaving(self.mbal),
             ]
             catch = np.where(low, sum(catches) / len(catches), catch)
         return Advice(catch, rates)

@@ -1,6 +1,5 @@
 from typing import Any
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Scale
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.data_limited import (
@@ -10,7 +9,8 @@ from seatrial.procedures.rules.data_limited import (
     two_over_three,
 )
 from seatrial.procedures.rules.shapes import recent_mean
-from seatrial.study.schema.operating_model import OperatingModel
+from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class Rfb(SafeguardedRule):
@@ -25,7 +25,7 @@ class Rfb(SafeguardedRule):
     reference_length: float = parameter(REQUIRED, "Reference length", "0.75 Lc + 0.25 Linf.", gt=0)
     multiplier: float = parameter(0.9, "Multiplier m", "0.95 if k < 0.2; 0.9 up to k = 0.32.", ge=0)
 
-    def sources(self, model: OperatingModel) -> list[str]:
+    def sources(self, model: ModelSettings) -> list[str]:
         return length_sources(model)
 
     @classmethod

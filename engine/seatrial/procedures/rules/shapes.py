@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from seatrial.arrays import Flags, Floats, ratio
+from seatrial.numerics.arrays import Flags, Floats, ratio
 from seatrial.procedures.components import Context
 from seatrial.procedures.observations import Observations, Series
 

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import baseline, past_catch
+from seatrial.study.parameters import parameter
 
 
 class _Target(Rule):

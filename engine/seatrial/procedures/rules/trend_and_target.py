@@ -2,9 +2,9 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
+from seatrial.study.parameters import REQUIRED, parameter
 
 
 class TrendAndTarget(Rule):

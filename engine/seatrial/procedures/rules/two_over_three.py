@@ -1,9 +1,9 @@
 import numpy as np
 
-from seatrial.parameters import parameter
 from seatrial.procedures.components import Advice, Context, Estimate
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.data_limited import IndexRule, two_over_three
+from seatrial.study.parameters import parameter
 
 
 class TwoOverThree(IndexRule):

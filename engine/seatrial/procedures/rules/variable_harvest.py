@@ -3,10 +3,10 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from seatrial.parameters import REQUIRED, parameter
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import catch_ramp, normal_quantile, require_ordered
+from seatrial.study.parameters import REQUIRED, parameter
 
 
 class VariableHarvest(Rule):

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
-from seatrial.parameters import Parameters, parameter
+from seatrial.study.parameters import Parameters, parameter
 from seatrial.study.schema.values import File, Ogive, Share, Yearly
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from seatrial import ceilings
-from seatrial.parameters import REQUIRED, Parameters, parameter
+from seatrial.study import ceilings
+from seatrial.study.parameters import REQUIRED, Parameters, parameter
 from seatrial.study.schema.values import Amount
 
 

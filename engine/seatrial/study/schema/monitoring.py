@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from seatrial.parameters import REQUIRED, Parameters, parameter
+from seatrial.study.parameters import REQUIRED, Parameters, parameter
 from seatrial.study.schema.values import File, Ogive, Span
 
 

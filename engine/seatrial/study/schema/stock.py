@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from seatrial import ceilings
-from seatrial.parameters import REQUIRED, Parameters, parameter
+from seatrial.study import ceilings
+from seatrial.study.parameters import REQUIRED, Parameters, parameter
 from seatrial.study.schema.values import AtAge, Length, Ogive, Share, Span, Weight
 
 

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from seatrial import ceilings
-from seatrial.parameters import REQUIRED, Parameters, parameter
+from seatrial.study import ceilings
+from seatrial.study.parameters import REQUIRED, Parameters, parameter
 from seatrial.study.schema.evaluation import Objective, Statistics
 from seatrial.study.schema.management import Management, ProcedureEntry
 from seatrial.study.schema.uncertainty import Level, NamedScenario, Test

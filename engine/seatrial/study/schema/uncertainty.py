@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from seatrial.errors import suggestion
-from seatrial.parameters import Parameters, parameter
+from seatrial.study.parameters import Parameters, parameter
 
 # The IWC discards trials of low plausibility; here they only count for little.
 PLAUSIBILITY_WEIGHTS = {"high": 1.0, "medium": 0.5, "low": 0.25}

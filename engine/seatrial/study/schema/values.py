@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from seatrial.parameters import REQUIRED, Parameters, parameter
+from seatrial.study.parameters import REQUIRED, Parameters, parameter
 
 
 def _ordered(span: list[int]) -> list[int]:

@@ -1,0 +1,1 @@
+"""From results to a decision: objectives, ranking, certainty, tuning, triage and advice."""

@@ -1,0 +1,206 @@
+"""From the names and settings that a user gives to the engine's objects."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from seatrial.analysis import advice, tuning
+from seatrial.analysis.ranking import rank
+from seatrial.analysis.results import Results
+from seatrial.errors import InputError, located, require_known
+from seatrial.procedures.candidates import Candidate, matching, study_candidates
+from seatrial.procedures.idle import idle_in
+from seatrial.runs.folder import MANIFEST
+from seatrial.runs.manifest import Manifest, plan_manifest
+from seatrial.runs.review.checks import review
+from seatrial.statistics.measures import Measure, measure_of
+from seatrial.study import keys, loading
+from seatrial.study.document import free_name
+from seatrial.study.parameters import validate
+from seatrial.study.scenario_names import named_scenarios
+from seatrial.study.schema.evaluation import Objective
+from seatrial.study.study import Study, assemble
+
+Place = str | Path
+
+# The parts of a study that a command does not read.
+_UNREAD = {
+    "tune": ("robustness", "simulation.screen"),
+    "triage": ("simulation.screen",),
+    "advise": (
+        "robustness",
+        "objectives",
+        "statistics",
+        "simulation.screen",
+        "simulation.replicates",
+    ),
+}
+
+
+def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path, Study]:
+    path = loading.find_study(source)
+    label = str(source) if loading.is_example(path) else str(path)
+    values = loading.parse_study(loading.read_study_text(path), label)
+    for key, value in (settings or {}).items():
+        with located(label), located(key):
+            values = keys.with_value(values, keys.split(key), value)
+    return path, assemble(values, label, path.parent)
+
+
+def prepare(
+    source: Place,
+    out: Place | None,
+    settings: Mapping[str, Any] | None,
+    only: Sequence[str],
+    reference_only: bool,
+) -> tuple[Manifest, Path]:
+    path, study = load(source, settings)
+    return plan_manifest(study, only, reference_only, str(path.resolve())), Path(
+        out
+    ).expanduser() if out else loading.default_run_folder(path)
+
+
+def idle_run_options(manifest: Manifest, jobs: int | None, scheduler: str | None) -> list[str]:
+    found = []
+    if jobs and scheduler:
+        found.append("--jobs has no effect: the scheduler's own workers run it. Leave it out.")
+    ranked = len(manifest.candidates) - len(manifest.yardsticks)
+    in_all = sum(not one.yardstick for one in study_candidates(manifest.study))
+    if manifest.study.file.simulation.screen and ranked < 2 <= in_all:
+        found.append("Screening has no effect: --only leaves fewer than two candidates to rank.")
+    return found
+
+
+def unread_changes(command: str, settings: Mapping[str, Any] | None) -> list[str]:
+    return [
+        f"--set {key} has no effect: {command} does not read it. Leave it out."
+        for key in settings or {}
+        if any(f"{key}.".startswith(f"{unread}.") for unread in _UNREAD[command])
+    ]
+
+
+def idle_catch(study: Study, catch: float | None) -> list[str]:
+    idle = catch is not None and not study.file.robustness
+    return ["--catch has no effect: the study has no robustness tests. Add some."] * idle
+
+
+def idle_in_triage(study: Study, procedures: Sequence[str]) -> list[str]:
+    found = matching(study_candidates(study), procedures)
+    if procedures and all(one.yardstick for one in found):
+        return [f"--procedure has no effect: {found[0].name} is a yardstick, and never suspect."]
+    return []
+
+
+def workings_for(
+    study: Study, candidate: Candidate, last_tac: float | None
+) -> list[advice.Working]:
+    found = advice.advise(study, candidate, last_tac)
+    if last_tac is not None:
+        others = (
+            advice.advise(study, candidate, tac) for tac in (last_tac / 10, 10 * last_tac + 1)
+        )
+        if all(other[0].value == found[0].value for other in others):
+            found[0].warnings.append("--last-tac has no effect: this advice does not rest on it.")
+    return found
+
+
+def find_run(place: Place) -> Path:
+    """A run folder; or a study, which stands for its usual one."""
+    folder = Path(place).expanduser()
+    try:
+        return (
+            folder
+            if (folder / MANIFEST).exists()
+            else loading.default_run_folder(loading.find_study(place))
+        )
+    except (InputError, OSError):
+        return folder
+
+
+def one_candidate(study: Study, name: str) -> Candidate:
+    by_name = {one.name: one for one in study_candidates(study)}
+    with located(study.label):
+        require_known(name, by_name, "candidate")
+    return by_name[name]
+
+
+def objective_for(study: Study, objective: str | Mapping[str, Any]) -> Objective:
+    """One of the study's by name, or one described by its keys."""
+    if isinstance(objective, str):
+        by_name = {one.name: one for one in study.file.objectives}
+        require_known(objective, by_name, "objective")
+        return by_name[objective]
+    found = validate(
+        Objective, {"name": str(objective.get("statistic")), "goal": "maximise", **objective}
+    )
+    better = measure_of(study, found).statistic.better * (
+        -1 if found.summary == "chance-below" else 1
+    )
+    named_scenarios(found.scenarios, study.reference_set, strictly=True)
+    goal = objective.get("goal") or ("maximise" if better > 0 else "minimise")
+    return found.model_copy(update={"goal": goal})
+
+
+def tune_candidates(
+    study: Study,
+    procedures: Sequence[str],
+    objective: str | Mapping[str, Any] | None,
+    target: float | str | None,
+    parameters: Mapping[str, tuning.Range | None],
+) -> list[tuning.Tuned]:
+    review(study)
+    candidates = [
+        one
+        for one in matching(study_candidates(study), procedures)
+        if one.name != target and (procedures or not one.yardstick)
+    ]
+    if not candidates:
+        raise InputError("there is no candidate to tune. Name one.")
+    for candidate in candidates:
+        for key in parameters:
+            if reason := idle_in(study, candidate).get(keys.split(key)):
+                raise InputError(
+                    f"{candidate.name}: {key} has no effect: {reason}. Tune another parameter."
+                )
+    if objective is None and target is None:
+        return [tuning.search(study, one, parameters) for one in candidates]
+    if objective is None or len(parameters) > 1:
+        raise InputError(
+            "tuning to a target takes an objective or a statistic, and one parameter. "
+            "Leave out both to search several."
+        )
+    aim = objective_for(study, objective)
+    if isinstance(target, str):
+        target = float(tuning.measured(study, [one_candidate(study, target)], [aim])[0, 0])
+    if (value := aim.threshold if target is None else target) is None:
+        raise InputError(f"{aim.name} has no threshold. Give a target, or a candidate to match.")
+    return [
+        tuning.tune(study, one, aim, value, *next(iter(parameters.items()), (None, None)))
+        for one in candidates
+    ]
+
+
+def tuned_entries(found: Sequence[tuning.Tuned], taken: Sequence[str]) -> dict[keys.Path, Any]:
+    return {
+        ("procedures", free_name(one.candidate.name, taken)): one.candidate.entry_values()
+        for one in found
+        if one.reached
+    }
+
+
+def factor_measure(results: Results, statistic: str, years: Sequence[int] | None) -> Measure:
+    name, _, part = statistic.partition(":")
+    kind = "stock" if part in results.study.base.all_stocks else "fleet"
+    return measure_of(
+        results.study,
+        objective_for(
+            results.study, {"statistic": name, "years": years and list(years), kind: part or None}
+        ),
+    )
+
+
+def chosen_names(results: Results, procedures: Sequence[str]) -> list[str]:
+    """Those named, or else the best."""
+    for name in procedures:
+        require_known(name, results.names, "candidate")
+    return list(procedures) or [results.names[rank(results).order[0]]]

@@ -1,1 +1,0 @@
-"""From replicates to a ranking, its certainty, and the exported tables."""

@@ -1,0 +1,1 @@
+"""The fish and the fleets: the operating model, recruitment, the yearly step and equilibria."""

@@ -1,1 +1,0 @@
-"""The population equations: biology, fishing, recruitment, equilibrium and reference points."""

@@ -1,0 +1,1 @@
+"""Exports, the HTML report, charts, and the words and number formats of tables."""

@@ -1,0 +1,1 @@
+"""Before a run: what must be changed, and what the user should know."""

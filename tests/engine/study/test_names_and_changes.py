@@ -1,0 +1,211 @@
+"""What a name stands for, and what a change does."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import seatrial
+from helpers import calm, project, rule, small, table, values, warnings_of, write_study
+from seatrial.analysis.objectives import objective_weights, view_weights
+from seatrial.errors import InputError
+from seatrial.runs.review.checks import review
+from seatrial.statistics.measures import Measure
+from seatrial.study.study import restore
+
+MIRRORED = {
+    "reference": {
+        factor: {
+            name: {"set": {f"stock.recruitment.{key}": value}} for name, value in levels.items()
+        }
+        for factor, key, levels in (
+            ("size", "ssb0", {"low": 5000, "high": 20_000}),
+            ("slope", "steepness", {"low": 0.5, "high": 0.9}),
+        )
+    }
+}
+
+
+def aim(*scenarios):
+    return {
+        "objectives": [
+            {
+                "name": "Yield",
+                "statistic": "catch",
+                "goal": "maximise",
+                "scenarios": list(scenarios),
+            }
+        ]
+    }
+
+
+def overrun(*scenarios):
+    return {
+        "robustness.overrun": {"set": {"implementation.bias": 1.2}, "scenarios": list(scenarios)}
+    }
+
+
+def test_a_full_name_is_that_scenario_alone():
+    study = small(MIRRORED | aim("low/high") | overrun("low/low"))
+    assert objective_weights(study, study.file.objectives[0]) == {"low/high": 1}
+    assert [one.name for one in study.scenarios if one.test] == ["low/low+overrun"]
+
+
+def test_a_name_outlives_a_new_factor():
+    third = {"reference.noise": {"calm": {}, "wild": {"set": {"stock.recruitment.sigma": 1}}}}
+    study = small(MIRRORED | third | aim("low/high"))
+    assert list(objective_weights(study, study.file.objectives[0])) == [
+        "low/high/calm",
+        "low/high/wild",
+    ]
+    assert review(study) == []
+
+
+@pytest.mark.parametrize("place", [aim, overrun])
+def test_a_level_of_two_factors_opens_but_is_not_run(place):
+    study = small(MIRRORED | place("low"))
+    with pytest.raises(InputError, match="'low' is unclear, since 'low' belongs to size and slope"):
+        review(study)
+
+
+def test_a_stored_run_keeps_the_scenarios_that_it_has():
+    stored = small(MIRRORED | overrun("low/low")).stored()
+    names = ["low/low+overrun", "low/high+overrun"]
+    assert [one.name for one in restore(stored, names).scenarios if one.test] == names
+
+
+def test_a_test_named_reference_stays_out_of_the_reference_set():
+    assert view_weights(small({"robustness.reference.set": {"implementation.bias": 2}})) == {
+        "base": 1
+    }
+
+
+def test_two_factors_may_not_set_one_key_and_may_scale_it_in_any_order():
+    key = "stock.natural_mortality"
+    factors = {"a": {"x": {"scale": {key: 2}}}, "b": {"y": {"set": {key: 0.1}}}}
+    for order in (factors, dict(reversed(factors.items()))):
+        study = small({"reference": order})
+        assert study.settings(study.scenarios[0].changes).stock.natural_mortality == pytest.approx(
+            0.2
+        )
+    with pytest.raises(InputError, match=r"reference.b.y overrides reference.a.x in stock.natural"):
+        review(small({"reference": factors | {"a": {"x": {"set": {key: 0.3}}}}}))
+
+
+def test_a_multiplier_is_drawn_apart_from_what_it_multiplies():
+    key, spread = "stock.recruitment.ssb0", {"lognormal": [1, 0.1]}
+    study = small({key: {"lognormal": [10_000, 0.1]}, "reference.a.x.scale": {key: spread}})
+    assert np.log(project(study, replicates=range(600))["ssb0"]).std() == pytest.approx(
+        0.1 * 2**0.5, rel=0.1
+    )
+
+
+def test_scaling_a_fleets_gear_scales_that_of_each_stock():
+    stock = values()["stock"]
+    fleet = {"effort": 0.2, "stocks": {"cod": {"catchability": 0.5}, "hake": {}}}
+    creep = {"robustness.creep": {"scale": {"fleets.trawl.catchability": 1.5}, "from_year": 1}}
+    study = calm(
+        {"stock": None, "stocks": {"cod": stock, "hake": stock}, "fleets.trawl": fleet}
+        | creep
+        | rule("constant-effort")
+    )
+    found = project(study, scenario=1)
+    assert (found["f:cod"][0, 0], found["f:hake"][0, 0]) == pytest.approx((0.15, 0.3))
+
+
+def test_a_factor_on_an_estimated_setting_is_refused():
+    tables = {"past.csv": table(year=range(2001, 2016), catch=[500] * 15)}
+    fit = {
+        "fleets.trawl": {"catch": {"file": "past.csv", "column": "catch"}},
+        "conditioning": {"type": "fit", "estimate": ["stock.natural_mortality"]},
+    }
+    with pytest.raises(InputError, match="natural_mortality has no effect: it is estimated"):
+        review(small(fit | {"reference.m.low.set": {"stock.natural_mortality": 0.1}}, tables))
+
+
+def test_a_test_that_starts_after_the_projection_is_not_counted_as_passed():
+    late = {"robustness.late": {"set": {"implementation.bias": 9}, "from_year": 11}}
+    run = seatrial.run(write_study(late), jobs=1)
+    assert run.ranking()[0]["tests_run"] == 0
+    assert "robustness.late is not run" in run.warnings()[0]
+
+
+def test_an_index_that_is_chosen_by_its_place_is_named():
+    two = {"indices.other": {"first_year": 2001}}
+    assert "reads survey, the first index listed" in warnings_of(small(two))
+    assert (
+        warnings_of(
+            small(two | {"procedures.mp.estimator": {"type": "index-mean", "index": "other"}})
+        )
+        == ""
+    )
+
+
+AGE = """
+def advise(data):
+    catch, survey = (data.year - one.years[-1] for one in (data.catch, data.indices["survey"]))
+    return 0 * data.last_tac + 10 * catch + survey
+"""
+
+
+def test_a_scenario_has_its_own_lags():
+    late = {"reference.data.late.set": {"catch_reports.lag": 4, "indices.survey.lag": 3}}
+    found = project(calm(late | rule("python", file="age.py"), code={"age.py": AGE}))
+    np.testing.assert_array_equal(found["tac"], 43)
+
+
+def test_a_survey_in_the_year_of_the_decision_needs_a_delay():
+    summer = {"indices.survey.lag": 0, "indices.survey.timing": 0.5}
+    found = project(
+        calm(summer | {"management.delay": 1} | rule("python", file="age.py"), code={"age.py": AGE})
+    )
+    np.testing.assert_array_equal(found["tac"], 21)
+    with pytest.raises(InputError, match=r"indices.survey.lag: without a delay"):
+        project(calm(summer))
+
+
+def test_a_borrowed_past_follows_an_edit_of_its_table():
+    settings = {
+        "fleets.trawl": {"catch": {"file": "usual.csv", "column": "catch"}},
+        "conditioning": {"type": "depletion", "depletion": 0.4, "data_from": "source"},
+        "scenarios": {"source": {"set": {"fleets.trawl.catch.file": "own.csv"}}, "borrower": {}},
+    }
+
+    def catch(level, folder):
+        usual, own = (table(year=range(2001, 2016), catch=[one] * 15) for one in (500, level))
+        run = seatrial.run(write_study(settings, usual_csv=usual, own_csv=own), folder, jobs=1)
+        return next(row["mean"] for row in run.performance() if row["scenario"] == "borrower")
+
+    before, resumed = catch(500, "run"), catch(250, "run")
+    shutil.rmtree(Path("run"))
+    assert before != resumed == catch(250, "run")
+
+
+def test_alarms_go_by_each_stocks_own_limit():
+    stock = values()["stock"]
+    two = {
+        "stock": None,
+        "stocks": {"cod": stock, "hake": stock},
+        "procedures.mp.estimator": {"type": "shortcut", "sigma": 0},
+    }
+    study = calm(two | rule("constant-f", f=0.2) | {"statistics.stock_limits.cod.depletion": 0.9})
+    found = project(study)
+    shares = {
+        name: Measure(name, 1, 10).compute(found, study.file.statistics)[0]
+        for name in ("rightly_below", "missed_alarm")
+    }
+    assert shares == {"rightly_below": 1, "missed_alarm": 0}
+
+
+def test_a_trend_may_start_just_after_the_last_year():
+    test = {"scale": {"stock.natural_mortality": 2}, "from_year": 3, "shape": "trend"}
+    study = small({"simulation.years": 2, "robustness.late": test})
+    assert any("robustness.late" in warning for warning in review(study))
+
+
+def test_a_weight_that_follows_length_can_be_scaled():
+    curve = {"stock.weight": {"type": "length-power", "a": 1e-5}}
+    lighter = {"robustness.lighter": {"scale": {"stock.weight": 0.8}, "from_year": 1}}
+    usual, changed = (project(calm(curve | lighter), scenario=at)["ssb"][0] for at in (0, 1))
+    assert changed == pytest.approx(0.8 * usual)
