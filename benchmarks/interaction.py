@@ -12,6 +12,7 @@ import seatrial
 from benchmarks.measuring import COMMAND, Figure, fastest, grid, seconds
 from seatrial.analysis.ranking import rank
 from seatrial.analysis.results import Results
+from seatrial.reporting.verdicts import ranking_notes
 
 _EMPTY_APP = """
 from textual.app import App
@@ -46,7 +47,7 @@ def _rerank_seconds() -> float:
     def rerank(threshold: float) -> object:
         results.study = results.study.changed({"objectives.1.at_least": threshold})
         ranking = rank(results)
-        return ranking.troubles, ranking.front, ranking.notes
+        return ranking.troubles, ranking.front, ranking_notes(ranking)
 
     rerank(0.9)
     return min(seconds(partial(rerank, threshold)) for threshold in (0.5, 0.6, 0.7, 0.8))

@@ -3,28 +3,21 @@
 Only the names in `__all__` are public. They load on first use, so importing the package is quick.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from seatrial import api
 from seatrial.errors import InputError
 from seatrial.version import VERSION
 
-if TYPE_CHECKING:
-    from seatrial.api.functions import (
-        Run,
-        advise,
-        check,
-        new,
-        run,
-        triage_procedures,
-        triage_tests,
-        tune,
-    )
-
 __version__ = VERSION
 __all__ = [
+    "Advice",
     "InputError",
     "Run",
+    "Status",
+    "StoppedError",
+    "Study",
+    "Tuning",
     "advise",
     "check",
     "new",
@@ -34,8 +27,28 @@ __all__ = [
     "tune",
 ]
 
+if TYPE_CHECKING:
+    from seatrial.api import (
+        Advice,
+        Run,
+        Status,
+        StoppedError,
+        Study,
+        Tuning,
+        advise,
+        check,
+        new,
+        run,
+        triage_procedures,
+        triage_tests,
+        tune,
+    )
+else:  # out of a type checker's sight, or it would take any misspelt name for a good one
 
-def __getattr__(name: str) -> Any:
-    if name in __all__:
-        return getattr(importlib.import_module("seatrial.api.functions"), name)
-    raise AttributeError(f"module 'seatrial' has no attribute '{name}'")
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            return getattr(api, name)
+        raise AttributeError(f"module 'seatrial' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,22 +1,22 @@
-"""The app's frame: theme, help and two screens. It loads the engine only after the first paint."""
+"""The app: theme, help and two screens. It loads the engine only after the first paint."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from textual.app import App, SystemCommand
+from textual.app import SystemCommand
 from textual.binding import Binding
 from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.theme import BUILTIN_THEMES
 
-from seatrial.runs.folder import read_status
+from seatrial.api.folders import read_status
 from seatrial_tui.ascii import AsciiFilter
-from seatrial_tui.background import Background
+from seatrial_tui.frame import Frame
+from seatrial_tui.paths import short_path
 from seatrial_tui.screens.start import Start
 from seatrial_tui.screens.workbench import Workbench
-from seatrial_tui.text import short_path
 
 # The terminal's own colours suit a light or a dark background, 16 colours, and NO_COLOR.
 _ANSI = BUILTIN_THEMES["ansi-dark"]
@@ -31,7 +31,7 @@ _THEME = replace(
 )
 
 
-class SeatrialApp(App[None]):
+class SeatrialApp(Frame):
     TITLE = "Seatrial"
     CSS_PATH = "app.tcss"
     ALLOW_SELECT = False
@@ -49,14 +49,10 @@ class SeatrialApp(App[None]):
     ]
 
     def __init__(self, study: Path | None = None, ascii_only: bool = False) -> None:
-        self._ascii = [AsciiFilter()] * ascii_only
-        super().__init__(ansi_color=True)
-        self.ascii_only = ascii_only
+        self._ascii = [AsciiFilter()] if ascii_only else []
+        super().__init__(ascii_only)
         self._study = study
         self.animation_level = "none"
-        # Quick work redraws views; slow work, such as tuning, must not hold it up.
-        self.quick, self.slow = Background(self), Background(self)
-        self.run_folder: Path | None = None
         self.register_theme(_THEME)
         self.theme = _THEME.name
 
@@ -73,7 +69,7 @@ class SeatrialApp(App[None]):
         self.switch_screen(Start())
 
     def action_help(self) -> None:
-        from seatrial_tui.screens.help import help_page
+        from seatrial_tui.dialogs.help import help_page
 
         self.push_screen(help_page(self.screen))
 

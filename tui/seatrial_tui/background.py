@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from textual.app import App
 from textual.widget import Widget
 
-from seatrial.errors import InputError
+from seatrial.api import InputError
 
 Result = TypeVar("Result")
 Job = tuple[Widget, Callable[[], Any], Callable[[Any], object], Callable[[str], object], str]

@@ -67,26 +67,6 @@ class Certainty:
     too_close: bool
     replicates_needed: int | None  # to settle a close call; None if no affordable number would
 
-    def sentence(self, ranking: Ranking) -> str:
-        winner = ranking.winner
-        if winner is None or np.isnan(self.first[winner]):
-            return ""
-        chance = f"{ranking.names[winner]} comes first in {self.first[winner]:.0%} of resamples"
-        if not self.too_close:
-            return f"{chance}."
-        rivals = [
-            row
-            for row in np.argsort(-np.nan_to_num(self.first))[:4]
-            if row != winner and self.first[row] >= CONTENDING
-        ]
-        against = "".join(f", {ranking.names[row]} in {self.first[row]:.0%}" for row in rivals[:2])
-        remedy = (
-            f"About {self.replicates_needed:,} replicates should settle it."
-            if self.replicates_needed
-            else "More replicates are unlikely to settle it: treat it as a tie."
-        )
-        return f"Too close to call: {chance}{against}. {remedy}"
-
 
 def assess(ranking: Ranking) -> Certainty:
     samples = ranking.samples

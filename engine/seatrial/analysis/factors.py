@@ -9,8 +9,6 @@ from seatrial.analysis.results import Results
 from seatrial.analysis.summaries import worst_year
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Floats
-from seatrial.reporting import wording
-from seatrial.reporting.sheet import Sheet
 from seatrial.statistics.measures import Measure
 from seatrial.study.document import free_name
 
@@ -111,28 +109,3 @@ def factor_analysis(results: Results, measure: Measure, names: Sequence[str]) ->
     }
     factors[free_name("candidate", list(factors))] = [name for name in names for _ in scenarios]
     return analyse(values.reshape(-1, results.replicates).astype(float), factors)
-
-
-def factors_display(terms: list[Term], measure: Measure, names: Sequence[str]) -> Sheet:
-    total, rows = sum(term.squares for term in terms) or 1.0, []
-    for term in terms:
-        effects = ", ".join(
-            f"{level} {wording.change(effect, measure.statistic.unit)}"
-            for level, effect in (term.effects or {}).items()
-        )
-        p = "" if np.isnan(term.p) else "<0.001" if term.p < 0.001 else f"{term.p:.3f}"
-        rows.append(
-            [
-                term.name,
-                f"{term.squares / total:.1%}",
-                str(term.freedom),
-                "" if np.isnan(term.f) else wording.number(term.f),
-                p,
-                effects if term.freedom else "confounded with another factor",
-            ]
-        )
-    note = (
-        f"{measure.statistic.label}, years {measure.years}, under {', '.join(names)}. "
-        "Go by the share of variance: enough replicates make any effect significant."
-    )
-    return Sheet(["source", "variance", "df", "F", "p", "main effects"], rows, [note])

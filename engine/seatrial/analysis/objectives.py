@@ -7,7 +7,7 @@ import numpy as np
 from seatrial.analysis.summaries import pooled_mean, pooled_quantiles
 from seatrial.numerics.arrays import Flags, Floats
 from seatrial.simulation.trajectories import Values
-from seatrial.statistics.catalogue import STATISTICS
+from seatrial.statistics.catalogue import FRACTION, STATISTICS
 from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.scenarios import REFERENCE
 from seatrial.study.schema.evaluation import Objective
@@ -90,6 +90,12 @@ def summarise(objective: Objective, values: Values, weights: Mapping[str, float]
     if objective.combine == "mean":
         return np.asarray((by_scenario * shares).sum(axis=-1))
     return np.asarray(objective.sign * (objective.sign * by_scenario).min(axis=-1))
+
+
+def objective_unit(objective: Objective) -> str:
+    return (
+        FRACTION if objective.summary.startswith("chance") else STATISTICS[objective.statistic].unit
+    )
 
 
 def margin(objective: Objective, values: Floats) -> Floats:

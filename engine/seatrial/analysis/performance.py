@@ -10,7 +10,14 @@ from seatrial.analysis.samples import Samples
 from seatrial.analysis.summaries import Spread, spread_of, worst_year
 from seatrial.numerics.arrays import Floats, ratio
 from seatrial.simulation.trajectories import Trajectories, Values
-from seatrial.statistics.catalogue import BIOMASS, FRACTION, STANDARD, STATISTICS, Statistic
+from seatrial.statistics.catalogue import (
+    BIOMASS,
+    FRACTION,
+    STANDARD,
+    STATISTICS,
+    TROUBLES,
+    Statistic,
+)
 from seatrial.statistics.measures import (
     Measure,
     available,
@@ -61,6 +68,19 @@ def reported_measures(results: Results) -> list[Measure]:
     ]
     troubles = [one for one in trouble_measures(study) if results.counts(one.name)]
     return list(dict.fromkeys([*measures, *objective_measures(study), *troubles]))
+
+
+def period_measures(results: Results, period: tuple[int, int]) -> list[Measure]:
+    """Each statistic over one period; the troubles, over the whole projection."""
+    measures = [
+        Measure(statistic.name, *period, part)
+        for statistic in reported_statistics(results)
+        if statistic.name not in TROUBLES
+        for part in (parts_of(results.study, statistic) if results.has_trajectories else [None])
+    ]
+    return [
+        one for one in (*measures, *trouble_measures(results.study)) if results.counts(one.name)
+    ]
 
 
 def yearly(trajectories: Trajectories, quantity: str) -> Values:

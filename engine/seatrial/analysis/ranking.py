@@ -11,7 +11,6 @@ from seatrial.analysis.summaries import pooled_mean
 from seatrial.analysis.trade_offs import pareto
 from seatrial.errors import located
 from seatrial.numerics.arrays import Flags, Floats, Integers
-from seatrial.reporting import wording
 from seatrial.statistics.measures import Measure, measure_of, trouble_measures
 from seatrial.study.schema.evaluation import Objective
 
@@ -84,22 +83,6 @@ class Ranking:
                 )
         return steps
 
-    def verdict(self, row: int) -> str:
-        """Where a candidate fell and by how much, or why it has no rank."""
-        status = self.statuses[row]
-        if status != OUT:
-            return self.reasons.get(self.names[row]) or {RANKED: "", YARDSTICK: "yardstick"}.get(
-                status, "not finished"
-            )
-        objective = self.objectives[self.failed_at[row]]
-        value = self.values[self.failed_at[row], row]
-        if np.isnan(value):
-            return f"out at {objective.name}: no value"
-        return (
-            f"out at {objective.name}, by "
-            f"{wording.gap(value - (objective.threshold or 0), wording.objective_unit(objective))}"
-        )
-
     @cached_property
     def troubles(self) -> dict[str, Floats]:
         """Over the reference set: failed fits in all, and the shares of the other troubles."""
@@ -112,41 +95,6 @@ class Ranking:
                 else np.full(len(self.names), np.nan)
             )
         return found
-
-    def trouble_note(self, row: int) -> str:
-        failed, short, collapsed, locked = (values[row] for values in self.troubles.values())
-        parts = [f"{failed:,.0f} failed fits"] if failed > 0 else []
-        parts += [
-            f"{label} {wording.number(share, 'fraction')}"
-            for label, share in (("short", short), ("collapse", collapsed), ("locked shut", locked))
-            if share > 0
-        ]
-        return ", ".join(parts)
-
-    @cached_property
-    def notes(self) -> list[str]:
-        notes = self.samples.warnings() + [
-            f"{objective.name} names only scenarios that are switched off, so it is judged on the "
-            "whole reference set."
-            for objective in self.objectives
-            if not judging.own_weights(self.samples.study, objective)
-        ]
-        if pending := self.statuses.count(PENDING):
-            notes.append(f"{pending:,} candidates are not finished, so this ranking may change.")
-        if self.winner is None and self.eligible.any():
-            row = int(self.order[0])
-            needs = [
-                f"{objective.name} at {wording.number(value, wording.objective_unit(objective))}"
-                for objective, value, met in zip(
-                    self.objectives, self.values[:, row], self.met[:, row], strict=True
-                )
-                if not met
-            ]
-            notes.append(
-                f"No candidate meets every objective. Nearest is {self.names[row]}: "
-                f"it would pass with {' and '.join(needs)}."
-            )
-        return notes
 
 
 def _trouble(samples: Samples, measure: Measure, weights: dict[str, float]) -> Floats:
@@ -206,6 +154,8 @@ def rank(samples: Samples) -> Ranking:
     ]
     order = np.lexsort([*reversed(scores), missed, level, groups])
     ranks = np.zeros(len(groups), dtype=np.int64)
-    ranks[order] = np.arange(1, len(groups) + 1) * (groups[order] == 0)
+    ranks[order] = np.where(
+        groups[order] == STATUSES.index(RANKED), np.arange(1, len(groups) + 1), 0
+    )
     reasons = {name: reason for name, (_, reason) in absences.items()}
     return Ranking(samples, objectives, values, met, failed_at, statuses, reasons, order, ranks)

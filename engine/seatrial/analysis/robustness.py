@@ -80,6 +80,6 @@ def _tick_test(
     )
 
 
-def robust_count(tests: list[TickTest], row: int) -> str:
+def tests_passed_and_run(tests: list[TickTest], row: int) -> tuple[int, int]:
     done = [test for test in tests if test.complete[row]]
-    return f"{sum(test.passed[row] for test in done)}/{len(done)}" if done else ""
+    return sum(bool(test.passed[row]) for test in done), len(done)

@@ -6,7 +6,7 @@ import numpy as np
 
 from seatrial.numerics.arrays import Flags, Singles
 from seatrial.procedures.candidates import Candidate
-from seatrial.simulation.blocks import batches, block_lanes, by_structure, replicate_slices
+from seatrial.simulation.blocks import block_lanes, replicate_slices
 from seatrial.simulation.closed_loop import simulate
 from seatrial.statistics.measures import Measure, quantities
 from seatrial.study.study import Study
@@ -79,16 +79,20 @@ class Trial(Samples):
         study, found = self.study, {measure: self.blank(measure) for measure in self._measures}
         scenario = next(one for one in study.scenarios if one.name == name)
         wanted = quantities(found, study.base.stocks)
-        rows = {id(one): row for row, one in enumerate(self.candidates)}
-        for group in by_structure(self.candidates):
-            lanes = block_lanes(study, group[0])
+        # By position, since two candidates may share a name or be alike in every setting.
+        by_structure: dict[str, list[int]] = {}
+        for row, candidate in enumerate(self.candidates):
+            by_structure.setdefault(candidate.structure, []).append(row)
+        for rows in by_structure.values():
+            lanes = block_lanes(study, self.candidates[rows[0]])
             for span in replicate_slices(self._span, lanes):
                 columns = slice(span.start - self._span.start, span.stop - self._span.start)
-                for block in batches(group, lanes // len(span)):
+                size = max(lanes // len(span), 1)
+                for start in range(0, len(rows), size):
+                    block_rows = rows[start : start + size]
+                    block = [self.candidates[row] for row in block_rows]
                     trajectories = simulate(study, scenario, block, span, wanted)
                     for measure, values in found.items():
                         computed = measure.compute(trajectories, study.file.statistics)
-                        values[[rows[id(one)] for one in block], ..., columns] = by_candidate(
-                            computed, len(block)
-                        )
+                        values[block_rows, ..., columns] = by_candidate(computed, len(block))
         return found

@@ -7,7 +7,6 @@ import numpy as np
 from seatrial.analysis import objectives as judging
 from seatrial.analysis.certainty import contenders
 from seatrial.analysis.ranking import Ranking
-from seatrial.reporting import wording
 from seatrial.statistics.catalogue import FRACTION
 from seatrial.statistics.measures import measure_of
 
@@ -23,13 +22,6 @@ class TippingPoint:
     now: float
     at: float
     winner: str | None  # beyond that point
-
-    def __str__(self) -> str:
-        now, at = (wording.number(value, self.unit) for value in (self.now, self.at))
-        return (
-            f"{self.what} {self.move} {at} (now {now}): "
-            f"{f'{self.winner} wins' if self.winner else 'none passes'}"
-        )
 
 
 def tipping_points(ranking: Ranking) -> list[TippingPoint]:
@@ -48,7 +40,7 @@ def _by_threshold(ranking: Ranking, winner: int) -> list[TippingPoint]:
         if objective.threshold is None:
             continue
         others = ranking.eligible & np.delete(ranking.met, at, axis=0).all(axis=0)
-        own, unit = objective.sign * ranking.values[at], wording.objective_unit(objective)
+        own, unit = objective.sign * ranking.values[at], judging.objective_unit(objective)
         if (
             admitted := others & ~ranking.met[at] & (scores > scores[winner]) & ~np.isnan(own)
         ).any():

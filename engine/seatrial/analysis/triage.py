@@ -13,8 +13,6 @@ from seatrial.analysis.tuning import measured
 from seatrial.conditioning.summary import summarise
 from seatrial.procedures.candidates import Candidate, expand_entry, study_candidates
 from seatrial.procedures.rules.python import ProcedureError
-from seatrial.reporting import wording
-from seatrial.reporting.sheet import Sheet
 from seatrial.runs.review.checks import review
 from seatrial.statistics.catalogue import STATISTICS
 from seatrial.statistics.measures import Measure, parts_of
@@ -24,7 +22,6 @@ from seatrial.study.schema.management import ProcedureEntry
 from seatrial.study.study import Study
 
 TELLING = 0.1
-REMINDER = "Run the full set of tests on the final choice."
 _DATA_ONLY = (
     "indices",
     "surveys_at_age",
@@ -115,28 +112,6 @@ def triage(study: Study, catch: float | None = None) -> tuple[float, list[Depart
     return catch, sorted(departures, key=lambda one: -one.size)
 
 
-def triage_display(catch: float, departures: list[Departure], unit: str) -> Sheet:
-    rows = [
-        [
-            one.test,
-            f"{one.depletion:+.0%}",
-            f"{one.catch:+.0%}",
-            "keep"
-            if one.size >= TELLING
-            else "keep: acts in other ways"
-            if one.telling
-            else "like the reference set",
-        ]
-        for one in departures
-    ]
-    note = (
-        f"Changes under a constant catch of {wording.number(catch)} {unit}, or if larger, "
-        "under any candidate's measures or a constant effort where effort is limited. "
-        f"A test tells if one is {TELLING:.0%} or more."
-    )
-    return Sheet(["test", "final SSB", "catch", "verdict"], rows, [note, REMINDER])
-
-
 def keeping_the_telling(departures: list[Departure]) -> dict[keys.Path, bool | None]:
     """Edits to the study."""
     return {
@@ -192,21 +167,3 @@ def suspects(study: Study, candidates: Sequence[Candidate]) -> list[Suspicion]:
             )
         )
     return found
-
-
-def suspects_display(found: list[Suspicion]) -> Sheet:
-    rows = []
-    for one in found:
-        calm = f"FAILS {', '.join(one.missed_without_noise)}" if one.missed_without_noise else "ok"
-        steady = (
-            f"{'WORSE' if one.worse_than_constant else 'ok'} ({one.low_depletion:.1%} vs "
-            f"{one.constant_low_depletion:.1%})"
-        )
-        rows.append(
-            [one.procedure, "ERROR", one.error] if one.error else [one.procedure, calm, steady]
-        )
-    note = (
-        "The last column sets the lower 5% of final depletion beside that of a constant catch with "
-        "the same mean."
-    )
-    return Sheet(["candidate", "without noise", "against constant catch"], rows, [note])

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from seatrial.analysis.samples import Trial
 from seatrial.errors import InputError, located, suggestion
 from seatrial.numerics.arrays import Floats
 from seatrial.procedures.candidates import Candidate, expand_entry
-from seatrial.reporting import wording
-from seatrial.reporting.sheet import Sheet
 from seatrial.statistics.measures import measure_of
 from seatrial.study import keys
 from seatrial.study.parameters import bounds_of
@@ -39,6 +36,15 @@ Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
+class Reach:
+    """What a parameter can do, when that falls short of the target."""
+
+    key: str
+    tried: Range  # of the parameter
+    gives: Range  # of the objective
+
+
+@dataclass(frozen=True)
 class Tuned:
     candidate: Candidate  # with the values found, or else the nearest
     original: str
@@ -47,7 +53,7 @@ class Tuned:
     objectives: list[Objective]
     values: list[float]  # of each objective, on the study's random numbers
     confirmed: list[float]  # on fresh ones
-    note: str = ""
+    reach: Reach | None = None
 
 
 def tunable(candidate: Candidate) -> dict[str, float]:
@@ -114,14 +120,14 @@ def _confirmed(
     settings: dict[str, float],
     objectives: list[Objective],
     reached: bool,
-    note: str,
+    reach: Reach | None = None,
 ) -> Tuned:
     tuned = _variant(study, original, settings)
     fresh = study.changed({"simulation.seed": (study.file.simulation.seed + _FRESH_SEED) % 2**63})
     values, confirmed = (
         measured(one, [tuned], objectives)[:, 0].tolist() for one in (study, fresh)
     )
-    return Tuned(tuned, original.name, settings, reached, objectives, values, confirmed, note)
+    return Tuned(tuned, original.name, settings, reached, objectives, values, confirmed, reach)
 
 
 def _rounded(values: Floats) -> list[float]:
@@ -167,21 +173,14 @@ def tune(
                     raise InputError(
                         f"it has no value for {objective.statistic}. Tune another statistic."
                     )
-                least, most = (
-                    wording.number(value, wording.objective_unit(goal))
-                    for value in (np.nanmin(values), np.nanmax(values))
-                )
-                note = (
-                    "cannot be reached: "
-                    f"{key} from {low:.4g} to {high:.4g} gives {least} to {most}."
-                )
+                reach = Reach(key, (low, high), (np.nanmin(values), np.nanmax(values)))
                 return _confirmed(
                     study,
                     candidate,
                     {key: trials[int(np.nanargmin(np.abs(values - target)))]},
                     shown,
                     False,
-                    note,
+                    reach,
                 )
             at = int(
                 crossings[np.abs(np.array(trials)[crossings] - tunable(candidate)[key]).argmin()]
@@ -189,7 +188,7 @@ def tune(
             low = trials[at]
             high = trials[at + 1]
             best = trials[at if met[at] else at + 1]
-        return _confirmed(study, candidate, {key: best}, shown, True, "")
+        return _confirmed(study, candidate, {key: best}, shown, True)
 
 
 def search(study: Study, candidate: Candidate, spans: Mapping[str, Range | None]) -> Tuned:
@@ -235,38 +234,4 @@ def search(study: Study, candidate: Candidate, spans: Mapping[str, Range | None]
             centre, reach = np.array(list(best.values())), (high - low) / 4
             low = np.maximum(centre - reach, whole[:, 0])
             high = np.minimum(centre + reach, whole[:, 1])
-        found = ranking.winner is not None
-        return _confirmed(
-            study,
-            candidate,
-            best,
-            objectives,
-            found,
-            ""
-            if found
-            else "no setting in these ranges meets every objective; the nearest is shown.",
-        )
-
-
-def tuned_display(found: Sequence[Tuned]) -> Sheet:
-    rows: list[list[Any]] = []
-    for one in found:
-        units = map(wording.objective_unit, one.objectives)
-        cells = [
-            f"{wording.number(value, unit)} / {wording.number(fresh, unit)}"
-            for unit, value, fresh in zip(units, one.values, one.confirmed, strict=True)
-        ]
-        rows.append(
-            [
-                one.original,
-                ", ".join(
-                    f"{key.partition('.')[2]} = {value:g}" for key, value in one.settings.items()
-                ),
-                *cells,
-            ]
-        )
-    notes = ["Each cell: on the study's random numbers / on fresh ones. Tuning flatters the first."]
-    notes += [f"{one.original}: {one.note}" for one in found if one.note]
-    return Sheet(
-        ["candidate", "tuned", *(objective.name for objective in found[0].objectives)], rows, notes
-    )
+        return _confirmed(study, candidate, best, objectives, ranking.winner is not None)

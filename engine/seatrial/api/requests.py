@@ -1,17 +1,16 @@
 """From the names and settings that a user gives to the engine's objects."""
 
-from collections.abc import Mapping, Sequence
+import fnmatch
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from seatrial.analysis import advice, tuning
-from seatrial.analysis.ranking import rank
 from seatrial.analysis.results import Results
+from seatrial.api.folders import Place
 from seatrial.errors import InputError, located, require_known
 from seatrial.procedures.candidates import Candidate, matching, study_candidates
 from seatrial.procedures.idle import idle_in
-from seatrial.runs.folder import MANIFEST
-from seatrial.runs.manifest import Manifest, plan_manifest
 from seatrial.runs.review.checks import review
 from seatrial.statistics.measures import Measure, measure_of
 from seatrial.study import keys, loading
@@ -21,20 +20,7 @@ from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study, assemble
 
-Place = str | Path
-
-# The parts of a study that a command does not read.
-_UNREAD = {
-    "tune": ("robustness", "simulation.screen"),
-    "triage": ("simulation.screen",),
-    "advise": (
-        "robustness",
-        "objectives",
-        "statistics",
-        "simulation.screen",
-        "simulation.replicates",
-    ),
-}
+Selection = str | Sequence[str] | None
 
 
 def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path, Study]:
@@ -47,48 +33,32 @@ def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path
     return path, assemble(values, label, path.parent)
 
 
-def prepare(
-    source: Place,
-    out: Place | None,
-    settings: Mapping[str, Any] | None,
-    only: Sequence[str],
-    reference_only: bool,
-) -> tuple[Manifest, Path]:
-    path, study = load(source, settings)
-    return plan_manifest(study, only, reference_only, str(path.resolve())), Path(
-        out
-    ).expanduser() if out else loading.default_run_folder(path)
+def selected(wanted: Selection, names: Sequence[str], what: str) -> list[str]:
+    """Of `names`, in their order: those that are wanted, by name or by glob; all for None."""
+    if wanted is None:
+        return list(names)
+    chosen: set[str] = set()
+    for pattern in as_list(wanted, what):
+        fitting = [pattern] if pattern in names else fnmatch.filter(names, pattern)
+        if not fitting:
+            require_known(pattern, names, what)
+        chosen.update(fitting)
+    return [name for name in names if name in chosen]
 
 
-def idle_run_options(manifest: Manifest, jobs: int | None, scheduler: str | None) -> list[str]:
-    found = []
-    if jobs and scheduler:
-        found.append("--jobs has no effect: the scheduler's own workers run it. Leave it out.")
-    ranked = len(manifest.candidates) - len(manifest.yardsticks)
-    in_all = sum(not one.yardstick for one in study_candidates(manifest.study))
-    if manifest.study.file.simulation.screen and ranked < 2 <= in_all:
-        found.append("Screening has no effect: --only leaves fewer than two candidates to rank.")
-    return found
+def as_list(names: str | Iterable[str], what: str) -> list[str]:
+    """One name stands for a list of one."""
+    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if not all(isinstance(name, str) for name in listed):
+        raise InputError(f"{what}: give a name, or a list of names.")
+    return listed
 
 
-def unread_changes(command: str, settings: Mapping[str, Any] | None) -> list[str]:
-    return [
-        f"--set {key} has no effect: {command} does not read it. Leave it out."
-        for key in settings or {}
-        if any(f"{key}.".startswith(f"{unread}.") for unread in _UNREAD[command])
-    ]
-
-
-def idle_catch(study: Study, catch: float | None) -> list[str]:
-    idle = catch is not None and not study.file.robustness
-    return ["--catch has no effect: the study has no robustness tests. Add some."] * idle
-
-
-def idle_in_triage(study: Study, procedures: Sequence[str]) -> list[str]:
-    found = matching(study_candidates(study), procedures)
-    if procedures and all(one.yardstick for one in found):
-        return [f"--procedure has no effect: {found[0].name} is a yardstick, and never suspect."]
-    return []
+def one_candidate(study: Study, name: str) -> Candidate:
+    by_name = {one.name: one for one in study_candidates(study)}
+    with located(study.label):
+        require_known(name, by_name, "candidate")
+    return by_name[name]
 
 
 def workings_for(
@@ -102,26 +72,6 @@ def workings_for(
         if all(other[0].value == found[0].value for other in others):
             found[0].warnings.append("--last-tac has no effect: this advice does not rest on it.")
     return found
-
-
-def find_run(place: Place) -> Path:
-    """A run folder; or a study, which stands for its usual one."""
-    folder = Path(place).expanduser()
-    try:
-        return (
-            folder
-            if (folder / MANIFEST).exists()
-            else loading.default_run_folder(loading.find_study(place))
-        )
-    except (InputError, OSError):
-        return folder
-
-
-def one_candidate(study: Study, name: str) -> Candidate:
-    by_name = {one.name: one for one in study_candidates(study)}
-    with located(study.label):
-        require_known(name, by_name, "candidate")
-    return by_name[name]
 
 
 def objective_for(study: Study, objective: str | Mapping[str, Any]) -> Objective:
@@ -197,10 +147,3 @@ def factor_measure(results: Results, statistic: str, years: Sequence[int] | None
             results.study, {"statistic": name, "years": years and list(years), kind: part or None}
         ),
     )
-
-
-def chosen_names(results: Results, procedures: Sequence[str]) -> list[str]:
-    """Those named, or else the best."""
-    for name in procedures:
-        require_known(name, results.names, "candidate")
-    return list(procedures) or [results.names[rank(results).order[0]]]

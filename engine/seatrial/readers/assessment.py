@@ -148,7 +148,8 @@ def with_plus_group(
     catch: Floats, biology: Mapping[str, Floats], count: int
 ) -> tuple[Floats, dict[str, Floats]]:
     """The first `count` ages. The last holds all older fish, weighted by their catch."""
-    older = catch[:, count - 1 :] + 1e-9 * (np.arange(catch.shape[1] - count + 1) == 0)[:, None]
+    is_youngest = np.arange(catch.shape[1] - count + 1) == 0
+    older = catch[:, count - 1 :] + np.where(is_youngest, 1e-9, 0.0)[:, None]
 
     def collapsed(values: Floats) -> Floats:
         mean = (values[:, count - 1 :] * older).sum(axis=1, keepdims=True) / older.sum(

@@ -78,14 +78,15 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
                 "be one reference set. Import them apart."
             )
         name = key_name(found.name, [*scenarios, "reference"]) if several else "assessed"
-        scenarios[name] = {"set": _operating_model(draft, found, f"{name}_" * several)}
+        scenarios[name] = {"set": _operating_model(draft, found, f"{name}_" if several else "")}
         draft.stated[name] = found.stated
-        notes = found.notes + found.f_notes * alike
+        notes = found.notes + found.f_notes if alike else found.notes
         draft.notes += [note for note in notes if note not in draft.notes]
-    draft.notes += [
-        f"CHECK: {APICAL} The runs report F on different bases, and a rule needs one for all "
-        "scenarios. Set stock.f_ages to choose it."
-    ] * (not alike)
+    if not alike:
+        draft.notes.append(
+            f"CHECK: {APICAL} The runs report F on different bases, and a rule needs one for all "
+            "scenarios. Set stock.f_ages to choose it."
+        )
     for key, value in next(iter(scenarios.values()))["set"].items():
         if value != 0:
             values = keys.with_value(values, keys.split(key), value)

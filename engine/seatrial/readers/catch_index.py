@@ -96,7 +96,8 @@ def from_tables(name: str, catches: Table, others: list[Table]) -> CatchIndex:
             if (table is catches and label in columns) or column == "year":
                 continue
             if re.fullmatch(_NO_INDEX, column) or not any(map(is_number, table.cells(label))):
-                found.notes += [f"The column {label} of {table.name} was not used."] * bool(label)
+                if label:
+                    found.notes.append(f"The column {label} of {table.name} was not used.")
             elif values := _index(read_panel(table, label)):
                 found.indices[key_name(column, list(found.indices))] = values
     return found
@@ -192,9 +193,11 @@ def _selectivity(slots: Slots, notes: list[str]) -> dict[str, Any] | None:
     """openMSE's length at first capture is that of 5% selection."""
     at5, peak, final = map(slots.optional, _DATA_SELECTIVITY)
     if at5 is None or peak is None or at5 >= peak:
-        notes += [
-            "Not used: the lengths of selection, which need a first capture below a full selection."
-        ] * bool(at5 or peak)
+        if at5 or peak:
+            notes.append(
+                "Not used: the lengths of selection, which need a first capture below a full "
+                "selection."
+            )
         return None
     final = 1.0 if final is None else final
     return {"type": "double-normal", "of": "length", "at5": at5, "peak": peak, "final": final}

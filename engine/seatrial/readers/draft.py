@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import PrivateAttr, model_validator
 
 from seatrial.numerics.arrays import Floats
-from seatrial.reporting.sheet import csv_text
+from seatrial.readers.csv_text import csv_text
 from seatrial.study.parameters import Parameters, parameter
 from seatrial.study.study import Study, assemble
 from seatrial.study.tables.cells import split_text
@@ -108,11 +108,12 @@ class Draft:
             cells, np.broadcast_to(cells[:, :1], cells.shape), equal_nan=True
         )
         rows = (
-            [year, *[replicate + 1] * many, *cells[at, replicate].tolist()]
+            [year, *([replicate + 1] if many else []), *cells[at, replicate].tolist()]
             for replicate in range(cells.shape[1] if many else 1)
             for at, year in enumerate(years)
         )
-        self.tables[f"{name}.csv"] = csv_text(["year", *["replicate"] * many, *columns], rows)
+        axes = ["year", "replicate"] if many else ["year"]
+        self.tables[f"{name}.csv"] = csv_text([*axes, *columns], rows)
         return {"file": f"{name}.csv"}
 
     def by_replicate(

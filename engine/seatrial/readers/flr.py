@@ -46,7 +46,8 @@ def read_flr(table: Table, name: str) -> AgeTables:
                     f"{rows.name}: is in '{units.pop()}', and only F can be represented. "
                     "Convert it to F."
                 )
-            tables.notes += ["The units of `harvest` are not given: taken as F."] * (not units)
+            if not units:
+                tables.notes.append("The units of `harvest` are not given: taken as F.")
         tables.panels[_SLOTS[slot]] = read_panel(rows, "data")
     if "catch" in slots:
         tables.stated.catch = _yearly(table, "catch")

@@ -108,10 +108,11 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
                 name: {"set": {"conditioning.depletion": value}}
                 for name, value in (("depleted", low), ("healthy", high))
             }
-        draft.notes += [
-            f"No index tells the stock's status, so depletion is ASSUMED to be {low} to {high}. "
-            "Set it with --depletion."
-        ] * (not facts.depletion)
+        if not facts.depletion:
+            draft.notes.append(
+                f"No index tells the stock's status, so depletion is ASSUMED to be {low} to "
+                f"{high}. Set it with --depletion."
+            )
     draft.stated[draft.study().scenarios[0].name] = Stated(catch=found.catch)
     return draft
 

@@ -47,7 +47,9 @@ def ages_in_heading(label: str) -> tuple[int, int] | None:
 
 def read_sam_configuration(folder: Path, given: Iterable[Path] = ()) -> SamConfiguration:
     """From a file that was `given`, or else from where SAM and TAF projects keep `model.cfg`."""
-    roots = [folder, *[folder.resolve().parent] * (folder.resolve().name.lower() == "data")]
+    roots = [folder]
+    if folder.resolve().name.lower() == "data":
+        roots.append(folder.resolve().parent)
     kept = (
         path
         for root in roots

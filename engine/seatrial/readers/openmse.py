@@ -132,9 +132,8 @@ def openmse_draft(slots: Slots) -> Draft:
     }
     draft.period = int(interval)
     draft.notes += _notes(slots, discards="retention" in at_age or not slots.is_off("DR"))
-    draft.notes += [f"nsim is {replicates}; the study starts with {DRAWS} replicates."] * (
-        replicates > DRAWS
-    )
+    if replicates > DRAWS:
+        draft.notes.append(f"nsim is {replicates}; the study starts with {DRAWS} replicates.")
     return draft
 
 
@@ -154,10 +153,11 @@ def _notes(slots: Slots, discards: bool) -> list[str]:
         notes.append(
             f"NOT REPRESENTED, so the trials may be kinder than openMSE's: {', '.join(unread)}."
         )
-    notes += [
-        "The TAC limits landings, as openMSE documents; some of its versions count dead discards "
-        "against it."
-    ] * discards
+    if discards:
+        notes.append(
+            "The TAC limits landings, as openMSE documents; some of its versions count dead "
+            "discards against it."
+        )
     notes += [
         f"There is no {part} part: defaults stand in."
         for part, labels in (("Obs", ("Iobs", "Cobs")), ("Imp", ("TACFrac", "TACSD")))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from seatrial.errors import InputError
@@ -126,8 +125,11 @@ def _from_sheets(sheets: list[Sheet], path: Path, facts: Facts) -> Draft:
     ]
     tables = []
     for sheet in [] if found else sheets:
-        with suppress(*[InputError] * (len(sheets) > 1 and not _looks_like_data(sheet))):
+        try:
             tables.append(_table(sheet))
+        except InputError:
+            if len(sheets) == 1 or _looks_like_data(sheet):
+                raise
     if flr := [table for table in tables if {"slot", "data"} <= set(table.columns)]:
         if len(flr) > 1:
             raise InputError(f"{path}: holds several FLR files. Name one of them.")
@@ -169,6 +171,5 @@ def _table(sheet: Sheet) -> Table:
     try:
         return find_table(sheet)
     except InputError as error:
-        raise InputError(
-            f"{error}" + f" Seatrial reads {_FORMATS}." * ("no header" in str(error))
-        ) from None
+        formats = f" Seatrial reads {_FORMATS}." if "no header" in str(error) else ""
+        raise InputError(f"{error}{formats}") from None

@@ -147,10 +147,11 @@ def read_ss3(report: Report, name: str) -> Assessment:
         "Fleets are joined into one, and the catch includes dead discards. "
         "Growth in length is not imported."
     ]
-    notes += [
-        f"Sexes: females are followed, times {scale:g}. SSB is of females, as in the report; "
-        "catch weights include the males."
-    ] * (scale != 1)
+    if scale != 1:
+        notes.append(
+            f"Sexes: females are followed, times {scale:g}. SSB is of females, as in the report; "
+            "catch weights include the males."
+        )
     for what, column, rows in (
         ("areas", "area", opening),
         ("seasons", "seas", series),
@@ -287,10 +288,10 @@ def _recruitment(report: Report, years: range, notes: list[str]) -> dict[str, An
         curve["steepness"] = (
             rounded(0.2 * np.exp(0.8 * min(steepness, 5)), 6) if number == 2 else steepness
         )
-    notes += ["The flat top of the Beverton-Holt curve above SSB0 is left out."] * (number == 6)
-    notes += ["Regime shifts in recruitment are in the history, but not in the future."] * bool(
-        re.search(r"SR_regime_BLK\w+ +(?!0 )", report.text)
-    )
+    if number == 6:
+        notes.append("The flat top of the Beverton-Holt curve above SSB0 is left out.")
+    if re.search(r"SR_regime_BLK\w+ +(?!0 )", report.text):
+        notes.append("Regime shifts in recruitment are in the history, but not in the future.")
     return curve | {
         "autocorrelation": report.value("SR_autocorr") or 0.0,
         "biology_year": years.start,

@@ -108,9 +108,8 @@ def read_taf(folder: Path) -> AgeTables:
             tables.surveys.append(
                 Survey(name.removeprefix("survey_"), panel, *timing.get(name, (0.5, 0.5)))
             )
-            tables.notes += [f"The timing of {path.name} is not given: taken as mid-year."] * (
-                name not in timing
-            )
+            if name not in timing:
+                tables.notes.append(f"The timing of {path.name} is not given: taken as mid-year.")
         elif name not in (*_ROLES, *_PARTS_OF_THE_CATCH, *_WITH_MEAN_F, "surveytime"):
             tables.notes.append(
                 f"{path.name} was not used. To use it as a survey, name it survey_{path.name}."

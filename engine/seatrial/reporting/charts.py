@@ -49,11 +49,11 @@ class Chart:
                 part for curve in self.curves for part in (curve.y, curve.upper) if part is not None
             ]
         )
-        values = np.concatenate([*parts, [0.0] * (axis == 1 and self.from_zero)])
+        values = np.concatenate([*parts, [0.0] if axis == 1 and self.from_zero else []])
         values = values[np.isfinite(values)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         room = 0 if high - low > 1e-6 * abs(high) else abs(high) / 10 or 1
-        return low - room * bool(low), high + room
+        return (low - room if low else low), high + room
 
 
 def round_ticks(low: float, high: float, most: int, whole: bool = False) -> list[float]:

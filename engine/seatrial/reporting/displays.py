@@ -1,76 +1,28 @@
-"""Tables for people to read, shared by the command line, the app and the report."""
+"""An evaluation's tables for people to read, shared by the commands, the app and the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from seatrial.analysis.certainty import CONTENDING, Certainty
+from seatrial.analysis.certainty import CONTENDING
+from seatrial.analysis.evaluation import Evaluation
 from seatrial.analysis.objectives import rankers_of
 from seatrial.analysis.performance import performance
 from seatrial.analysis.ranking import DROPPED, OUT, Ranking
 from seatrial.analysis.results import Results
-from seatrial.analysis.robustness import TickTest, robust_count
-from seatrial.conditioning.summary import Summary
-from seatrial.reporting import wording
+from seatrial.analysis.robustness import TickTest, tests_passed_and_run
+from seatrial.reporting import verdicts, wording
 from seatrial.reporting.sheet import Sheet
 from seatrial.reporting.wording import number
-from seatrial.statistics.catalogue import FRACTION, STATISTICS
+from seatrial.statistics.catalogue import STATISTICS
 from seatrial.statistics.measures import Measure
-from seatrial.study.scenarios import REFERENCE, Scenario
+from seatrial.study.scenarios import REFERENCE
 
 RANKING_KEY = (
     "x out; ? too close to call; * Pareto set; first: chance of ranking first; robust: "
     "tests passed."
 )
 CALLS = ["rightly_above", "rightly_below", "false_alarm", "missed_alarm"]
-
-
-def scenarios_display(
-    scenarios: Sequence[Scenario], summaries: Mapping[str, Summary | None], unit: str
-) -> Sheet:
-    header = [
-        "scenario",
-        "weight",
-        f"SSB0, {unit}",
-        "depletion",
-        f"MSY, {unit}",
-        "SSBMSY",
-        "MSY rate",
-        "fit",
-    ]
-    rows, notes = [], []
-    for scenario in scenarios:
-        row = [scenario.name, "test" if scenario.test else number(scenario.weight, FRACTION)]
-        if found := summaries.get(scenario.name):
-            fit = (
-                ""
-                if found.objective is None
-                else f"{found.objective:.2f}" + ("" if found.converged else " FAILED")
-            )
-            row += [
-                number(found.ssb0),
-                number(found.depletion, FRACTION),
-                number(found.msy),
-                number(found.ssb_msy),
-                number(found.harvest_msy, FRACTION),
-                fit,
-            ]
-            notes += [f"{scenario.name}: {warning}" for warning in found.warnings]
-        rows.append(row + [""] * (len(header) - len(row)))
-    return Sheet(header, rows, notes)
-
-
-def fit_sentence(summary: Summary) -> str:
-    parts = (
-        [] if summary.objective is None else ["converged" if summary.converged else "NOT converged"]
-    )
-    parts += [f"{key} = {value:.4g}" for key, value in summary.estimates.items()]
-    for key, spread in summary.residual_sds.items():
-        catchability = (
-            f", q {summary.catchabilities[key]:.3g}" if key in summary.catchabilities else ""
-        )
-        parts.append(f"{key}: residual SD {spread:.3f}{catchability}")
-    return "; ".join(parts)
 
 
 def funnel_line(ranking: Ranking, arrow: str = "->") -> str:
@@ -90,44 +42,47 @@ def place(ranking: Ranking, row: int) -> str:
     return str(ranking.ranks[row] or ("x" if ranking.statuses[row] in (OUT, DROPPED) else "-"))
 
 
-def ranking_row(
-    ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], row: int
-) -> list[str]:
-    cells = []
+def robust_count(tests: list[TickTest], row: int) -> str:
+    passed, run = tests_passed_and_run(tests, row)
+    return f"{passed}/{run}" if run else ""
+
+
+def ranking_row(evaluation: Evaluation, row: int, in_depth: bool = True) -> list[str]:
+    """Unless `in_depth`, the columns that take longer to work out are left empty."""
+    ranking = evaluation.ranking
+    certainty = evaluation.certainty if in_depth else None
+    values = []
     for at, objective in enumerate(ranking.objectives):
-        chance = certainty.passing[at, row] if certainty else np.nan
-        value = number(ranking.values[at, row], wording.objective_unit(objective))
-        cells.append(
-            (value + "?" * bool(CONTENDING < chance < 1 - CONTENDING)) * ranking.is_judged(row)
-        )
+        value = wording.objective_value(objective, ranking.values[at, row])
+        if certainty and CONTENDING < certainty.passing[at, row] < 1 - CONTENDING:
+            value += "?"
+        values.append(value if ranking.is_judged(row) else "")
     chance = certainty.first[row] if certainty and ranking.eligible[row] else np.nan
-    close = bool(certainty and certainty.too_close and chance >= CONTENDING)
-    first = "" if np.isnan(chance) else f"{chance:.0%}" + "?" * close
-    notes = "; ".join(filter(None, [ranking.verdict(row), ranking.trouble_note(row)]))
-    name = ranking.names[row] + " *" * bool(ranking.front[row])
-    return [place(ranking, row), name, *cells, first, robust_count(tests, row), notes]
+    first = "" if np.isnan(chance) else f"{chance:.0%}"
+    if certainty and certainty.too_close and chance >= CONTENDING:
+        first += "?"
+    name = f"{ranking.names[row]} *" if ranking.front[row] else ranking.names[row]
+    robust = robust_count(evaluation.tick_tests, row) if in_depth else ""
+    return [place(ranking, row), name, *values, first, robust, verdicts.remarks(ranking, row)]
 
 
-def ranking_display(
-    ranking: Ranking, certainty: Certainty | None, tests: list[TickTest], rows: Sequence[int]
-) -> Sheet:
-    names = [objective.name for objective in ranking.objectives]
-    sentence = certainty.sentence(ranking) if certainty else ""
-    body = [ranking_row(ranking, certainty, tests, row) for row in rows]
-    return Sheet(
-        ["#", "candidate", *names, "first", "robust", "notes"],
-        body,
-        ranking.notes + [sentence] * bool(sentence),
-    )
+def ranking_display(evaluation: Evaluation, rows: Sequence[int], in_depth: bool = True) -> Sheet:
+    names = [objective.name for objective in evaluation.ranking.objectives]
+    notes = verdicts.ranking_notes(evaluation.ranking)
+    if in_depth and (sentence := verdicts.certainty_sentence(evaluation)):
+        notes.append(sentence)
+    body = [ranking_row(evaluation, row, in_depth) for row in rows]
+    return Sheet(["#", "candidate", *names, "first", "robust", "notes"], body, notes)
 
 
-def certainty_display(ranking: Ranking, certainty: Certainty, rows: Sequence[int]) -> Sheet:
+def certainty_display(evaluation: Evaluation, rows: Sequence[int]) -> Sheet:
+    ranking, certainty = evaluation.ranking, evaluation.certainty
     body = []
     for row in (row for row in rows if not np.isnan(certainty.first[row])):
         cells = []
         for at, objective in enumerate(ranking.objectives):
             low, high = (
-                number(value, wording.objective_unit(objective))
+                wording.objective_value(objective, value)
                 for value in certainty.intervals[:, at, row]
             )
             cells.append(
@@ -151,19 +106,20 @@ def certainty_display(ranking: Ranking, certainty: Certainty, rows: Sequence[int
     )
 
 
-def robustness_display(ranking: Ranking, tests: list[TickTest], rows: Sequence[int]) -> Sheet:
-    body = []
-    for row in rows:
-        cells = [
-            f"{'ok' if test.passed[row] else 'FAIL'} "
-            f"{test.depletion_change[row]:+.0%}/{test.catch_change[row]:+.0%}"
-            + "!"
-            * bool(test.failed_fits[row])
-            if test.complete[row]
-            else ""
-            for test in tests
-        ]
-        body.append([ranking.names[row], robust_count(tests, row), *cells])
+def _tick(test: TickTest, row: int) -> str:
+    if not test.complete[row]:
+        return ""
+    outcome = "ok" if test.passed[row] else "FAIL"
+    flag = "!" if test.failed_fits[row] else ""
+    return f"{outcome} {test.depletion_change[row]:+.0%}/{test.catch_change[row]:+.0%}{flag}"
+
+
+def robustness_display(evaluation: Evaluation, rows: Sequence[int]) -> Sheet:
+    names, tests = evaluation.ranking.names, evaluation.tick_tests
+    body = [
+        [names[row], robust_count(tests, row), *(_tick(test, row) for test in tests)]
+        for row in rows
+    ]
     note = (
         "ok: every threshold still holds. Then the change in final SSB / in mean catch. "
         "! some fits failed."

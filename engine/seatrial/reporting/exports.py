@@ -1,23 +1,27 @@
-"""The four CSV files. Their first columns are a contract; more may follow them."""
+"""Tables of numbers, and the four CSV files. Their columns are a contract; more may follow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from seatrial.analysis import performance as spreads
-from seatrial.analysis.certainty import Certainty, assess
-from seatrial.analysis.objectives import view_weights
-from seatrial.analysis.ranking import OUT, RANKED, YARDSTICK, Ranking, rank
+from seatrial.analysis.evaluation import Evaluation
+from seatrial.analysis.objectives import meets, view_weights
+from seatrial.analysis.ranking import OUT, RANKED, YARDSTICK
 from seatrial.analysis.results import Results
-from seatrial.analysis.robustness import TickTest, robust_count, tick_tests
+from seatrial.analysis.robustness import tests_passed_and_run
 from seatrial.conditioning.summary import Summary
-from seatrial.errors import InputError
-from seatrial.reporting.sheet import Sheet, csv_text, write_csv
+from seatrial.procedures.candidates import Candidate
+from seatrial.readers.csv_text import csv_text
+from seatrial.reporting import verdicts
+from seatrial.reporting.sheet import Sheet, write_csv
+from seatrial.study import keys
 from seatrial.study.scenarios import REFERENCE, Scenario
 
 MOST_REPLAYED = 20
+OFTEN_ABSENT = ("discards", "profit")  # left out where they are zero throughout
 _SUMMARY = ["ssb0", "depletion", "msy", "ssb_msy", "harvest_msy", "f_msy", "converged", "objective"]
 _FIRST_TROUBLES = ["failed_fits", "shortfall", "collapse"]
 PERFORMANCE = [
@@ -30,6 +34,10 @@ PERFORMANCE = [
     "median",
     "p95",
     "mc_se",
+]
+TICK_TESTS = [
+    *("procedure", "test", "plausibility", "objective", "value", "change", "met", "passed"),
+    *("depletion_change", "catch_change", "failed_fits"),
 ]
 TRAJECTORIES = ["procedure", "scenario", "quantity", "year", "mean", "p05", "median", "p95"]
 
@@ -52,16 +60,23 @@ def history_sheet(summaries: Mapping[str, Summary]) -> Sheet:
     return Sheet(["scenario", "year", "ssb", "catch", "recruits"], rows)
 
 
-def whole_ranking(results: Results, ranking: Ranking | None = None) -> Sheet:
-    ranking = ranking or rank(results)
-    return ranking_sheet(
-        ranking, assess(ranking), tick_tests(results, ranking), ranking.order.tolist()
-    )
+def candidates_sheet(candidates: Sequence[Candidate]) -> Sheet:
+    """After the first columns, one for each setting that some candidate gives, by dotted key."""
+    settings = [
+        {keys.join(path): value for path, value in keys.leaves(one.values) if value is not None}
+        for one in candidates
+    ]
+    columns = list(dict.fromkeys(key for own in settings for key in own))
+    rows = [
+        [one.name, one.procedure, one.yardstick, *map(own.get, columns)]
+        for one, own in zip(candidates, settings, strict=True)
+    ]
+    return Sheet(["procedure", "entry", "yardstick", *columns], rows)
 
 
-def ranking_sheet(
-    ranking: Ranking, certainty: Certainty, tests: list[TickTest], order: list[int]
-) -> Sheet:
+def ranking_sheet(evaluation: Evaluation, order: Sequence[int] | None = None) -> Sheet:
+    """By default of every candidate, best first."""
+    ranking, certainty = evaluation.ranking, evaluation.certainty
     names = [one.name for one in ranking.objectives]
     front = ranking.front
     rows = []
@@ -75,7 +90,7 @@ def ranking_sheet(
         *(f"{name} {what}" for what in ("mc_se", "chance") for name in names),
         *last,
     ]
-    for row in order:
+    for row in ranking.order.tolist() if order is None else order:
         status, fell = ranking.statuses[row], ranking.failed_at[row]
         judged = status in (RANKED, OUT, YARDSTICK)
         rows.append(
@@ -89,14 +104,32 @@ def ranking_sheet(
                 float(certainty.first[row]),
                 bool(front[row]),
                 *(float(ranking.troubles[name][row]) for name in _FIRST_TROUBLES),
-                *map(int, (robust_count(tests, row) or "0/0").split("/")),
+                *tests_passed_and_run(evaluation.tick_tests, row),
                 *certainty.errors[:, row].tolist(),
                 *certainty.passing[:, row].tolist(),
-                ranking.verdict(row),
+                verdicts.verdict(ranking, row),
                 float(ranking.troubles["locked_in"][row]),
             ]
         )
     return Sheet(header, rows)
+
+
+def tick_tests_sheet(evaluation: Evaluation) -> Sheet:
+    """A row for each finished candidate, test and objective."""
+    ranking, rows = evaluation.ranking, []
+    for row in evaluation.judged:
+        for test in (test for test in evaluation.tick_tests if test.complete[row]):
+            overall = (test.depletion_change, test.catch_change, test.failed_fits)
+            for at, objective in enumerate(ranking.objectives):
+                rows.append(
+                    [
+                        *(ranking.names[row], test.name, test.plausibility, objective.name),
+                        *(float(test.values[at, row]), float(test.changes[at, row])),
+                        *(bool(meets(objective, test.values[at, row])), bool(test.passed[row])),
+                        *(float(values[row]) for values in overall),
+                    ]
+                )
+    return Sheet(TICK_TESTS, rows)
 
 
 def _views(results: Results) -> list[str]:
@@ -113,13 +146,18 @@ def performance_rows(results: Results) -> Iterator[list[Any]]:
                     yield [name, view, measure.full_name, measure.years, *values]
 
 
-def trajectory_rows(results: Results, ranking: Ranking) -> Iterator[list[Any]]:
-    """Of every candidate; for a run too large for trajectories, of the best, by replay."""
-    rows = [row for row in ranking.order.tolist() if ranking.is_judged(row)]
+def with_trajectories(evaluation: Evaluation) -> list[str]:
+    """Every finished candidate; for a run too large for trajectories, the best, by replay."""
+    results, rows = evaluation.results, evaluation.judged
     if not results.has_trajectories:
         rows = rows[: 0 if results.is_beyond_replay else MOST_REPLAYED]
+    return [results.names[row] for row in sorted(rows)]
+
+
+def trajectory_rows(evaluation: Evaluation) -> Iterator[list[Any]]:
+    results = evaluation.results
     first = results.study.past_years.stop
-    for name in (results.names[row] for row in sorted(rows)):
+    for name in with_trajectories(evaluation):
         loaded = {
             scenario.name: results.trajectories(name, scenario.name)
             for scenario in results.scenarios
@@ -131,7 +169,7 @@ def trajectory_rows(results: Results, ranking: Ranking) -> Iterator[list[Any]]:
                 spreads.yearly_quantities(results) if len(parts) == len(weights) else []
             ):
                 band = spreads.bands(parts, np.array(list(weights.values())), quantity)
-                if quantity in ("discards", "profit") and not band.mean.any():
+                if quantity in OFTEN_ABSENT and not band.mean.any():
                     continue
                 for step, values in enumerate(
                     np.array([band.mean, band.p05, band.median, band.p95]).T.tolist()
@@ -140,25 +178,22 @@ def trajectory_rows(results: Results, ranking: Ranking) -> Iterator[list[Any]]:
                         yield [name, view, quantity, first + step, *values]
 
 
-def export(results: Results, folder: Path) -> list[str]:
+def export(evaluation: Evaluation, folder: Path) -> list[str]:
     """Write the files, and return what the user should know of them."""
-    ranking = rank(results)
-    if not any(map(ranking.is_judged, range(len(results.names)))):
-        raise InputError(
-            f"{results.folder}: no candidate has finished yet. Wait for the run, or resume it."
-        )
+    evaluation.require_judged()
+    results = evaluation.results
     summaries = {scenario.name: results.summary(scenario.name) for scenario in results.scenarios}
     texts = {
         "scenarios": scenarios_sheet(results.scenarios, summaries).csv(),
-        "ranking": whole_ranking(results, ranking).csv(),
+        "ranking": ranking_sheet(evaluation).csv(),
         "performance": csv_text(PERFORMANCE, performance_rows(results)),
-        "trajectories": csv_text(TRAJECTORIES, trajectory_rows(results, ranking)),
+        "trajectories": csv_text(TRAJECTORIES, trajectory_rows(evaluation)),
     }
     if results.is_beyond_replay and (folder / "trajectories.csv").exists():
         del texts["trajectories"]  # it may hold the only copy
     for name, text in texts.items():
         write_csv(folder / f"{name}.csv", text)
-    notes = list(ranking.notes)
+    notes = verdicts.ranking_notes(evaluation.ranking)
     absent = np.isin(results.names, list(results.absences()))
     if not all((results.complete(scenario.name) | absent).all() for scenario in results.scenarios):
         notes.append("The run is not finished: the files hold only what is.")

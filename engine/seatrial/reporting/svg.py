@@ -83,7 +83,8 @@ def figure(chart: Chart) -> str:
             paint = _STYLES.get(
                 curve.style, f'stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}"'
             )
-            lines = lines + (curve.style == "line")
+            if curve.style == "line":
+                lines += 1
             parts.append(f'<polyline points="{points(curve.x, curve.y)}" fill="none" {paint}/>')
             if curve.style == "level":
                 parts.append(

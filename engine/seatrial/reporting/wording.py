@@ -2,8 +2,10 @@
 
 import math
 
+from seatrial.analysis.objectives import objective_unit
 from seatrial.statistics.catalogue import BIOMASS, FRACTION, STATISTICS
 from seatrial.statistics.measures import Measure
+from seatrial.study.scenarios import REFERENCE
 from seatrial.study.schema.evaluation import Objective
 
 
@@ -19,7 +21,7 @@ def number(value: float, unit: str = "") -> str:
 
 def change(value: float, unit: str) -> str:
     rounded = round(value, 3) + 0.0 if unit == FRACTION else value
-    return "+" * bool(rounded > 0) + number(rounded, unit)
+    return f"+{number(rounded, unit)}" if rounded > 0 else number(rounded, unit)
 
 
 def unit_label(unit: str, biomass: str) -> str:
@@ -33,10 +35,12 @@ def heading(measure: Measure, biomass: str) -> str:
     return f"{measure.statistic.label}{part}{unit_label(measure.statistic.unit, biomass)}"
 
 
-def objective_unit(objective: Objective) -> str:
-    return (
-        FRACTION if objective.summary.startswith("chance") else STATISTICS[objective.statistic].unit
-    )
+def objective_value(objective: Objective, value: float) -> str:
+    return number(value, objective_unit(objective))
+
+
+def view_name(view: str) -> str:
+    return "reference set" if view == REFERENCE else view
 
 
 def gap(difference: float, unit: str) -> str:
@@ -51,8 +55,7 @@ def aim(objective: Objective) -> str:
     if objective.threshold is None:
         return "highest" if objective.sign > 0 else "lowest"
     return (
-        f"{'>=' if objective.sign > 0 else '<='} "
-        f"{number(objective.threshold, objective_unit(objective))}"
+        f"{'>=' if objective.sign > 0 else '<='} {objective_value(objective, objective.threshold)}"
     )
 
 

@@ -10,6 +10,7 @@ from seatrial.analysis.summaries import pooled_quantiles, spread_of
 from seatrial.analysis.trade_offs import confidence_ellipse, pareto
 from seatrial.reporting import displays
 from seatrial.reporting.charts import round_ticks
+from seatrial.reporting.verdicts import ranking_notes, verdict
 from seatrial.simulation.trajectories import Trajectories
 from seatrial.statistics.measures import Measure
 from seatrial.study.schema.evaluation import Statistics
@@ -160,7 +161,7 @@ def test_the_hierarchy_filters_then_ranks_and_a_yardstick_never_wins():
     assert [ranking.names[row] for row in ranking.order] == list("BACDE")
     assert ranking.ranks.tolist() == [2, 1, 0, 0, 0]
     assert displays.funnel_line(ranking) == "4 candidates | Safe -> 3 | Stable -> 2 | Yield -> B"
-    assert [ranking.verdict(row) for row in (2, 3, 4)] == [
+    assert [verdict(ranking, row) for row in (2, 3, 4)] == [
         "out at Stable, by 5 points",
         "out at Safe, by 5 points",
         "yardstick",
@@ -170,14 +171,14 @@ def test_the_hierarchy_filters_then_ranks_and_a_yardstick_never_wins():
 def test_if_none_survives_the_nearest_is_named():
     ranking = rank(Planted([SAFE, YIELD], catch=[1, 2], p_above_limit=[0.8, 0.5]))
     assert ranking.winner is None
-    assert ranking.notes == [
+    assert ranking_notes(ranking) == [
         "No candidate meets every objective. Nearest is A: it would pass with Safe at 80%."
     ]
 
 
 def test_a_missing_value_passes_nothing():
     assert (
-        rank(Planted([SAFE, YIELD], catch=[1, 2], p_above_limit=[1, np.nan])).verdict(1)
+        verdict(rank(Planted([SAFE, YIELD], catch=[1, 2], p_above_limit=[1, np.nan])), 1)
         == "out at Safe: no value"
     )
 

@@ -1,10 +1,10 @@
-"""The `seatrial` command. Each command imports the engine itself, so the app starts quickly."""
+"""The `seatrial` command. Each command loads the engine itself, so the app starts quickly."""
 
 import gc
 import os
 import sys
 
-from seatrial.errors import InputError, suggestion
+from seatrial.api import InputError, suggestion
 
 COMMANDS = [
     "new",
@@ -34,7 +34,7 @@ def main() -> None:
         _dispatch(sys.argv[1:])
         sys.stdout.flush()
     except InputError as error:
-        from seatrial_tui.text import printable
+        from seatrial.api.progress import printable
 
         print(f"seatrial: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
@@ -53,7 +53,7 @@ def _dispatch(arguments: list[str]) -> None:
 
         commands(studies, prog_name="seatrial")
         return
-    from seatrial.study.loading import find_study
+    from seatrial.api.folders import find_study
 
     if len(studies) > 1:
         raise InputError(f"there is no command '{studies[0]}'. {suggestion(studies[0], COMMANDS)}")

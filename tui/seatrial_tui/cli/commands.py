@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-import seatrial
+from seatrial.api import VERSION
 from seatrial_tui.cli import deciding, running, studies
 
 commands = typer.Typer(
@@ -25,7 +25,7 @@ def _about(
     study.toml, or an example's name, such as sablefish.
     """
     if version:
-        print(seatrial.__version__)
+        print(VERSION)
         raise typer.Exit
 
 

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from seatrial.errors import InputError
+from seatrial import api
+from seatrial.api import InputError
 from seatrial_tui.cli.options import (
     Procedures,
     Replicates,
@@ -17,7 +18,7 @@ from seatrial_tui.cli.options import (
     read_years,
 )
 from seatrial_tui.cli.output import say, show
-from seatrial_tui.cli.running import open_results
+from seatrial_tui.cli.running import open_findings
 
 
 def _read_parameter(text: str) -> tuple[str, tuple[float, float] | None]:
@@ -69,10 +70,7 @@ def tune(
     With --objective or --statistic, one parameter of each candidate is solved to meet the target.
     With neither, the parameters are searched for the best last objective that meets the others.
     """
-    from seatrial.analysis.tuning import tuned_display
-    from seatrial.api import requests
-    from seatrial.runs.review.checks import review
-    from seatrial.study.document import Document
+    from seatrial.api.notices import unread_changes
 
     if (
         (objective and statistic)
@@ -93,24 +91,23 @@ def tune(
     if len(spans) < len(parameters or []):
         raise InputError("--parameter: a key is given twice. Give each one range.")
     changes = read_settings(settings, replicates, seed)
-    path, loaded = requests.load(study, changes)
-    document = Document(path)
+    loaded = api.Study.load(study, settings=changes)
+    document = loaded.document()
     if save:
         document.require_writable()
-    for warning in (*review(loaded), *requests.unread_changes("tune", changes)):
+    for warning in (*loaded.setting_warnings(), *unread_changes("tune", changes)):
         say(warning)
     say("Tuning...")
-    found = requests.tune_candidates(
-        loaded,
+    tuning = loaded.tune(
         procedures or [],
-        described if statistic else objective,
-        match or target,
-        spans,
+        objective=described if statistic else objective,
+        target=match or target,
+        parameters=spans,
     )
-    show(tuned_display(found))
-    if save and (entries := requests.tuned_entries(found, list(loaded.file.procedures))):
+    show(tuning.table())
+    if save and (entries := tuning.edits):
         document.edit(entries)
-        say(f"Saved {', '.join(path[-1] for path in entries)} in {path}")
+        say(f"Saved {', '.join(path[-1] for path in entries)} in {loaded.path}")
     elif save:
         say("Nothing was saved, since no candidate reached its aim.")
 
@@ -129,32 +126,24 @@ def triage(
     settings: Settings = None,
 ) -> None:
     """Find the telling robustness tests, and suspect candidates."""
-    from seatrial.analysis import triage as triaging
-    from seatrial.api.requests import idle_catch, idle_in_triage, load, unread_changes
-    from seatrial.procedures.candidates import matching, study_candidates
-    from seatrial.runs.review.checks import review
-    from seatrial.study.document import Document
+    from seatrial.api.notices import unread_changes
 
     changes = read_settings(settings, replicates)
-    path, loaded = load(study, changes)
-    document, candidates = Document(path), matching(study_candidates(loaded), procedures or [])
+    loaded = api.Study.load(study, settings=changes)
+    document, idle = loaded.document(), loaded.idle_triage_options(catch, procedures or [])
     if save:
         document.require_writable()
-    for warning in (
-        *review(loaded),
-        *unread_changes("triage", changes),
-        *idle_catch(loaded, catch),
-        *idle_in_triage(loaded, procedures or []),
-    ):
+    for warning in (*loaded.setting_warnings(), *unread_changes("triage", changes), *idle):
         say(warning)
-    level, departures = triaging.triage(loaded, catch)
-    show(triaging.triage_display(level, departures, loaded.file.unit))
+    tests = loaded.triage_tests(catch)
+    show(tests.table())
     if save:
-        document.edit(triaging.keeping_the_telling(departures))
-        off = sum(not one.telling for one in departures)
-        say(f"Switched off {off} tests in {path}; the other {len(departures) - off} are on.")
+        document.edit(tests.edits)
+        on = sum(one.telling for one in tests.departures)
+        off = len(tests.departures) - on
+        say(f"Switched off {off} tests in {loaded.path}; the other {on} are on.")
     print()
-    show(triaging.suspects_display(triaging.suspects(loaded, candidates)))
+    show(loaded.triage_procedures(procedures or []).table())
 
 
 def factors(
@@ -169,18 +158,12 @@ def factors(
 
     Gives main effects and an analysis of variance for the best candidate, or for those named.
     """
-    from seatrial.analysis import factors as analysis
-    from seatrial.api.requests import chosen_names, factor_measure
-    from seatrial.reporting import advice as advice_tables
-
-    results = open_results(run)
-    names = chosen_names(results, procedures or [])
-    measure = factor_measure(results, statistic, read_years(years))
-    show(advice_tables.realism_sheet(results, names[0]))
+    findings = open_findings(run)
+    names = findings.chosen(procedures or [])
+    measure = findings.measure(statistic, read_years(years))
+    show(findings.realism_display(names[0]))
     print()
-    show(
-        analysis.factors_display(analysis.factor_analysis(results, measure, names), measure, names)
-    )
+    show(findings.factors_display(measure, names))
 
 
 def advise(
@@ -193,20 +176,10 @@ def advise(
     settings: Settings = None,
 ) -> None:
     """Apply a procedure to the real data: next year's TAC."""
-    from seatrial.analysis import advice
-    from seatrial.api.requests import load, one_candidate, unread_changes, workings_for
-    from seatrial.reporting import advice as advice_tables
+    from seatrial.api.notices import unread_changes
 
     changes = read_settings(settings)
-    _, loaded = load(study, changes)
-    candidate = one_candidate(loaded, procedure)
+    loaded = api.Study.load(study, settings=changes)
     for warning in unread_changes("advise", changes):
         say(warning)
-    show(
-        advice_tables.advice_display(
-            loaded,
-            candidate,
-            workings_for(loaded, candidate, last_tac),
-            advice.exceptional_circumstances(loaded, candidate),
-        )
-    )
+    show(loaded.advise(procedure, last_tac=last_tac).table())

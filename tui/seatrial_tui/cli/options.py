@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from seatrial.errors import InputError, located
-from seatrial.study.keys import parse_value
+from seatrial.api import InputError, located
+from seatrial.api.folders import parse_value
 from seatrial_tui.cli.output import say
 
 StudyArgument = Annotated[

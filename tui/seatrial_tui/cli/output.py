@@ -4,16 +4,14 @@ import re
 import shutil
 import sys
 import textwrap
-import time
 from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
-from seatrial.runs.folder import Status
-from seatrial_tui.text import printable, progress_line
+from seatrial.api.progress import printable
 
 if TYPE_CHECKING:
-    from seatrial.reporting.sheet import Sheet
+    from seatrial.api.display import Sheet
 
 
 def say(text: str) -> None:
@@ -53,26 +51,3 @@ def show(sheet: "Sheet") -> None:
         print("  ".join(row).rstrip())
     for note in sheet.notes:
         paragraph(note)
-
-
-class Progress:
-    """One line that is rewritten on a terminal; elsewhere, a line now and then."""
-
-    def __init__(self) -> None:
-        self._last, self._state = 0.0, ""
-
-    def __call__(self, status: Status) -> None:
-        line = progress_line(status, 20)
-        if sys.stderr.isatty():
-            print(
-                f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
-        elif line and (status.state != self._state or time.monotonic() - self._last > 10):
-            self._last, self._state = time.monotonic(), status.state
-            say(line)
-
-    def clear(self) -> None:
-        self(Status("finished"))

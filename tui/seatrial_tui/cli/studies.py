@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from seatrial.errors import InputError
+from seatrial import api
+from seatrial.api import InputError
+from seatrial.api.progress import printable
 from seatrial_tui.cli.options import Csv, Settings, StudyArgument, read_settings
 from seatrial_tui.cli.output import paragraph, say, show
-from seatrial_tui.text import printable
 
 
 def new(
@@ -50,21 +51,15 @@ def new(
     }
     if (example is None) == (not sources):
         raise InputError("give either --example NAME or --from PATH.")
-    from seatrial.readers.draft import Facts
-    from seatrial.study.parameters import validate
+    from seatrial.api import starting
 
-    known = validate(Facts, facts)
+    known = starting.read_facts(facts)
     if example is not None:
-        from seatrial.study.loading import copy_example
-
-        known.set_aside(" ".join(facts), "an example is copied as it is")
+        starting.copy_example(example, folder, known)
         for warning in known.unused:
             say(warning)
-        copy_example(example, folder)
     else:
-        from seatrial.readers.importing import import_study
-
-        print(printable(import_study(sources or [], folder, known)))
+        print(printable(starting.import_study(sources or [], folder, known)))
     say(f"The study is in {folder}. Next: seatrial {folder}, or seatrial run {folder}")
 
 
@@ -77,48 +72,13 @@ def check(
     settings: Settings = None,
 ) -> None:
     """Validate and condition a study. Never runs its Python files."""
-    from seatrial.api.requests import load
-    from seatrial.conditioning.summary import grouped_warnings, span_warnings, summarise
-    from seatrial.procedures.candidates import study_candidates
-    from seatrial.reporting import displays, exports
-    from seatrial.runs.manifest import plan_manifest
-    from seatrial.runs.review.checks import review
-
-    _, loaded = load(study, read_settings(settings))
-    cautions = review(loaded)
-    if candidates := study_candidates(loaded):
-        plan_manifest(loaded)
-    summaries = {one.name: summarise(loaded, one) for one in loaded.scenarios}
-    reference = [one for one in loaded.scenarios if not one.test]
-    sheet = displays.scenarios_display(reference, summaries, loaded.file.unit)
-    warnings = cautions + grouped_warnings(summaries)
+    checked = api.Study.load(study, settings=read_settings(settings)).check()
     if history or csv:
-        own = {one.name: summaries[one.name] for one in reference}
-        print(
-            (
-                exports.history_sheet(own)
-                if history
-                else exports.scenarios_sheet(loaded.scenarios, summaries)
-            ).csv(),
-            end="",
-        )
-        for warning in warnings:
+        print((checked.history() if history else checked.scenarios()).csv(), end="")
+        for warning in checked.warnings():
             say(warning)
         return
-    show(type(sheet)(sheet.header, sheet.rows))
+    show(checked.table())
     print()
-    fits = [
-        f"{one.name}: {sentence}"
-        for one in reference
-        if (sentence := displays.fit_sentence(summaries[one.name]))
-    ]
-    tests = len({one.test for one in loaded.scenarios if one.test})
-    code = [f"Running this study will run its Python code: {', '.join(loaded.code)}."] * bool(
-        loaded.code
-    )
-    for line in (*fits, *warnings, *span_warnings(loaded), *code):
+    for line in checked.remarks():
         paragraph(line)
-    paragraph(
-        "The study is valid: "
-        f"{len(reference)} scenarios, {tests} robustness tests, {len(candidates):,} candidates."
-    )

@@ -1,25 +1,35 @@
 """Forms that open a study, or make one from the user's files."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 from rich.text import Text
 
-from seatrial.errors import InputError, located
-from seatrial.readers.draft import Facts
-from seatrial.readers.importing import import_study
-from seatrial.study import loading
-from seatrial.study.document import free_name
-from seatrial.study.parameters import validate
-from seatrial.study.tables.text import find_file
+from seatrial.api import InputError, folders, located
+from seatrial.api.folders import COPIES
+from seatrial.api.progress import printable
+from seatrial.api.schema import find_file, free_name
+from seatrial.api.starting import Facts, import_study, read_facts
+from seatrial_tui.dialogs.dialog import Page
 from seatrial_tui.forms.fields import Field, fields_of, table_of
-from seatrial_tui.places import COPIES
-from seatrial_tui.screens.dialog import Page
-from seatrial_tui.screens.form import Form, Values
-from seatrial_tui.screens.start import Start
-from seatrial_tui.text import printable
+from seatrial_tui.forms.form import Form, Values
+from seatrial_tui.frame import Frame
 
 _NEEDED = ("natural_mortality", "maturity_age")
+
+
+class Start(Protocol):
+    """What these forms ask of the screen that opens them."""
+
+    app: Frame
+
+    def tell(self, news: str) -> None: ...
+
+    def compute_slowly(
+        self, work: Callable[[], str], done: Callable[[str], None], failed: Callable[[str], None]
+    ) -> None: ...
 
 
 def open_file(start: Start) -> None:
@@ -27,7 +37,7 @@ def open_file(start: Start) -> None:
         with located("path"):
             if not values["path"]:
                 raise InputError("is needed.")
-            return loading.find_study(values["path"])
+            return folders.find_study(values["path"])
 
     field = Field(
         "path", "Study file or folder", kind="text", about="Tab completes the name.", hint="path"
@@ -78,17 +88,17 @@ def _ask(
         with located("source"):
             path = find_file(Path(), str(Path(values["source"]).expanduser()))
         with located("folder"):
-            loading.require_empty(folder := Path(values["folder"]).expanduser())
+            folders.require_empty(folder := Path(values["folder"]).expanduser())
         if isinstance(span := values["depletion"], list) and isinstance(span[0], dict):
             values = {**values, "depletion": [span[0].get("from"), span[0].get("to")]}
-        return path, folder, validate(Facts, table_of(Facts, values))
+        return path, folder, read_facts(table_of(Facts, values))
 
     def submit(values: Values) -> None:
         path, folder, facts = read(values)
 
         def done(report: str) -> None:
             page = Page("The study is ready. Esc opens it", Text(printable(report)))
-            start.app.push_screen(page, lambda _: start.app.open_study(folder / loading.STUDY_FILE))
+            start.app.push_screen(page, lambda _: start.app.open_study(folder / folders.STUDY_FILE))
 
         def failed(message: str) -> None:
             start.tell("")
@@ -97,9 +107,7 @@ def _ask(
         start.tell(
             "Reading the files and conditioning the stock; the first time, this also compiles..."
         )
-        start.app.slow.submit(
-            start, "import", lambda: import_study([path], folder, facts), done, failed
-        )
+        start.compute_slowly(lambda: import_study([path], folder, facts), done, failed)
 
     place = str(COPIES / free_name("my-stock", [path.name for path in COPIES.glob("*")]))
     facts = [
@@ -118,3 +126,6 @@ def _ask(
         Field("folder", "Folder for the study", earlier.get("folder", place), kind="text"),
     ]
     start.app.push_screen(Form(heading, fields, read, submit, problem=problem))
+
+
+FORMS = {"new_study": new_study, "import_files": import_files, "open_file": open_file}

@@ -3,23 +3,27 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from seatrial.errors import InputError
-from seatrial.study import keys
-from seatrial.study.changes import read_changes
-from seatrial.study.document import Edits
-from seatrial.study.settings_catalogue import Setting, setting_for, settings_of
-from seatrial.study.study import Study
+from seatrial.api import InputError, Study
+from seatrial.api.schema import (
+    Definition,
+    Edits,
+    Setting,
+    keys,
+    read_changes,
+    setting_for,
+    settings_of,
+)
+from seatrial_tui.bench import Bench
+from seatrial_tui.dialogs.dialog import Option, Picker
 from seatrial_tui.forms.fields import Field, labelled, written
+from seatrial_tui.forms.form import Form, Values
 from seatrial_tui.plots.plot import Drawing
-from seatrial_tui.screens.dialog import Option, Picker
-from seatrial_tui.screens.form import Form, Values
-from seatrial_tui.screens.workbench import Workbench
 
 RANGE_HINT = "A range, as 0.1 to 0.3, is drawn for each replicate."
 
 
 def edit_form(
-    bench: Workbench,
+    bench: Bench,
     heading: str,
     fields: Sequence[Field],
     edits: Callable[[Values], Edits],
@@ -47,8 +51,8 @@ def new_name(values: Values, taken: Sequence[str], key: str = "name") -> str:
     return str(values[key])
 
 
-def pick_setting(bench: Workbench, heading: str, chosen: Callable[[Setting], object]) -> None:
-    study = bench.workspace.study
+def pick_setting(bench: Bench, heading: str, chosen: Callable[[Setting], object]) -> None:
+    study = bench.workspace.definition
     options = [
         Option(
             one,
@@ -70,7 +74,7 @@ def drawn(value: Any) -> Any:
     )
 
 
-def setting_field(study: Study, how: str, key: str, value: Any) -> Field:
+def setting_field(study: Definition, how: str, key: str, value: Any) -> Field:
     """`how` is "set" or "scale"."""
     setting = setting_for(study.base, key)
     label = (
@@ -92,7 +96,7 @@ def setting_field(study: Study, how: str, key: str, value: Any) -> Field:
     )
 
 
-def change_fields(study: Study, entry: Mapping[str, Any]) -> list[Field]:
+def change_fields(study: Definition, entry: Mapping[str, Any]) -> list[Field]:
     return [
         setting_field(study, how, change.key, change.value)
         for how in ("set", "scale")
@@ -113,7 +117,7 @@ def change_tables(values: Values) -> dict[str, Any]:
     }
 
 
-def changes_in_words(study: Study, entry: Mapping[str, Any]) -> str:
+def changes_in_words(study: Definition, entry: Mapping[str, Any]) -> str:
     return (
         "; ".join(
             f"{field.label.replace(', multiplied by', ' x')} {field.text}"

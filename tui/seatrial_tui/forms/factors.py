@@ -3,21 +3,18 @@
 import re
 from typing import Any
 
-from seatrial.errors import InputError
-from seatrial.study import keys
-from seatrial.study.document import Edits, free_name
-from seatrial.study.settings_catalogue import Setting
-from seatrial.study.study import Study
+from seatrial.api import InputError
+from seatrial.api.schema import Definition, Edits, Setting, free_name, keys
+from seatrial_tui.bench import Bench
 from seatrial_tui.forms import editing
 from seatrial_tui.forms.fields import Field, written
-from seatrial_tui.screens.form import Values
-from seatrial_tui.screens.workbench import Workbench
+from seatrial_tui.forms.form import Values
 
 _WEIGHT = "A number, or high, medium or low."
 
 
-def add_factor(bench: Workbench, setting: Setting) -> None:
-    study, how = bench.workspace.study, "set" if setting.is_plain else "scale"
+def add_factor(bench: Bench, setting: Setting) -> None:
+    study, how = bench.workspace.definition, "set" if setting.is_plain else "scale"
     now = setting.value if setting.is_plain else 1.0
     suggested = (
         [not now, now]
@@ -57,9 +54,9 @@ def add_factor(bench: Workbench, setting: Setting) -> None:
     editing.edit_form(bench, f"A new factor: {setting.label}", fields, edits)
 
 
-def edit_level(bench: Workbench, table: keys.Path, name: str, as_new: bool = False) -> None:
+def edit_level(bench: Bench, table: keys.Path, name: str, as_new: bool = False) -> None:
     """Of a factor, or of `scenarios`. A new level starts as a copy of this one."""
-    study = bench.workspace.study
+    study = bench.workspace.definition
     siblings = keys.look_up(study.values, table)
     entry = siblings[name]
     changes = editing.change_fields(study, entry)
@@ -76,8 +73,9 @@ def edit_level(bench: Workbench, table: keys.Path, name: str, as_new: bool = Fal
             table, None, editing.new_name(values, list(siblings)) if as_new else name, own
         )
 
-    fields = [Field("name", "Name", free_name("new", list(siblings)), kind="text")] * as_new
-    fields += [*changes, Field("weight", "Weight", entry.get("weight"), _WEIGHT, hint="1")]
+    fields = [*changes, Field("weight", "Weight", entry.get("weight"), _WEIGHT, hint="1")]
+    if as_new:
+        fields.insert(0, Field("name", "Name", free_name("new", list(siblings)), kind="text"))
     editing.edit_form(
         bench,
         f"A new level of {table[-1]}" if as_new else f"{table[-1]}: {name}",
@@ -87,7 +85,7 @@ def edit_level(bench: Workbench, table: keys.Path, name: str, as_new: bool = Fal
     )
 
 
-def removal(study: Study, table: keys.Path, name: str) -> Edits:
+def removal(study: Definition, table: keys.Path, name: str) -> Edits:
     """A factor goes when one level is left. Tests that named what is gone take the rest."""
     levels = list(keys.look_up(study.values, table))
     whole = len(levels) <= (2 if table[0] == "reference" else 1)
@@ -105,8 +103,8 @@ def removal(study: Study, table: keys.Path, name: str) -> Edits:
     return edits
 
 
-def edit_setting(bench: Workbench, setting: Setting) -> None:
-    study, path = bench.workspace.study, keys.split(setting.key)
+def edit_setting(bench: Bench, setting: Setting) -> None:
+    study, path = bench.workspace.definition, keys.split(setting.key)
     try:
         value = keys.look_up(study.values, path)
     except InputError:

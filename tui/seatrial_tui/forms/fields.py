@@ -6,11 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from seatrial.errors import InputError
-from seatrial.procedures.candidates import takes_list
-from seatrial.study import keys
-from seatrial.study.document import inline_toml
-from seatrial.study.parameters import Parameters, unit_of
+from seatrial.api import InputError
+from seatrial.api.schema import Parameters, inline_toml, keys, takes_list, unit_of
 
 DEFAULT = "default"
 _RANGE = re.compile(r"(\S+) +to +(\S+)(?: +(by|in) +(\S+))?")
@@ -84,9 +81,8 @@ def written(value: Any, absent: str = "") -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, list) and not any(isinstance(one, list | dict) for one in value):
-        return ", ".join(map(written, value)) + "," * (
-            len(value) == 1 and not isinstance(value[0], str)
-        )
+        listed = ", ".join(map(written, value))
+        return f"{listed}," if len(value) == 1 and not isinstance(value[0], str) else listed
     if isinstance(value, dict) and {"from", "to"} <= value.keys():
         step = "".join(
             f" {word} {written(value[key])}"

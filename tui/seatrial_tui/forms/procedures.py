@@ -1,88 +1,57 @@
 """The catalogue of procedures, and the form for one."""
 
-import inspect
 from functools import partial
 from typing import Any
 
-from seatrial.analysis.preview import estimators_for, lacks, rule_preview, suggested
-from seatrial.procedures.candidates import expand_entry
-from seatrial.procedures.components import QUANTITIES, Component, Rule, Scale
-from seatrial.procedures.estimators import ESTIMATORS
-from seatrial.procedures.limits import Limits
-from seatrial.procedures.rules import RULES
-from seatrial.study.document import Edits, free_name
-from seatrial.study.schema.management import ProcedureEntry
-from seatrial.study.study import Study
+from seatrial.api import Study, catalogue
+from seatrial.api.catalogue import ESTIMATORS, RULES, Catalogue, Component, Offer, Rule
+from seatrial.api.schema import Edits, Limits, ProcedureEntry, free_name
+from seatrial_tui.bench import Bench
+from seatrial_tui.dialogs.dialog import Option, Picker
 from seatrial_tui.forms import editing
 from seatrial_tui.forms.fields import Field, fields_of, table_of
+from seatrial_tui.forms.form import Values
 from seatrial_tui.plots.curves import drawing
 from seatrial_tui.plots.plot import Drawing
-from seatrial_tui.screens.dialog import Option, Picker
-from seatrial_tui.screens.form import Values
-from seatrial_tui.screens.workbench import Workbench
 
 _HINT = "A list (1, 2) or range (1 to 3 by 0.5) makes a grid."
 _GENERAL = ("control", "on_failure", "sobol", "units", "measures", "yardstick")
 
 
-def summary_of(component: type[Component]) -> str:
-    return inspect.cleandoc(component.__doc__ or "").partition("\n\n")[0].replace("\n", " ")
-
-
-def _option(component: type[Component], needs: str, obstacle: str) -> Option:
-    about = " ".join(inspect.cleandoc(component.__doc__ or "").split())
-    return Option(component, component.name, summary_of(component), f"{needs}{about}", obstacle)
-
-
-def choose_rule(bench: Workbench, scale: Scale) -> None:
-    study, options = bench.workspace.study, []
-    for rule in RULES.values():
-        obstacles = [lacks(study, ESTIMATORS[name]) for name in estimators_for(rule)]
-        needs = (
-            " and ".join(QUANTITIES[need] for need in sorted(rule.model_construct().needed()))
-            or "no estimate"
+def _options(offers: list[Offer]) -> list[Option]:
+    return [
+        Option(
+            one.component,
+            one.component.name,
+            catalogue.summary_of(one.component),
+            one.about,
+            one.obstacle,
         )
-        options.append(
-            _option(
-                rule,
-                f"Needs {needs}. ",
-                lacks(study, rule) or (obstacles[0] if obstacles and all(obstacles) else ""),
-            )
-        )
+        for one in offers
+    ]
+
+
+def choose_rule(bench: Bench, offered: Catalogue) -> None:
+    chosen = partial(_choose_estimator, bench, offered)
     bench.app.push_screen(
-        Picker(
-            "Which rule?",
-            ["Rule", "What it does"],
-            options,
-            partial(_choose_estimator, bench, scale),
-        )
+        Picker("Which rule?", ["Rule", "What it does"], _options(offered.rules()), chosen)
     )
 
 
-def _choose_estimator(bench: Workbench, scale: Scale, rule: type[Rule]) -> None:
-    study, able = bench.workspace.study, estimators_for(rule)
-
+def _choose_estimator(bench: Bench, offered: Catalogue, rule: type[Rule]) -> None:
     def chosen(estimator: type[Component] | None) -> None:
-        entry: dict[str, Any] = {"estimator": suggested(estimator, scale)} if estimator else {}
-        entry |= {"rule": suggested(rule, scale)} | (
-            {} if rule.yardstick else {"limits": {"max_change": 0.2}}
-        )
-        edit_procedure(bench, None, entry)
+        edit_procedure(bench, None, offered.entry(rule, estimator))
 
-    if not able or rule.yardstick or (rule.usual_estimator and "biomass" not in rule.needs):
-        chosen(ESTIMATORS[able[0]] if able and not rule.yardstick else None)
-        return
-    options = [_option(ESTIMATORS[name], "", lacks(study, ESTIMATORS[name])) for name in able]
-    bench.app.push_screen(
-        Picker(
-            f"How does {rule.name} see the stock?", ["Estimator", "What it does"], options, chosen
-        )
-    )
+    if options := _options(offered.estimators(rule)):
+        heading = f"How does {rule.name} see the stock?"
+        bench.app.push_screen(Picker(heading, ["Estimator", "What it does"], options, chosen))
+    else:
+        chosen(None)
 
 
-def edit_procedure(bench: Workbench, name: str | None, entry: dict[str, Any]) -> None:
+def edit_procedure(bench: Bench, name: str | None, entry: dict[str, Any]) -> None:
     """A new one if `name` is None."""
-    study = bench.workspace.study
+    study = bench.workspace.definition
     rule = RULES[entry["rule"]["type"]]
     tables = {
         "rule": entry["rule"],
@@ -126,22 +95,14 @@ def edit_procedure(bench: Workbench, name: str | None, entry: dict[str, Any]) ->
                 ) or None
         return editing.renamed(("procedures",), name, editing.new_name(values, others), own)
 
+    def previewed(trial: Study) -> tuple[str, Drawing | str]:
+        edited = next(one for one in trial.definition.file.procedures if one not in others)
+        return preview(trial, edited)
+
     heading = f"Procedure {name}" if name else "A new procedure"
-    editing.edit_form(
-        bench,
-        heading,
-        fields,
-        edits,
-        lambda trial: preview(trial, next(iter(set(trial.file.procedures) - set(others)))),
-        _HINT,
-    )
+    editing.edit_form(bench, heading, fields, edits, previewed, _HINT)
 
 
 def preview(study: Study, procedure: str, name: str | None = None) -> tuple[str, Drawing | str]:
-    """Of the named candidate, or else of the middle one of the grid."""
-    members = expand_entry(study, procedure, study.file.procedures[procedure])
-    sentence, chart = rule_preview(
-        study, next((one for one in members if one.name == name), members[len(members) // 2])
-    )
-    count = f" One of {len(members):,}." if len(members) > 1 and name is None else ""
-    return sentence + count, drawing([chart]) if chart else ""
+    sentence, chart = catalogue.preview(study, procedure, name)
+    return sentence, drawing([chart]) if chart else ""

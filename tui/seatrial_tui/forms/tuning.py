@@ -1,37 +1,27 @@
 """The form that tunes candidates, or searches for the best."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from seatrial.analysis.objectives import objectives_of
-from seatrial.analysis.tuning import Tuned, tunable
-from seatrial.api import requests
-from seatrial.errors import InputError
-from seatrial.procedures.candidates import Candidate, matching, study_candidates
+from seatrial.api import InputError, Tuning
+from seatrial.api.catalogue import Candidate, tunable_numbers, tuning_objectives
+from seatrial_tui.bench import Bench
 from seatrial_tui.forms.fields import Field
-from seatrial_tui.screens.form import Form, Values
-from seatrial_tui.screens.workbench import Workbench
+from seatrial_tui.forms.form import Form, Values
 
 _SEARCH = "the best under all objectives"
 _MOST = 30
 
 
-def _label(candidate: Candidate, key: str) -> str:
-    part, name, *inner = key.split(".")
-    return ".".join(inner) or str(type(getattr(candidate, part)).model_fields[name].title)
-
-
-def tune_form(
-    bench: Workbench, candidate: Candidate, done: Callable[[Sequence[Tuned]], object]
-) -> None:
-    study, numbers = bench.workspace.study, tunable(candidate)
+def tune_form(bench: Bench, candidate: Candidate, done: Callable[[Tuning], object]) -> None:
+    study, numbers = bench.workspace.study, tunable_numbers(candidate)
     if not numbers:
         bench.tell(f"{candidate.name} has no parameter to tune.")
         return
 
     def read(values: Values) -> dict[str, Any]:
-        if not 0 < len(matching(study_candidates(study), values["procedures"] or [""])) <= _MOST:
+        if not 0 < len(study.candidate_names(values["procedures"] or [""])) <= _MOST:
             raise InputError(f"procedures: name from 1 to {_MOST} of them.")
         spans = {key: values[key] for key in numbers if values[key] is not None}
         for key, span in spans.items():
@@ -55,14 +45,14 @@ def tune_form(
         }
 
     def submit(values: Values) -> None:
-        work = partial(requests.tune_candidates, study.changed({}), **read(values))
+        work = partial(study.change({}).tune, **read(values))
         bench.with_trust(
             lambda: bench.compute_slowly(
                 "Tuning, and confirming on fresh random numbers...", work, done
             )
         )
 
-    aims = [one.name for one in objectives_of(study) if one in study.file.objectives] + [_SEARCH]
+    aims = [*tuning_objectives(study), _SEARCH]
     fields = [
         Field(
             "procedures",
@@ -87,8 +77,8 @@ def tune_form(
         ),
         Field("", "Ranges to try. With none, each rule's main parameter is tuned."),
         *(
-            Field(key, _label(candidate, key), None, "A range, as 1 to 3.", hint=f"now {value:g}")
-            for key, value in numbers.items()
+            Field(key, label, None, "A range, as 1 to 3.", hint=f"now {value:g}")
+            for key, (label, value) in numbers.items()
         ),
     ]
     bench.app.push_screen(Form("Tune", fields, read, submit))

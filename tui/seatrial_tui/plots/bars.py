@@ -7,13 +7,9 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from seatrial.analysis.summaries import Spread
-from seatrial.numerics.arrays import Floats
-from seatrial.reporting.charts import round_ticks, tick_label
-from seatrial.reporting.wording import number
-from seatrial.statistics.catalogue import FRACTION, Statistic
+from seatrial.api.display import FRACTION, Intervals, Kobe, Quilt, number, round_ticks, tick_label
+from seatrial.api.progress import printable
 from seatrial_tui.plots.plot import Drawing
-from seatrial_tui.text import printable
 
 _KOBE = [
     ("█", "green", "green: healthy"),
@@ -60,11 +56,11 @@ def _ruler(
     return [Text(" " * indent + "".join(line)), Text(" " * indent + words)]
 
 
-def intervals(
-    title: str, names: Sequence[str], spread: Spread, unit: str, chosen: int = -1
-) -> Drawing:
+def intervals(chart: Intervals) -> Drawing:
+    spread, unit = chart.spread, chart.unit
+
     def draw(width: int, height: int, _: bool) -> Text:
-        rows, labels = _names(names, chosen, max(height - 4, 1), width)
+        rows, labels = _names(chart.names, chart.chosen, max(height - 4, 1), width)
         if np.isnan(spread.median[rows]).all():
             return Text("None of these has a value for this statistic.")
         indent = labels[0].cell_len + 10
@@ -95,24 +91,20 @@ def intervals(
             indent,
         )
         return _framed(
-            title, body, "■ is the median; the line holds 90% of the simulated futures.", width
+            chart.title,
+            body,
+            "■ is the median; the line holds 90% of the simulated futures.",
+            width,
         )
 
     return draw
 
 
-def quilt(
-    title: str,
-    names: Sequence[str],
-    statistics: Sequence[Statistic],
-    medians: Floats,
-    compared: Floats,
-    chosen: int,
-) -> Drawing:
-    """`medians` is [statistic, candidate]; shades span the `compared` [statistic, any] values."""
+def quilt(chart: Quilt) -> Drawing:
+    statistics, medians, compared = chart.statistics, chart.medians, chart.compared
 
     def draw(width: int, height: int, _: bool) -> Text:
-        rows, labels = _names(names, chosen, max(height - 4, 1), width)
+        rows, labels = _names(chart.names, chart.chosen, max(height - 4, 1), width)
         indent = labels[0].cell_len
         shown = statistics[: max((width - indent) // 10, 1)]
         room = min((width - indent) // len(shown), 18)
@@ -121,7 +113,7 @@ def quilt(
         body = [
             Text(
                 " " * indent + "".join(f"{lines[at]:>{room}}" for lines in wrapped),
-                "underline" * at,
+                "underline" if at else "",
             )
             for at in (0, 1)
         ]
@@ -136,7 +128,7 @@ def quilt(
                 )
             body.append(line)
         return _framed(
-            title,
+            chart.title,
             body,
             "Medians. In each column, ·· is the worst quarter of the range and ██ the best.",
             width,
@@ -145,8 +137,8 @@ def quilt(
     return draw
 
 
-def kobe(title: str, first_year: int, shares: Floats) -> Drawing:
-    """`shares` is [colour, year]."""
+def kobe(chart: Kobe) -> Drawing:
+    first_year, shares = chart.first_year, chart.shares
 
     def draw(width: int, height: int, _: bool) -> Text:
         room = width - 6
@@ -171,7 +163,10 @@ def kobe(title: str, first_year: int, shares: Floats) -> Drawing:
             )
         )
         return _framed(
-            title, body, "Share of futures. Overfished: SSB < SSBMSY. Overfishing: F > FMSY.", width
+            chart.title,
+            body,
+            "Share of futures. Overfished: SSB < SSBMSY. Overfishing: F > FMSY.",
+            width,
         )
 
     return draw

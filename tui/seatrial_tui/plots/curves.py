@@ -9,9 +9,9 @@ import numpy as np
 import plotext
 from rich.text import Text
 
-from seatrial.reporting.charts import Chart, Curve, round_ticks, tick_label
+from seatrial.api.display import Chart, Curve, round_ticks, tick_label
+from seatrial.api.progress import printable
 from seatrial_tui.plots.plot import Drawing
-from seatrial_tui.text import printable
 
 # Curves differ in their mark, so that colour is never needed.
 _LINES = [
@@ -89,7 +89,8 @@ def _draw(chart: Chart, width: int, height: int, ascii_only: bool) -> Text:
             Text.assemble(title, " " * (width + 2 - title.cell_len - below[0].cell_len), below[0])
         ]
         below = []
-    below = [Text(printable(chart.x_label).center(width))] * (chart.x_label != "year") + below
+    if chart.x_label != "year":
+        below.insert(0, Text(printable(chart.x_label).center(width)))
     below += [Text(line, "italic") for line in textwrap.wrap(chart.caption, width)[:2]]
     rows = height - 1 - len(below)
     x_ticks = round_ticks(*chart.extent(0), width // 9, whole)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from rich.text import Text
 from textual.widget import Widget
 
-from seatrial_tui.text import printable
+from seatrial.api.progress import printable
 
 # Given the width, the height, and whether to keep to ASCII.
 Drawing = Callable[[int, int, bool], Text]

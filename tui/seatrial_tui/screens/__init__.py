@@ -1,1 +1,1 @@
-"""The app's screens and dialogs."""
+"""The app's two screens."""

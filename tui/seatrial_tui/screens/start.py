@@ -1,40 +1,25 @@
 """The first screen: recent studies and runs, the examples, and ways to start afresh."""
 
-import importlib
-import tomllib
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
 
-from seatrial.api import recent
-from seatrial.errors import InputError
-from seatrial.runs.folder import read_manifest, read_status
-from seatrial.study import loading
-from seatrial_tui.text import short_path
+from seatrial.api import InputError, folders, recent
+from seatrial_tui.frame import Frame
+from seatrial_tui.paths import short_path
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.key_bar import KeyBar
 from seatrial_tui.widgets.labels import Line, Note
 
-if TYPE_CHECKING:
-    from seatrial_tui.app import SeatrialApp
-
 _MOST_RECENT = 4
 
 
-def _title(path: Path) -> str:
-    with suppress(InputError, tomllib.TOMLDecodeError):
-        return str(tomllib.loads(loading.read_study_text(path)).get("title", ""))
-    return ""
-
-
 class Start(Screen[None]):
-    app: "SeatrialApp"
+    app: Frame
     BINDINGS = [
         Binding("enter", "choose", "open", id="choose", tooltip="Open the chosen line"),
         Binding(
@@ -72,7 +57,7 @@ class Start(Screen[None]):
     def on_mount(self) -> None:
         self._lines: list[tuple[list[str], Callable[[], None]]] = []
         for folder in recent.recall(recent.RUNS)[:_MOST_RECENT]:
-            status = read_status(folder)
+            status = folders.read_status(folder)
             name = folder.parents[1].name if folder.name == "study" else folder.name
             self._lines.append(
                 (
@@ -83,16 +68,16 @@ class Start(Screen[None]):
         for path in recent.recall(recent.STUDIES)[:_MOST_RECENT]:
             self._lines.append(
                 (
-                    ["Recent", loading.study_name(path), short_path(path)],
+                    ["Recent", folders.study_name(path), short_path(path)],
                     partial(self.app.open_study, path),
                 )
             )
         for name, folder in sorted(
-            loading.examples().items(), key=lambda pair: pair[0] != "sablefish"
+            folders.examples().items(), key=lambda pair: pair[0] != "sablefish"
         ):
-            path = folder / loading.STUDY_FILE
+            path = folder / folders.STUDY_FILE
             self._lines.append(
-                (["Example", name, _title(path)], partial(self.app.open_study, path))
+                (["Example", name, folders.study_title(path)], partial(self.app.open_study, path))
             )
         for binding in Binding.make_bindings(self.BINDINGS[1:]):
             self._lines.append(
@@ -106,6 +91,11 @@ class Start(Screen[None]):
     def tell(self, news: str) -> None:
         self._news.show(news)
 
+    def compute_slowly(
+        self, work: Callable[[], str], done: Callable[[str], None], failed: Callable[[str], None]
+    ) -> None:
+        self.app.slow.submit(self, "import", work, done, failed)
+
     def action_choose(self) -> None:
         try:
             self._lines[self._grid.cursor][1]()
@@ -113,7 +103,7 @@ class Start(Screen[None]):
             self.tell(str(error))
 
     def _open_run(self, folder: Path) -> None:
-        source = Path(read_manifest(folder).get("source", ""))
+        source = folders.source_of(folder)
         if not source.is_file():
             raise InputError(
                 f"Its study, {source}, is gone. "
@@ -122,16 +112,15 @@ class Start(Screen[None]):
         self.app.open_study(source, folder)
 
     def action_begin(self, what: str) -> None:
-        def begin(module: Any) -> None:
+        def load() -> Callable[[Start], None]:
+            from seatrial_tui.forms import beginning  # this loads the engine
+
+            return beginning.FORMS[what]
+
+        def begin(form: Callable[[Start], None]) -> None:
             self.tell("")
             if self.is_current:
-                getattr(module, what)(self)
+                form(self)
 
         self.tell("Loading...")
-        self.app.quick.submit(
-            self,
-            "begin",
-            lambda: importlib.import_module("seatrial_tui.forms.beginning"),
-            begin,
-            self.tell,
-        )
+        self.app.quick.submit(self, "begin", load, begin, self.tell)

@@ -1,10 +1,9 @@
 """The five steps, and what they share: the open study, the run's status and the news line."""
 
-import importlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from rich.style import Style
 from rich.text import Text
@@ -13,20 +12,18 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.screen import Screen
 
-from seatrial.api import recent
-from seatrial.errors import InputError
-from seatrial.runs.folder import Status
-from seatrial.study import loading
-from seatrial_tui.places import COPIES
-from seatrial_tui.text import printable, progress_line, short_path
+from seatrial.api import InputError
+from seatrial.api.folders import Status, own_copy, study_name
+from seatrial.api.progress import printable, progress_line
+from seatrial_tui.frame import Frame
+from seatrial_tui.paths import short_path
 from seatrial_tui.widgets.key_bar import KeyBar
 from seatrial_tui.widgets.labels import Line, Note
 
-if TYPE_CHECKING:
-    from seatrial.study.document import Edits
-    from seatrial_tui.app import SeatrialApp
+if TYPE_CHECKING:  # these load the engine, which waits until after the first paint
+    from seatrial.api.schema import Edits
+    from seatrial.api.workspace import Workspace
     from seatrial_tui.steps.step import Step
-    from seatrial_tui.workspace import Workspace
 
 Result = TypeVar("Result")
 STEPS = ["Reference set", "Procedures", "Robustness", "Run", "Results"]
@@ -34,7 +31,7 @@ RUN, RESULTS = 3, 4
 
 
 class Workbench(Screen[None]):
-    app: "SeatrialApp"
+    app: Frame
     VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]
     BINDINGS = [
         *(
@@ -77,9 +74,9 @@ class Workbench(Screen[None]):
 
     def __init__(self, path: Path, run: Path | None = None, prefer_copy: bool = False) -> None:
         super().__init__()
-        copy = COPIES / loading.study_name(path) / loading.STUDY_FILE
-        self._reopened = prefer_copy and loading.is_example(path) and copy.is_file()
-        self._path, self._run = copy if self._reopened else path, run
+        copy = own_copy(path) if prefer_copy else None
+        self._reopened = copy is not None
+        self._path, self._run = copy or path, run
         self.steps: list[Step] = []
         self.current, self._visited = 0, {0}
         self._current_run, self._compared = False, tuple[object, ...]()
@@ -95,16 +92,15 @@ class Workbench(Screen[None]):
 
     def on_mount(self) -> None:
         self._show_bar()
-        self._purpose.show(f"Opening {loading.study_name(self._path)}...")
+        self._purpose.show(f"Opening {study_name(self._path)}...")
         self.call_after_refresh(self._open)
 
     def _open(self) -> None:
-        def load() -> tuple[Any, Any]:
-            steps, workspace = (
-                importlib.import_module(f"seatrial_tui.{name}")
-                for name in ("steps.sequence", "workspace")
-            )
-            return steps.build, workspace.Workspace(self._path, self._run)
+        def load() -> tuple[Callable[[Workbench], list["Step"]], "Workspace"]:
+            from seatrial.api.workspace import Workspace
+            from seatrial_tui.steps.sequence import build
+
+            return build, Workspace(self._path, self._run)
 
         self.app.quick.submit(
             self,
@@ -156,7 +152,8 @@ class Workbench(Screen[None]):
             ).append("  ")
         if self.steps and self.size.width > 100:
             bar.append(
-                f"  {printable(self.workspace.study.file.title or self.workspace.name)}", "bold"
+                f"  {printable(self.workspace.definition.file.title or self.workspace.name)}",
+                "bold",
             )
         self._bar.show(bar)
 
@@ -232,11 +229,7 @@ class Workbench(Screen[None]):
         return True
 
     def edit(self, edits: "Edits", news: str = "") -> bool:
-        from seatrial.study.document import edited
-
-        return self.attempt(
-            lambda: self.workspace.save(edited(self.workspace.document.text, edits)) or news
-        )
+        return self.attempt(lambda: self.workspace.edit(edits) or news)
 
     def compute(
         self,
@@ -263,12 +256,11 @@ class Workbench(Screen[None]):
 
     def with_trust(self, action: Callable[[], object]) -> None:
         """Ask before running Python code that the user has not run before."""
-        from seatrial_tui.screens.dialog import Question
+        from seatrial_tui.dialogs.dialog import Question
 
         def answered(yes: bool | None) -> None:
             if yes:
-                for code in self.workspace.study.code.values():
-                    recent.trust(code)
+                self.workspace.trust_code()
                 action()
 
         if files := self.workspace.untrusted_code():

@@ -1,22 +1,18 @@
 """Step 2: the candidate procedures."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.analysis import triage
-from seatrial.analysis.preview import stock_scale
-from seatrial.analysis.tuning import Tuned, tuned_display
-from seatrial.api import requests
-from seatrial.errors import InputError
-from seatrial.procedures.candidates import Candidate, expand_entry
-from seatrial.procedures.rules import RULES
+from seatrial.api import InputError, Tuning, catalogue
+from seatrial.api.catalogue import RULES, Candidate, Catalogue
+from seatrial.api.outcomes import Suspects
 from seatrial_tui.forms import procedures as forms
+from seatrial_tui.forms.switches import switch, tick, toggled
 from seatrial_tui.forms.tuning import tune_form
 from seatrial_tui.plots.plot import Drawing, Plot
-from seatrial_tui.steps.step import Step, switch, tick, toggled
+from seatrial_tui.steps.step import Step
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Line
 
@@ -74,18 +70,16 @@ class ProceduresStep(Step):
 
     def show(self) -> None:
         known = {name for name, _, _ in self._lines}
-        study, rows, self._lines = self.study, [], []
+        study, rows, self._lines = self.definition, [], []
         for name, entry in study.file.procedures.items():
             try:
-                members = expand_entry(study, name, entry)
-                about = entry.about or forms.summary_of(RULES[entry.rule["type"]])
+                members = catalogue.members(self.study, name)
+                about = entry.about or catalogue.summary_of(RULES[entry.rule["type"]])
             except InputError as error:  # only one that is switched off can be wrong
                 members, about = [], str(error)
-            count = (
-                sum(one.name not in study.file.skip.candidates for one in members) * entry.enabled
-            )
+            count = sum(one.name not in study.file.skip.candidates for one in members)
             self._lines.append((name, members, False))
-            rows.append([tick(entry.enabled), name, f"{count:,}", about])
+            rows.append([tick(entry.enabled), name, f"{count:,}" if entry.enabled else "0", about])
             for one in members if entry.enabled and 1 < len(members) <= _MOST_LISTED else []:
                 self._lines.append((name, [one], True))
                 rows.append(
@@ -122,22 +116,26 @@ class ProceduresStep(Step):
         name, members, single = self._chosen
         if single:
             self.bench.edit(
-                {("skip", "candidates"): toggled(self.study.file.skip.candidates, members[0].name)}
+                {
+                    ("skip", "candidates"): toggled(
+                        self.definition.file.skip.candidates, members[0].name
+                    )
+                }
             )
         else:
             self.bench.edit(
-                switch(("procedures", name), not self.study.file.procedures[name].enabled)
+                switch(("procedures", name), not self.definition.file.procedures[name].enabled)
             )
 
     def action_edit(self) -> None:
         name, members, _ = self._chosen
         if members:
-            forms.edit_procedure(self.bench, name, self.study.values["procedures"][name])
+            forms.edit_procedure(self.bench, name, self.definition.values["procedures"][name])
 
     def action_add(self) -> None:
         self.bench.compute(
             "catalogue",
-            partial(stock_scale, self.study),
+            partial(Catalogue, self.study),
             partial(forms.choose_rule, self.bench),
             "Sizing up the stock...",
         )
@@ -148,12 +146,12 @@ class ProceduresStep(Step):
         )
 
     def action_tune(self) -> None:
-        def done(found: Sequence[Tuned]) -> None:
-            entries = requests.tuned_entries(found, list(self.study.file.procedures))
-            offer = "Press y to add the tuned candidates to the study." * bool(entries)
+        def done(tuning: Tuning) -> None:
+            entries = tuning.edits_beside(self.definition.file.procedures)
+            offer = "Press y to add the tuned candidates to the study." if entries else ""
             self.present(
                 "Tuned",
-                tuned_display(found),
+                tuning.table(),
                 offer,
                 lambda: self.bench.edit(entries, "Added. Press r to run them."),
             )
@@ -162,15 +160,15 @@ class ProceduresStep(Step):
             tune_form(self.bench, members[len(members) // 2], done)
 
     def action_check(self) -> None:
-        study, members = self.study.changed({}), self._chosen[1][:_MOST_LISTED]
+        study, members = self.study.change({}), self._chosen[1][:_MOST_LISTED]
 
-        def done(found: list[triage.Suspicion]) -> None:
-            self.present("First checks", triage.suspects_display(found))
+        def done(found: Suspects) -> None:
+            self.present("First checks", found.table())
 
         self.bench.with_trust(
             lambda: self.bench.compute_slowly(
                 "Checking without noise, and against a constant catch...",
-                partial(triage.suspects, study, members),
+                partial(catalogue.first_checks, study, members),
                 done,
             )
         )

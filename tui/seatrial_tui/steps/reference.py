@@ -5,17 +5,15 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.conditioning.summary import Summary, span_warnings, summarise
-from seatrial.reporting import displays
-from seatrial.reporting.charts import Chart
-from seatrial.reporting.scenario_charts import scenario_charts
-from seatrial.runs.review.checks import review
-from seatrial.study import keys
+from seatrial.api.display import Chart
+from seatrial.api.reference_set import ReferenceSet
+from seatrial.api.schema import keys
 from seatrial_tui.forms import editing, factors
 from seatrial_tui.forms.fields import written
+from seatrial_tui.forms.switches import switch, tick, toggled
 from seatrial_tui.plots.curves import drawing
 from seatrial_tui.plots.plot import Plot
-from seatrial_tui.steps.step import Step, switch, tick, toggled
+from seatrial_tui.steps.step import Step
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Note
 
@@ -87,8 +85,9 @@ class ReferenceStep(Step):
         self._warnings = Note(classes="warning")
         self._plot = Plot()
         self._levels: list[tuple[keys.Path, str]] | None = None  # while the factors are shown
-        self._summaries: dict[str, Summary] = {}
-        self._summarised, self._plot_number = None, 0
+        self._set = ReferenceSet(self.study)
+        self._asked = False  # whether the set's conditioning has been asked for
+        self._plot_number = 0
         yield from (self.grid, self._warnings, self._plot)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -101,42 +100,35 @@ class ReferenceStep(Step):
         )
 
     def show(self) -> None:
-        study = self.study
-        if self._summarised is not study:
-            self._summarised, self._summaries = study, {}  # type: ignore[assignment]
-            for scenario in study.reference_set:
+        if not self._asked or self._set.study is not self.study:
+            self._set, self._asked = ReferenceSet(self.study), True
+            for position, scenario in enumerate(self._set.scenarios):
                 self.bench.compute(
                     f"summary {scenario.name}",
-                    partial(summarise, study, scenario),
-                    partial(self._conditioned, scenario.name),
+                    partial(self._set.condition, position),
+                    lambda _: self._fill(),
                     _CONDITIONING,
                 )
-            self.bench.compute("span", lambda: review(study) + span_warnings(study), self._warn)
+            self.bench.compute("span", self._set.warnings, self._warn)
         self._fill()
         self.on_grid_moved()
 
-    def _conditioned(self, name: str, summary: Summary) -> None:
-        self._summaries[name] = summary
-        self._fill()
-
     def _warn(self, warnings: list[str]) -> None:
-        own = displays.scenarios_display(self.study.reference_set, self._summaries, "").notes
+        own = self._set.table().notes
         self._warnings.show("\n".join(f"! {warning}" for warning in [*own[:2], *warnings]))
         self._warnings.display = bool(own or warnings)
 
     def _fill(self) -> None:
-        study = self.study
+        study = self.definition
         if self._levels is None:
-            sheet = displays.scenarios_display(
-                study.reference_set, self._summaries, study.file.unit
-            )
+            sheet = self._set.table()
             rows = [
                 [
                     tick(one.enabled),
                     *row,
                     ", ".join(one.levels.values()) if study.file.scenarios else "",
                 ]
-                for one, row in zip(study.reference_set, sheet.rows, strict=True)
+                for one, row in zip(self._set.scenarios, sheet.rows, strict=True)
             ]
             self.grid.show_rows(["on", *sheet.header, "levels"], rows)
             return
@@ -174,7 +166,7 @@ class ReferenceStep(Step):
         if self._levels is None:
             self.bench.compute(
                 "plot",
-                partial(scenario_charts, self.study, self.study.reference_set[self.grid.cursor]),
+                partial(self._set.charts, self.grid.cursor),
                 plot,
                 _CONDITIONING,
             )
@@ -196,12 +188,12 @@ class ReferenceStep(Step):
             self.bench.edit(
                 switch(
                     (*table, name),
-                    not keys.look_up(self.study.values, (*table, name)).get("enabled", True),
+                    not keys.look_up(self.definition.values, (*table, name)).get("enabled", True),
                 )
             )
         elif self._levels is None:
-            scenario = self.study.reference_set[self.grid.cursor]
-            skipped = self.study.file.skip.scenarios
+            scenario = self.definition.reference_set[self.grid.cursor]
+            skipped = self.definition.file.skip.scenarios
             if scenario.enabled or scenario.name in skipped:
                 self.bench.edit({("skip", "scenarios"): toggled(skipped, scenario.name)})
             else:
@@ -214,7 +206,7 @@ class ReferenceStep(Step):
     def action_delete(self) -> None:
         assert self._levels
         self.bench.edit(
-            factors.removal(self.study, *self._levels[self.grid.cursor]),
+            factors.removal(self.definition, *self._levels[self.grid.cursor]),
             "Removed. Press u to undo.",
         )
         self.refresh_bindings()

@@ -1,6 +1,5 @@
 """Step 5: the views of the results, and what can be taken from them."""
 
-from dataclasses import replace
 from functools import partial
 
 from rich.style import Style
@@ -9,18 +8,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container
 
-from seatrial.analysis import advice
-from seatrial.analysis.certainty import assess
-from seatrial.analysis.ranking import rank
-from seatrial.analysis.robustness import tick_tests
-from seatrial.api import requests
-from seatrial.reporting import advice as advice_tables
-from seatrial.reporting import exports
-from seatrial.reporting.report import report
-from seatrial.reporting.sheet import Sheet, write_csv
-from seatrial.study.files import write_text
+from seatrial.api.display import Sheet, write_csv
+from seatrial.api.findings import Findings
+from seatrial_tui.paths import short_path
 from seatrial_tui.steps.step import Step
-from seatrial_tui.text import short_path
 from seatrial_tui.views.certainty import CertaintyView
 from seatrial_tui.views.factors import FactorsView
 from seatrial_tui.views.objectives import ObjectivesView
@@ -28,7 +19,7 @@ from seatrial_tui.views.plots import PlotsView
 from seatrial_tui.views.ranking import RankingView
 from seatrial_tui.views.robustness import RobustnessView
 from seatrial_tui.views.statistics import StatisticsView
-from seatrial_tui.views.view import Analysis, Shared, View
+from seatrial_tui.views.view import Shared, View
 from seatrial_tui.widgets.labels import Line
 
 _VIEWS: list[type[View]] = [
@@ -90,7 +81,7 @@ class ResultsStep(Step):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         tabular = action not in ("write_table", "copy") or not isinstance(self.view, PlotsView)
-        return action == "view" or (self.shared.analysis is not None and tabular)
+        return action == "view" or (self.shared.findings is not None and tabular)
 
     def enter(self) -> None:
         self.show()
@@ -118,53 +109,29 @@ class ResultsStep(Step):
             self.show()
 
     def show(self) -> None:
-        def ranked() -> Analysis | None:
-            if (found := self.bench.workspace.results()) is None:
-                return None
-            ranking = rank(found.results)
-            _ = (
-                ranking.troubles,
-                ranking.front,
-                ranking.notes,
-            )  # worked out here, off the screen's thread
-            return Analysis(found.results, found.stale, ranking)
+        def ranked() -> Findings | None:
+            findings = self.bench.workspace.findings()
+            return findings and findings.ranked()
 
         self.bench.compute("ranking", ranked, self._ranked, "Ranking...")
 
-    def _ranked(self, analysis: Analysis | None) -> None:
-        def deepened() -> Analysis:
-            assert analysis
-            return replace(
-                analysis,
-                certainty=assess(analysis.ranking),
-                tests=tick_tests(analysis.results, analysis.ranking),
-            )
-
-        earlier = self.shared.analysis
-        if analysis:
-            self.bench.compute("depth", deepened, self._analysed)
+    def _ranked(self, findings: Findings | None) -> None:
+        earlier, status = self.shared.findings, self.bench.status
+        if findings:
+            self.bench.compute("depth", findings.deepened, self._take)
         # While a run fills in, the columns that come second would flicker.
-        if not (
-            analysis
-            and earlier
-            and earlier.results is analysis.results
-            and earlier.ranking.objectives == analysis.ranking.objectives
-            and self.bench.status
-            and self.bench.status.active
-        ):
-            self._analysed(analysis)
+        if not (findings and earlier and findings.continues(earlier) and status and status.active):
+            self._take(findings)
 
-    def _analysed(self, analysis: Analysis | None) -> None:
-        self.shared.take(analysis)
-        banner = (
-            "There are no results yet. Press r to run."
-            if analysis is None
-            else "STALE: the study has changed since these results. Press r to update them."
-            * analysis.stale
-        )
-        banner = banner or "A noise-free trial: no basis for a choice." * (
-            not self.study.file.simulation.noise
-        )
+    def _take(self, findings: Findings | None) -> None:
+        self.shared.take(findings)
+        banner = ""
+        if findings is None:
+            banner = "There are no results yet. Press r to run."
+        elif findings.stale:
+            banner = "STALE: the study has changed since these results. Press r to update them."
+        elif not self.definition.file.simulation.noise:
+            banner = "A noise-free trial: no basis for a choice."
         self._banner.show(banner)
         self._banner.display = bool(banner)
         self.view.show()
@@ -175,22 +142,17 @@ class ResultsStep(Step):
         self.bench.tell("")
 
     def action_export(self) -> None:
-        def export(analysis: Analysis) -> str:
-            notes = exports.export(analysis.results, folder := self.bench.workspace.export_folder)
-            return " ".join(
-                [
-                    f"Wrote four {'STALE ' * analysis.stale}CSV files in {short_path(folder)}.",
-                    *notes[-1:],
-                ]
-            )
+        def export(findings: Findings) -> str:
+            folder = self.bench.workspace.export_folder
+            notes = findings.export(folder).notes
+            kind = "STALE CSV" if findings.stale else "CSV"
+            return " ".join([f"Wrote four {kind} files in {short_path(folder)}.", *notes[-1:]])
 
         self._save("Exporting...", partial(export, self.shared.ready))
 
     def action_report(self) -> None:
-        def write(analysis: Analysis) -> str:
-            write_text(
-                path := self.bench.workspace.export_folder / "report.html", report(analysis.results)
-            )
+        def write(findings: Findings) -> str:
+            findings.write_report(path := self.bench.workspace.export_folder / "report.html")
             return f"Wrote {short_path(path)}"
 
         self._save("Writing the report...", partial(write, self.shared.ready))
@@ -209,21 +171,12 @@ class ResultsStep(Step):
         )
 
     def action_advise(self) -> None:
-        study, name = self.study.changed({}), self.shared.candidate
-
-        def work() -> Sheet:
-            candidate = requests.one_candidate(study, name)
-            return advice_tables.advice_display(
-                study,
-                candidate,
-                advice.advise(study, candidate),
-                advice.exceptional_circumstances(study, candidate),
-            )
+        study, name = self.study.change({}), self.shared.candidate
 
         self.bench.with_trust(
             lambda: self.bench.compute_slowly(
                 "Applying it to the real data...",
-                work,
+                lambda: study.advise(name).table(),
                 partial(self.present, "Advice from the real data"),
             )
         )

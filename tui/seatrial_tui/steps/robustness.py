@@ -6,15 +6,13 @@ from typing import Any
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.analysis import triage
-from seatrial.study.document import Edits, free_name
-from seatrial.study.robustness_catalogue import catalogue
-from seatrial.study.schema.uncertainty import Test
-from seatrial.study.settings_catalogue import Setting
+from seatrial.api.outcomes import Triage
+from seatrial.api.schema import Edits, Setting, Test, free_name, offered_tests
 from seatrial_tui.forms import editing
 from seatrial_tui.forms.fields import Field, fields_of, table_of
-from seatrial_tui.screens.form import Values
-from seatrial_tui.steps.step import Step, switch, tick
+from seatrial_tui.forms.form import Values
+from seatrial_tui.forms.switches import switch, tick
+from seatrial_tui.steps.step import Step
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Note
 
@@ -69,9 +67,10 @@ class RobustnessStep(Step):
         return list(self._tests)[self.grid.cursor]
 
     def show(self) -> None:
-        own = self.study.values.get("robustness", {})
+        own = self.definition.values.get("robustness", {})
         offered = {
-            name: test | {"enabled": False} for name, test in catalogue(self.study.base).items()
+            name: test | {"enabled": False}
+            for name, test in offered_tests(self.definition.base).items()
         }
         # Lines keep their places, so that a tick does not move the one under the cursor.
         known = {**own, **offered, **own}
@@ -82,7 +81,7 @@ class RobustnessStep(Step):
                 name,
                 _when(test),
                 test.get("plausibility", "medium"),
-                test.get("about") or editing.changes_in_words(self.study, test),
+                test.get("about") or editing.changes_in_words(self.definition, test),
             ]
             for name, test in self._tests.items()
         ]
@@ -92,22 +91,19 @@ class RobustnessStep(Step):
     def on_grid_moved(self) -> None:
         test = self._tests[self._name_chosen]
         where = ", ".join(test.get("scenarios", [])) or "every reference scenario"
-        self._detail.show(
-            (
-                f"{test.get('about', '')}\nIn {where}: {editing.changes_in_words(self.study, test)}"
-            ).strip()
-        )
+        changes = editing.changes_in_words(self.definition, test)
+        self._detail.show(f"{test.get('about', '')}\nIn {where}: {changes}".strip())
 
     def action_switch(self) -> None:
         name, test = self._name_chosen, self._tests[self._name_chosen]
-        if name in self.study.file.robustness:
+        if name in self.definition.file.robustness:
             self.bench.edit(switch(("robustness", name), not test.get("enabled", True)))
         else:
             self.bench.edit(editing.renamed(("robustness",), None, name, test | {"enabled": None}))
 
     def _form(self, name: str | None, test: dict[str, Any], suggested: str = "") -> None:
-        others = [one for one in self.study.file.robustness if one != name]
-        changes = editing.change_fields(self.study, test)
+        others = [one for one in self.definition.file.robustness if one != name]
+        changes = editing.change_fields(self.definition, test)
         if (
             name is None
             and changes[0].key.startswith("set.")
@@ -115,7 +111,7 @@ class RobustnessStep(Step):
         ):
             changes.append(
                 editing.setting_field(
-                    self.study, "scale", changes[0].key.removeprefix("set."), None
+                    self.definition, "scale", changes[0].key.removeprefix("set."), None
                 )
             )
 
@@ -152,19 +148,19 @@ class RobustnessStep(Step):
         self.bench.edit({("robustness", self._name_chosen): None}, "Removed. Press u to undo.")
 
     def action_triage(self) -> None:
-        def done(found: tuple[float, list[triage.Departure]]) -> None:
-            keep = partial(self.bench.edit, triage.keeping_the_telling(found[1]), triage.REMINDER)
+        def done(found: Triage) -> None:
+            keep = partial(self.bench.edit, found.edits, found.reminder)
             self.present(
                 "Which tests tell?",
-                triage.triage_display(*found, self.study.file.unit),
+                found.table(),
                 "Press y to keep only the telling tests switched on.",
                 keep,
             )
 
-        if self.study.file.robustness:
+        if self.definition.file.robustness:
             self.bench.compute_slowly(
                 "Projecting every test under a constant catch...",
-                partial(triage.triage, self.study.changed({})),
+                self.study.change({}).triage_tests,
                 done,
             )
         else:

@@ -5,21 +5,16 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.runs import folder as folders
-from seatrial.runs.local import allowed_cores
-from seatrial.runs.tasks import plan_tasks
-from seatrial.study import keys
-from seatrial.study.document import Edits
-from seatrial.study.schema.study_file import Simulation
+from seatrial.api.plans import allowed_cores
+from seatrial.api.progress import duration, progress_line
+from seatrial.api.schema import Edits, Simulation, keys
 from seatrial_tui.forms import editing
 from seatrial_tui.forms.fields import fields_of
-from seatrial_tui.screens.form import Values
+from seatrial_tui.forms.form import Values
+from seatrial_tui.paths import short_path
 from seatrial_tui.steps.step import Step
-from seatrial_tui.text import duration, progress_line, short_path
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Line, Note
-
-_START_UP = 2.0  # seconds
 
 
 class RunStep(Step):
@@ -45,7 +40,7 @@ class RunStep(Step):
         return action != "cancel" or self._active
 
     def show(self) -> None:
-        self._fields = fields_of(Simulation, dict(self.study.file.simulation))
+        self._fields = fields_of(Simulation, dict(self.definition.file.simulation))
         self.grid.show_rows(
             ["setting", "value", ""],
             [[field.label, field.text, field.about] for field in self._fields],
@@ -56,29 +51,19 @@ class RunStep(Step):
         self.refresh_bindings()
 
     def _extent(self, running: bool) -> str:
-        workspace = self.bench.workspace
-        manifest, run = workspace.manifest(), self.study.file.simulation
-        counts = (len(manifest.candidates), len(manifest.scenarios), run.replicates, run.years)
-        size = (
-            "{:,} candidates x {:,} scenarios (with tests) x {:,} replicates x {:,} years.".format(
-                *counts
-            )
-        )
+        plan = self.bench.workspace.plan()
         if running:
-            return size
-        tasks, whole = plan_tasks(manifest, workspace.run_folder, repair=False)
-        left = sum(task.seconds for task in tasks)
-        if not tasks:
-            return f"{size}\nAll of it is computed. Press 5 for the results."
+            return plan.size
+        if (left := plan.work_left()) is None:
+            return f"{plan.size}\nAll of it is computed. Press 5 for the results."
         done = (
-            f"{1 - left / whole:.0%} is already computed; the rest takes"
-            if left < 0.995 * whole
+            f"{1 - left.share:.0%} is already computed; the rest takes"
+            if left.share < 0.995
             else "It takes"
         )
-        return (
-            f"{size}\n{done} about {duration(_START_UP + left / allowed_cores())} on "
-            f"{allowed_cores()} cores{', or less with screening' * run.screen}."
-        )
+        cores = allowed_cores()
+        less = ", or less with screening" if self.definition.file.simulation.screen else ""
+        return f"{plan.size}\n{done} about {duration(left.seconds(cores))} on {cores} cores{less}."
 
     def progressed(self) -> None:
         status, place = self.bench.status, short_path(self.bench.workspace.run_folder)
@@ -108,6 +93,4 @@ class RunStep(Step):
             editing.edit_form(self.bench, "The run", [field], edits)
 
     def action_cancel(self) -> None:
-        self.bench.compute_slowly(
-            "Stopping...", partial(folders.stop, self.bench.workspace.run_folder), lambda _: None
-        )
+        self.bench.compute_slowly("Stopping...", self.bench.workspace.stop_run, lambda _: None)

@@ -1,6 +1,6 @@
 """The steps in order. Importing this loads the engine, so it is done after the first paint."""
 
-from seatrial_tui.screens.workbench import Workbench
+from seatrial_tui.bench import Bench
 from seatrial_tui.steps.procedures import ProceduresStep
 from seatrial_tui.steps.reference import ReferenceStep
 from seatrial_tui.steps.results import ResultsStep
@@ -9,7 +9,7 @@ from seatrial_tui.steps.run import RunStep
 from seatrial_tui.steps.step import Step
 
 
-def build(bench: Workbench) -> list[Step]:
+def build(bench: Bench) -> list[Step]:
     return [
         kind(bench)
         for kind in (ReferenceStep, ProceduresStep, RobustnessStep, RunStep, ResultsStep)

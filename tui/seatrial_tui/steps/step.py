@@ -1,42 +1,34 @@
 """What every step has."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import ClassVar
 
 from textual.containers import Vertical
 
-from seatrial.reporting.sheet import Sheet
-from seatrial.study import keys
-from seatrial.study.study import Study
-from seatrial_tui.screens.dialog import Question
-from seatrial_tui.screens.workbench import Workbench
+from seatrial.api import Study
+from seatrial.api.display import Sheet
+from seatrial.api.schema import Definition
+from seatrial_tui.bench import Bench
+from seatrial_tui.dialogs.dialog import Question
 from seatrial_tui.widgets.grid import Grid
-
-
-def tick(on: bool) -> str:
-    return "[✓]" if on else "[ ]"
-
-
-def toggled(names: Sequence[str], name: str) -> list[str] | None:
-    """With `name` added or taken out; None, which removes the key, if nothing is left."""
-    return ([one for one in names if one != name] if name in names else [*names, name]) or None
-
-
-def switch(path: keys.Path, on: bool) -> dict[keys.Path, bool | None]:
-    return {(*path, "enabled"): None if on else False}
 
 
 class Step(Vertical):
     PURPOSE: ClassVar[str]
     grid: Grid
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__()
         self.bench, self.display = bench, False
 
     @property
     def study(self) -> Study:
         return self.bench.workspace.study
+
+    @property
+    def definition(self) -> Definition:
+        """The study's settings."""
+        return self.bench.workspace.definition
 
     def enter(self) -> None:
         self.show()

@@ -2,10 +2,9 @@
 
 from textual.app import ComposeResult
 
-from seatrial.analysis.sensitivity import tipping_points
-from seatrial.reporting import displays
+from seatrial.api.findings import Findings
 from seatrial_tui.views.ranking import MORE_KEY, RankingView
-from seatrial_tui.views.view import Analysis, View
+from seatrial_tui.views.view import View
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Line, Note
 
@@ -32,19 +31,19 @@ class CertaintyView(View):
             self._points,
         )
 
-    def draw(self, analysis: Analysis) -> None:
-        if certainty := analysis.certainty:
-            ranking = analysis.ranking
-            sheet = displays.certainty_display(ranking, certainty, ranking.order.tolist())
-            self._verdict.show(certainty.sentence(ranking) or "\n".join(ranking.notes))
+    def draw(self, findings: Findings) -> None:
+        def tipping_points() -> list[list[str]]:
+            sentences = findings.tipping_sentences() or ["No single threshold or weight does."]
+            return [[sentence] for sentence in sentences]
+
+        if findings.in_depth:
+            sheet = findings.certainty_display(findings.order)
+            self._verdict.show(findings.certainty_sentence() or "\n".join(findings.notes()))
             self.grid.show_rows(
                 sheet.header, sheet.rows, "This needs five or more replicates, with noise."
             )
             self.bench.compute(
                 "view",
-                lambda: (
-                    [[str(point)] for point in tipping_points(ranking)]
-                    or [["No single threshold or weight does."]]
-                ),
+                tipping_points,
                 lambda rows: self._points.show_rows(["What would change the winner"], rows),
             )

@@ -3,12 +3,10 @@
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.analysis import factors
-from seatrial.errors import InputError
-from seatrial.reporting import advice as advice_tables
-from seatrial.reporting import displays
-from seatrial.reporting.sheet import Sheet
-from seatrial_tui.views.view import PERIOD_KEY, Analysis, View
+from seatrial.api import InputError
+from seatrial.api.display import Sheet
+from seatrial.api.findings import Findings
+from seatrial_tui.views.view import PERIOD_KEY, View
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Note
 
@@ -35,26 +33,18 @@ class FactorsView(View):
             grid.can_focus, grid.cursor = grid is self.grid, 0 if grid is self.grid else -1
             yield from (grid, note)
 
-    def draw(self, analysis: Analysis) -> None:
-        results, measure = analysis.results, self.shared.measure()
+    def draw(self, findings: Findings) -> None:
+        measure = self.shared.measure()
         names = self.shared.marked if len(self.shared.marked) > 1 else [self.shared.candidate]
 
         def work() -> list[Sheet]:
             try:
-                sheets = [
-                    factors.factors_display(
-                        factors.factor_analysis(results, measure, names), measure, names
-                    )
-                ]
+                variance = findings.factors_display(measure, names)
             except InputError as error:
-                sheets = [Sheet([], [], [f"No analysis of variance: {error}"])]
-            sheets.append(advice_tables.realism_sheet(results, names[0]))
-            calls = (
-                displays.calls_display(results, list(map(results.names.index, names)))
-                if results.has_perceived_ssb
-                else None
-            )
-            return [*sheets, calls if calls and calls.rows else Sheet([], [])]
+                variance = Sheet([], [], [f"No analysis of variance: {error}"])
+            realism = findings.realism_display(names[0])
+            calls = findings.calls_display([findings.names.index(name) for name in names])
+            return [variance, realism, calls if calls and calls.rows else Sheet([], [])]
 
         def done(sheets: list[Sheet]) -> None:
             for (grid, note), sheet in zip(self._tables, sheets, strict=True):

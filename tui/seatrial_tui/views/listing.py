@@ -1,13 +1,9 @@
 """A view with a line for each candidate, which can be searched and sorted."""
 
-from collections.abc import Callable, Sequence
-from fnmatch import fnmatchcase
-
-import numpy as np
 from textual.binding import Binding
 
-from seatrial.numerics.arrays import Floats
-from seatrial_tui.screens.dialog import text_box
+from seatrial.api.display import CandidateTable, Sheet
+from seatrial_tui.dialogs.dialog import text_box
 from seatrial_tui.views.view import Shared, View
 from seatrial_tui.widgets.grid import Grid
 
@@ -50,44 +46,29 @@ class Listing(View):
         )
         self.search.display = False
         self.rows: list[int] = []
-        self._sort_keys: dict[int, Floats] = {}
+        self._table: CandidateTable | None = None
         self._column: int | None = None  # None keeps the order of the ranking
         self._reversed = False
 
-    def list_candidates(
-        self, header: list[str], cells: Callable[[int], Sequence[str]], sort_keys: dict[int, Floats]
-    ) -> None:
-        """`cells` gives a line, its name second. `sort_keys` are by column, lowest first."""
-        ranking, wanted = self.shared.ready.ranking, self.search.value.strip().lower()
-        self._sort_keys = {1: np.argsort(np.argsort(ranking.names)).astype(float), **sort_keys}
-        rows = ranking.order[::-1] if self._reversed else ranking.order
-        if self._column in self._sort_keys:
-            rows = ranking.order[
-                np.argsort(
-                    self._sort_keys[self._column][ranking.order] * (-1 if self._reversed else 1),
-                    kind="stable",
-                )
-            ]
-            header = [
-                f"{label}{'▲' if self._reversed else '▼'}" if at == self._column else label
-                for at, label in enumerate(header)
-            ]
-        self.rows = [
-            row
-            for row in rows.tolist()
-            if not wanted
-            or wanted in (name := ranking.names[row].lower())
-            or fnmatchcase(name, wanted)
-        ]
+    def list_candidates(self, table: CandidateTable) -> None:
+        self._table, names, header = table, self.shared.ready.names, list(table.header)
+        self.rows = table.rows(self._column, self._reversed, self.search.value)
+        if self._column is not None and self._column in table.sortable:
+            header[self._column] += "▲" if self._reversed else "▼"
 
         def line(at: int) -> list[str]:
-            place, name, *rest = cells(listed[at])
-            return [place, "» " * (ranking.names[listed[at]] in self.shared.marked) + name, *rest]
+            place, name, *rest = table.line(listed[at])
+            return [place, f"» {name}" if names[listed[at]] in self.shared.marked else name, *rest]
 
-        listed, chosen = self.rows, ranking.names.index(self.shared.candidate)
+        listed, chosen = self.rows, names.index(self.shared.candidate)
         self.grid.show(header, len(listed), line, "No candidate matches.")
         self.grid.move_to(listed.index(chosen) if chosen in listed and self.shared.picked else 0)
         self.chose()
+
+    def sheet(self) -> Sheet:
+        """As numbers where there are some, in the order shown."""
+        numbers = self._table.numbers if self._table else None
+        return numbers(self.rows) if numbers else super().sheet()
 
     @property
     def row(self) -> int | None:
@@ -98,7 +79,7 @@ class Listing(View):
 
     def on_grid_moved(self) -> None:
         if self.row is not None:
-            self.shared.picked = self.shared.ready.ranking.names[self.row]
+            self.shared.picked = self.shared.ready.names[self.row]
             self.chose()
 
     def on_grid_header_clicked(self, event: Grid.HeaderClicked) -> None:
@@ -109,7 +90,7 @@ class Listing(View):
     def action_sort(self) -> None:
         later = [
             column
-            for column in sorted(self._sort_keys)
+            for column in (self._table.sortable if self._table else [])
             if self._column is None or column > self._column
         ]
         self._column, self._reversed = next(iter(later), None), False
@@ -126,7 +107,7 @@ class Listing(View):
 
     def action_mark(self) -> None:
         if self.row is not None:
-            name, marked = self.shared.ready.ranking.names[self.row], self.shared.marked
+            name, marked = self.shared.ready.names[self.row], self.shared.marked
             self.shared.marked = (
                 [one for one in marked if one != name] if name in marked else [*marked, name][-5:]
             )

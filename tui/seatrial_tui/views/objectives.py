@@ -6,18 +6,15 @@ from typing import Any
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.analysis.ranking import OUT
-from seatrial.errors import InputError
-from seatrial.reporting import displays, wording
-from seatrial.statistics.catalogue import STATISTICS
-from seatrial.statistics.measures import available
-from seatrial.study.document import Edits, free_name, with_objectives_swapped
-from seatrial.study.schema.evaluation import Objective
+from seatrial.api import InputError
+from seatrial.api.display import describe, unit_label
+from seatrial.api.findings import funnel_table
+from seatrial.api.schema import STATISTICS, Edits, Objective, available_statistics, free_name
+from seatrial_tui.dialogs.dialog import Option, Picker
 from seatrial_tui.forms import editing
 from seatrial_tui.forms.fields import Field, fields_of, table_of
-from seatrial_tui.screens.dialog import Option, Picker
-from seatrial_tui.screens.form import Values
-from seatrial_tui.steps.step import switch, tick
+from seatrial_tui.forms.form import Values
+from seatrial_tui.forms.switches import switch, tick
 from seatrial_tui.views.view import View
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.labels import Line, Note
@@ -76,76 +73,36 @@ class ObjectivesView(View):
 
     @property
     def _objectives(self) -> list[Objective]:
-        return self.bench.workspace.study.file.objectives
+        return self.bench.workspace.definition.file.objectives
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action == "add" or bool(self._objectives)
 
     def show(self) -> None:
-        ranking, rows = self.shared.analysis and self.shared.analysis.ranking, []
-        left = ranking.eligible.copy() if ranking else None
-        for objective in self._objectives:
-            count = bar = ""
-            if ranking and left is not None and objective in ranking.objectives:
-                left &= ranking.met[ranking.objectives.index(objective)]
-                count = f"{left.sum():,}"
-                bar = "█" * -(-16 * int(left.sum()) // max(int(ranking.eligible.sum()), 1))
-            rows.append(
-                [
-                    tick(objective.enabled),
-                    objective.name,
-                    STATISTICS[objective.statistic].label
-                    if objective.statistic in STATISTICS
-                    else objective.statistic,
-                    wording.aim(objective),
-                    count,
-                    bar,
-                ]
-            )
+        findings = self.shared.findings
+        sheet = funnel_table(self._objectives, findings)
         self.grid.show_rows(
-            ["on", "objective", "statistic", "aim", "left", ""],
-            rows,
+            ["on", *sheet.header],
+            [
+                [tick(one.enabled), *row]
+                for one, row in zip(self._objectives, sheet.rows, strict=True)
+            ],
             "With no objective, mean catch ranks them. Press a to add one.",
         )
-        if ranking:
-            self._funnel.show(displays.funnel_line(ranking, "→").replace(" | ", " ─ "))
-            self._notes.show("\n".join(ranking.notes))
+        if findings:
+            self._funnel.show(findings.funnel_line("→").replace(" | ", " ─ "))
+            self._notes.show("\n".join(findings.notes()))
         self.on_grid_moved()
 
     def on_grid_moved(self) -> None:
         objective = self._objectives[self.grid.cursor] if self._objectives else None
-        self._meaning.show(wording.describe(objective) if objective else "")
-        ranking = self.shared.analysis and self.shared.analysis.ranking
-        if not ranking or objective not in ranking.objectives or objective is None:
+        self._meaning.show(describe(objective) if objective else "")
+        findings = self.shared.findings
+        if findings and objective and objective in findings.objectives:
+            came = findings.arrivals(objective)
+            self._fallen.show(came.header, came.count, came.line, "No candidate came this far.")
+        else:
             self._fallen.show_rows([], [])
-            return
-        at, unit = ranking.objectives.index(objective), wording.objective_unit(objective)
-        rows = [
-            row
-            for row in ranking.order.tolist()
-            if ranking.eligible[row] and not 0 <= ranking.failed_at[row] < at
-        ]
-        rows.sort(key=lambda row: ranking.failed_at[row] != at)
-
-        def line(number: int) -> list[str]:
-            row = rows[number]
-            fell = ranking.statuses[row] == OUT and ranking.failed_at[row] == at
-            return [
-                ranking.names[row],
-                wording.number(ranking.values[at, row], unit),
-                ranking.verdict(row)
-                if fell
-                else f"rank {ranking.ranks[row]}"
-                if objective.goal
-                else "passes",
-            ]
-
-        self._fallen.show(
-            [f"came to {objective.name}", "value", "outcome"],
-            len(rows),
-            line,
-            "No candidate came this far.",
-        )
 
     def action_switch(self) -> None:
         self.bench.edit(
@@ -163,13 +120,13 @@ class ObjectivesView(View):
     def action_move(self, by: int) -> None:
         at, workspace = self.grid.cursor, self.bench.workspace
         if 0 <= at + by < len(self._objectives) and self.bench.attempt(
-            lambda: workspace.save(with_objectives_swapped(workspace.document.text, at, at + by))
+            lambda: workspace.swap_objectives(at, at + by)
         ):
             self.grid.move_to(at + by)
 
     def action_edit(self) -> None:
         self._form(
-            self.grid.cursor, self.bench.workspace.study.values["objectives"][self.grid.cursor]
+            self.grid.cursor, self.bench.workspace.definition.values["objectives"][self.grid.cursor]
         )
 
     def action_add(self) -> None:
@@ -186,14 +143,15 @@ class ObjectivesView(View):
             )
 
         options = [
-            Option(one.name, one.label, one.about) for one in available(self.bench.workspace.study)
+            Option(one.name, one.label, one.about)
+            for one in available_statistics(self.bench.workspace.definition)
         ]
         self.app.push_screen(
             Picker("What does the objective measure?", ["Statistic", "What it is"], options, chosen)
         )
 
     def _form(self, at: int, entry: dict[str, Any]) -> None:
-        study, statistic = self.bench.workspace.study, STATISTICS[entry["statistic"]]
+        study, statistic = self.bench.workspace.definition, STATISTICS[entry["statistic"]]
         aim = next(
             label for label, key in _AIMS.items() if key in entry or entry.get("goal") == key
         )
@@ -203,7 +161,7 @@ class ObjectivesView(View):
         ]
         threshold = Field(
             "threshold",
-            f"Threshold{wording.unit_label(statistic.unit, study.file.unit)}",
+            f"Threshold{unit_label(statistic.unit, study.file.unit)}",
             entry.get(_AIMS[aim]),
             f"{statistic.about} A share may be typed as 90%.",
         )

@@ -3,171 +3,74 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.analysis import performance as spreads
-from seatrial.analysis.objectives import view_weights
-from seatrial.analysis.summaries import Spread
-from seatrial.reporting import charts
-from seatrial.reporting.wording import heading
-from seatrial.statistics.catalogue import STATISTICS
-from seatrial.statistics.measures import Measure
-from seatrial.study.scenarios import REFERENCE
+from seatrial.api.display import Chart, Measure
+from seatrial.api.findings import Findings
+from seatrial.api.plots import Plots
+from seatrial_tui.dialogs.dialog import Option
 from seatrial_tui.plots import bars
 from seatrial_tui.plots.curves import drawing
 from seatrial_tui.plots.plot import Drawing, Plot
-from seatrial_tui.screens.dialog import Option
-from seatrial_tui.views.view import PERIOD_KEY, SCENARIO_KEY, Analysis, View
+from seatrial_tui.views.view import PERIOD_KEY, SCENARIO_KEY, View
 from seatrial_tui.widgets.labels import Line
-
-_QUILT = ["catch", "aav", "depletion", "p_above_limit", "catch_p05", "final_depletion"]
 
 
 @dataclass(frozen=True)
 class Request:
     """All that a plot depends on, fixed before it goes to the background."""
 
-    analysis: Analysis
+    plots: Plots
     name: str
     marked: list[str]
     scenario: str
-    where: str
     quantity: str
     measures: tuple[Measure, Measure]
     replicate: int
     past_years: int
 
-    @property
-    def rows(self) -> list[int]:
-        ranking = self.analysis.ranking
-        return [row for row in ranking.order.tolist() if ranking.is_judged(row)]
 
-    @property
-    def names(self) -> tuple[list[str], int]:
-        """Those judged, in order, and the chosen one's place among them."""
-        names = [self.analysis.ranking.names[row] for row in self.rows]
-        return names, names.index(self.name) if self.name in names else -1
-
-    @property
-    def title(self) -> str:
-        measure = self.measures[0]
-        return f"{heading(measure, self.analysis.results.study.file.unit)}, years {measure.years}"
-
-
-def _charts(*found: charts.Chart | None) -> Drawing | None:
+def _charts(*found: Chart | None) -> Drawing | None:
     return drawing([chart for chart in found if chart]) if any(found) else None
 
 
 def _worms(ask: Request) -> Drawing | None:
-    return _charts(
-        charts.worm_chart(
-            ask.analysis.results, [ask.name], ask.quantity, ask.scenario, ask.past_years
-        )
-    )
+    return _charts(ask.plots.worms(ask.name, ask.quantity, ask.scenario, ask.past_years))
 
 
 def _overlaid(ask: Request) -> Drawing | None:
-    names = list(dict.fromkeys([ask.name, *(ask.marked or ask.names[0][:3])]))
     return _charts(
-        charts.worm_chart(ask.analysis.results, names, ask.quantity, ask.scenario, ask.past_years)
+        ask.plots.overlay(ask.name, ask.marked, ask.quantity, ask.scenario, ask.past_years)
     )
 
 
 def _by_candidate(ask: Request) -> Drawing | None:
-    spread = spreads.performance(ask.analysis.results, ask.measures[0], ask.scenario)
-    ordered = Spread(*(values[ask.rows] for values in vars(spread).values()))
-    return (
-        bars.intervals(
-            f"{ask.title}, {ask.where}",
-            ask.names[0],
-            ordered,
-            ask.measures[0].statistic.unit,
-            ask.names[1],
-        )
-        if ask.rows
-        else None
-    )
+    found = ask.plots.by_candidate(ask.name, ask.measures[0], ask.scenario)
+    return bars.intervals(found) if found else None
 
 
 def _by_scenario(ask: Request) -> Drawing | None:
-    results = ask.analysis.results
-    names = [REFERENCE, *(one.name for one in results.scenarios)]
-    row = results.names.index(ask.name)
-    table = np.array(
-        [
-            [
-                values[row]
-                for values in vars(spreads.performance(results, ask.measures[0], name)).values()
-            ]
-            for name in names
-        ]
-    )
-    return bars.intervals(
-        f"{ask.name}: {ask.title}",
-        names,
-        Spread(*table.T),
-        ask.measures[0].statistic.unit,
-        names.index(ask.scenario),
-    )
+    return bars.intervals(ask.plots.by_scenario(ask.name, ask.measures[0], ask.scenario))
 
 
 def _trade_off(ask: Request) -> Drawing | None:
-    return _charts(
-        charts.trade_off_chart(
-            ask.analysis.results,
-            ask.analysis.ranking,
-            *ask.measures,
-            ask.scenario,
-            [ask.name, *ask.marked],
-        )
-    )
+    return _charts(ask.plots.trade_off([ask.name, *ask.marked], *ask.measures, ask.scenario))
 
 
 def _kobe(ask: Request) -> Drawing | None:
-    results = ask.analysis.results
-    found = spreads.view_trajectories(results, ask.name, ask.scenario)
-    return found and bars.kobe(
-        f"{ask.name}: Kobe status, {ask.where}",
-        results.study.past_years.stop,
-        spreads.kobe_shares(results, *found),
-    )
+    found = ask.plots.kobe(ask.name, ask.scenario)
+    return bars.kobe(found) if found else None
 
 
 def _quilt(ask: Request) -> Drawing | None:
-    first, ranking = ask.measures[0], ask.analysis.ranking
-    medians = np.array(
-        [
-            spreads.performance(
-                ask.analysis.results, Measure(name, first.first, first.last), ask.scenario
-            ).median
-            for name in _QUILT
-        ]
-    )
-    compared = medians[:, ranking.eligible & ~np.isnan(medians).any(axis=0)]
-    statistics = [STATISTICS[name] for name in _QUILT]
-    return (
-        bars.quilt(
-            f"Years {first.years}, {ask.where}",
-            ask.names[0],
-            statistics,
-            medians[:, ask.rows],
-            compared,
-            ask.names[1],
-        )
-        if compared.size
-        else None
-    )
+    found = ask.plots.quilt(ask.name, (ask.measures[0].first, ask.measures[0].last), ask.scenario)
+    return bars.quilt(found) if found else None
 
 
 def _replicate(ask: Request) -> Drawing | None:
-    results = ask.analysis.results
-    scenario = next(iter(view_weights(results.study, ask.scenario)))
-    return _charts(
-        *charts.replicate_charts(results, ask.name, scenario, ask.replicate % results.replicates)
-    )
+    return _charts(*ask.plots.replicate(ask.name, ask.scenario, ask.replicate))
 
 
 # Each plot, and the actions that bear on it.
@@ -234,7 +137,7 @@ class PlotsView(View, can_focus=True):
         yield from (self._kinds, self._plot)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return self.shared.analysis is not None and action in (
+        return self.shared.findings is not None and action in (
             "turn",
             "step",
             "pick_scenario",
@@ -245,7 +148,7 @@ class PlotsView(View, can_focus=True):
         self.show()
         self.screen.set_focus(self)
 
-    def draw(self, analysis: Analysis) -> None:
+    def draw(self, findings: Findings) -> None:
         shared, make = self.shared, _PLOTS[self._kind][0]
         self._kinds.show(
             Text(" ").join(
@@ -253,11 +156,10 @@ class PlotsView(View, can_focus=True):
             )
         )
         request = Request(
-            analysis,
+            findings.plots,
             shared.candidate,
             shared.marked,
             shared.scenario,
-            shared.where,
             self._quantity,
             (shared.measure(0), shared.measure(1)),
             self._replicate,
@@ -276,19 +178,13 @@ class PlotsView(View, can_focus=True):
         self.show()
 
     def action_step(self, by: int) -> None:
-        ranking = self.shared.ready.ranking
-        order = ranking.order.tolist()
-        self.shared.picked = ranking.names[
-            order[(order.index(ranking.names.index(self.shared.candidate)) + by) % len(order)]
-        ]
+        names, order = self.shared.ready.names, self.shared.ready.order
+        at = order.index(names.index(self.shared.candidate))
+        self.shared.picked = names[order[(at + by) % len(order)]]
         self.show()
 
     def action_pick_quantity(self) -> None:
-        quantities = spreads.yearly_quantities(self.shared.ready.results)
-        options = [
-            Option(one, spreads.QUANTITIES[one.partition(":")[0]][0], one.partition(":")[2])
-            for one in quantities
-        ]
+        options = [Option(*quantity) for quantity in self.shared.ready.plots.quantities()]
         self._pick("What is plotted?", options, lambda chosen: setattr(self, "_quantity", chosen))
 
     def action_pick_second(self) -> None:

@@ -3,14 +3,11 @@
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from seatrial.analysis.ranking import OUT, YARDSTICK
-from seatrial.reporting import charts, displays, exports, wording
-from seatrial.reporting.sheet import Sheet
-from seatrial.study.scenarios import REFERENCE
+from seatrial.api.display import REFERENCE, Chart
+from seatrial.api.findings import Findings
 from seatrial_tui.plots.curves import drawing
 from seatrial_tui.plots.plot import Plot
 from seatrial_tui.views.listing import Listing
-from seatrial_tui.views.view import Analysis
 from seatrial_tui.widgets.labels import Line, Note
 
 MORE_KEY = Binding(
@@ -45,76 +42,36 @@ class RankingView(Listing):
         )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        analysis = self.shared.analysis
-        return bool(
-            analysis
-            and (
-                action != "more"
-                or (
-                    analysis.certainty
-                    and analysis.certainty.replicates_needed
-                    and not analysis.stale
-                )
-            )
-        )
+        findings = self.shared.findings
+        if findings and action == "more":
+            return bool(findings.replicates_needed) and not findings.stale
+        return findings is not None
 
-    def draw(self, analysis: Analysis) -> None:
-        ranking, certainty = analysis.ranking, analysis.certainty
-        sheet = displays.ranking_display(ranking, certainty, analysis.tests, [])
-        keys = {
-            2 + at: -objective.sign * ranking.values[at]
-            for at, objective in enumerate(ranking.objectives)
-        }
-        keys |= {2 + len(keys): -certainty.first} if certainty else {}
-        self._funnel.show(displays.funnel_line(ranking, "→").replace(" | ", " ─ "))
-        self.list_candidates(sheet.header, lambda row: self._cells(analysis, row), keys)
-        self._notes.show("\n".join(sheet.notes))
-
-    def _cells(self, analysis: Analysis, row: int) -> list[str]:
-        """On a narrow screen, the verdict takes the place of the columns that no longer matter."""
-        ranking = analysis.ranking
-        cells = displays.ranking_row(ranking, analysis.certainty, analysis.tests, row)
-        if self.app.size.width >= 110:
-            return cells
-        cells[1] += " !" * bool(ranking.trouble_note(row))
-        if ranking.statuses[row] == OUT:
-            return [*cells[: 3 + ranking.failed_at[row]], ranking.verdict(row)]
-        if ranking.statuses[row] == YARDSTICK:
-            return [*cells[:-3], ranking.verdict(row)]
-        return cells if ranking.is_judged(row) else [*cells[:2], ranking.verdict(row)]
-
-    def sheet(self) -> Sheet:
-        """As in ranking.csv, in the order shown."""
-        analysis = self.shared.ready
-        if analysis.certainty is None:
-            return super().sheet()
-        return exports.ranking_sheet(
-            analysis.ranking, analysis.certainty, analysis.tests, self.rows
-        )
+    def draw(self, findings: Findings) -> None:
+        table = findings.ranking_table(narrow=lambda: self.app.size.width < 110)
+        self._funnel.show(findings.funnel_line("→").replace(" | ", " ─ "))
+        self.list_candidates(table)
+        self._notes.show("\n".join(table.notes))
 
     def chose(self) -> None:
-        analysis, row = self.shared.ready, self.row
+        findings, row = self.shared.ready, self.row
         if row is None:
             return
-        ranking, name = analysis.ranking, analysis.ranking.names[row]
-        note = "; ".join(filter(None, [ranking.verdict(row), ranking.trouble_note(row)]))
-        aims = ", ".join(f"{one.name} {wording.aim(one)}" for one in ranking.objectives)
-        self._detail.show(f"{name}: {note}" if note else aims)
+        name, note = findings.names[row], findings.remarks(row)
+        self._detail.show(f"{name}: {note}" if note else findings.aims())
         self._legend.show("* Pareto set   ? too close to call   ! trouble: move to its line to see")
 
-        def plot(chart: charts.Chart | None) -> None:
+        def plot(chart: Chart | None) -> None:
             self._plot.show(drawing([chart]) if chart else "")
 
         if self.app.size.height >= 32:
             self.bench.compute(
                 "view",
-                lambda: charts.worm_chart(analysis.results, [name], "depletion", REFERENCE),
+                lambda: findings.plots.worms(name, "depletion", REFERENCE),
                 plot,
             )
 
     def action_more(self) -> None:
-        certainty = self.shared.ready.certainty
-        if certainty and self.bench.edit(
-            {("simulation", "replicates"): certainty.replicates_needed}
-        ):
+        needed = self.shared.ready.replicates_needed
+        if needed and self.bench.edit({("simulation", "replicates"): needed}):
             self.bench.action_run()

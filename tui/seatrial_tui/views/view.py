@@ -1,21 +1,15 @@
-"""What the views share: the analysed results, and what the user has chosen to look at."""
+"""What the views share: the findings, and what the user has chosen to look at."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import ClassVar
 
 from textual.binding import Binding
 from textual.containers import Vertical
 
-from seatrial.analysis.certainty import Certainty
-from seatrial.analysis.ranking import Ranking
-from seatrial.analysis.results import Results
-from seatrial.analysis.robustness import TickTest
-from seatrial.reporting.sheet import Sheet
-from seatrial.statistics.measures import Measure, available, parts_of
-from seatrial.study.scenarios import REFERENCE
-from seatrial_tui.screens.dialog import Option, Picker
-from seatrial_tui.screens.workbench import Workbench
+from seatrial.api.display import REFERENCE, Measure, Sheet, view_name
+from seatrial.api.findings import Findings
+from seatrial_tui.bench import Bench
+from seatrial_tui.dialogs.dialog import Option, Picker
 from seatrial_tui.widgets.grid import Grid
 
 SCENARIO_KEY = Binding(
@@ -28,47 +22,36 @@ SCENARIO_KEY = Binding(
 PERIOD_KEY = Binding("d", "next_period", "period", id="period", tooltip="Go on to the next period")
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """Only the background may read `results`; the rest is ready to show."""
-
-    results: Results
-    stale: bool
-    ranking: Ranking
-    certainty: Certainty | None = None
-    tests: list[TickTest] = field(default_factory=list)
-
-
 class Shared:
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: Bench) -> None:
         self.bench = bench
-        self.analysis: Analysis | None = None
+        self.findings: Findings | None = None
         self.picked: str | None = None  # until the user picks a candidate, the best is in view
         self.marked: list[str] = []
         self.scenario, self.period_number = REFERENCE, -1
         self.statistics: list[tuple[str, str | None]] = [("catch", None), ("depletion", None)]
 
-    def take(self, analysis: Analysis | None) -> None:
-        self.analysis = analysis
-        if analysis:
-            names = set(analysis.ranking.names)
+    def take(self, findings: Findings | None) -> None:
+        self.findings = findings
+        if findings:
+            names = set(findings.names)
             self.picked = self.picked if self.picked in names else None
             self.marked = [name for name in self.marked if name in names]
-            if self.scenario not in analysis.results.manifest.scenarios:
+            if self.scenario not in (one.name for one in findings.scenarios):
                 self.scenario = REFERENCE
 
     @property
-    def ready(self) -> Analysis:
-        assert self.analysis
-        return self.analysis
+    def ready(self) -> Findings:
+        assert self.findings
+        return self.findings
 
     @property
     def candidate(self) -> str:
-        return self.picked or self.ready.ranking.names[self.ready.ranking.order[0]]
+        return self.picked or self.ready.best
 
     @property
     def period(self) -> tuple[int, int]:
-        periods = self.ready.results.study.file.periods
+        periods = self.ready.periods
         return periods[self.period_number % len(periods)]
 
     def measure(self, which: int = 0) -> Measure:
@@ -77,7 +60,7 @@ class Shared:
 
     @property
     def where(self) -> str:
-        return "reference set" if self.scenario == REFERENCE else self.scenario
+        return view_name(self.scenario)
 
 
 class View(Vertical):
@@ -93,17 +76,17 @@ class View(Vertical):
         self.display = False
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return self.shared.analysis is not None
+        return self.shared.findings is not None
 
     def enter(self) -> None:
         self.show()
         self.screen.set_focus(self.grid)
 
     def show(self) -> None:
-        if self.shared.analysis:
-            self.draw(self.shared.analysis)
+        if self.shared.findings:
+            self.draw(self.shared.findings)
 
-    def draw(self, analysis: Analysis) -> None:
+    def draw(self, findings: Findings) -> None:
         raise NotImplementedError
 
     def sheet(self) -> Sheet:
@@ -125,7 +108,7 @@ class View(Vertical):
                 one.name,
                 "robustness test" if one.test else ", ".join(one.levels.values()),
             )
-            for one in self.shared.ready.results.scenarios
+            for one in self.shared.ready.scenarios
         ]
         self._pick("Which scenario?", options, lambda name: setattr(self.shared, "scenario", name))
 
@@ -134,11 +117,9 @@ class View(Vertical):
         self.show()
 
     def action_pick_statistic(self, which: int = 0) -> None:
-        study = self.shared.ready.results.study
         options = [
             Option((one.name, part), f"{one.label}{f' of {part}' if part else ''}", one.about)
-            for one in available(study)
-            for part in parts_of(study, one)
+            for one, part in self.shared.ready.statistics()
         ]
         self._pick(
             "Which statistic?",

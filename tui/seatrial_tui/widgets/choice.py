@@ -7,7 +7,7 @@ from textual.binding import Binding
 from textual.message import Message
 from textual.widget import Widget
 
-from seatrial_tui.text import printable
+from seatrial.api.progress import printable
 
 
 class Choice(Widget, can_focus=True):

@@ -13,7 +13,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from seatrial_tui.text import printable
+from seatrial.api.progress import printable
 
 _SAMPLE, _WIDEST = 120, 50
 _NUMERIC = re.compile(r"[-+<>\d.,%?/ex]*")

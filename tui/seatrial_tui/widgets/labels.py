@@ -3,7 +3,7 @@
 from rich.text import Text
 from textual.widgets import Static
 
-from seatrial_tui.text import printable
+from seatrial.api.progress import printable
 
 
 class Note(Static):

@@ -1,7 +1,6 @@
-"""Small pieces of text for the terminal."""
+"""A run's progress in words. Light to import: the app's first screen uses it."""
 
 import re
-from pathlib import Path
 
 from seatrial.runs.folder import Status
 
@@ -15,14 +14,6 @@ def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
-
-
-def short_path(path: Path) -> str:
-    """Relative to the working folder, or to home, where it lies in one."""
-    for root, prefix in ((Path.cwd(), ""), (Path.home(), "~/")):
-        if path.resolve().is_relative_to(root) and root != root.parent:
-            return f"{prefix}{path.resolve().relative_to(root)}"
-    return str(path)
 
 
 def progress_line(status: Status, width: int) -> str:

@@ -8,7 +8,7 @@ from rich.table import Column, Table
 from rich.text import Text
 from textual.screen import Screen
 
-from seatrial_tui.screens.dialog import Page
+from seatrial_tui.dialogs.dialog import Page
 
 _GLOSSARY = {
     "AAV": "Average annual variation: how much the catch changes from year to year.",

@@ -4,7 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from textual import events
 from textual.app import ComposeResult
@@ -13,15 +13,13 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.timer import Timer
 from textual.widgets import Input
 
-from seatrial.errors import InputError, located
+from seatrial.api import InputError, located
+from seatrial_tui.dialogs.dialog import Dialog, text_box
 from seatrial_tui.forms.fields import DEFAULT, Field, written
+from seatrial_tui.frame import Frame
 from seatrial_tui.plots.plot import Drawing, Plot
-from seatrial_tui.screens.dialog import Dialog, text_box
 from seatrial_tui.widgets.choice import Choice
 from seatrial_tui.widgets.labels import Line, Note
-
-if TYPE_CHECKING:
-    from seatrial_tui.app import SeatrialApp
 
 Values = dict[str, Any]
 
@@ -29,6 +27,7 @@ Values = dict[str, Any]
 class Form(Dialog[None]):
     """`check` raises an InputError for bad values. `preview` gets its result, in the background."""
 
+    app: Frame
     AUTO_FOCUS = "Input, Choice"
     BINDINGS = [
         Binding("enter", "submit", "accept", priority=True),
@@ -95,7 +94,7 @@ class Form(Dialog[None]):
         box = self.focused
         if isinstance(box, Input) and self._editors[box].hint == "path" and box.value:
             matches = [
-                name + os.sep * os.path.isdir(name)
+                name + os.sep if os.path.isdir(name) else name
                 for name in glob.glob(f"{glob.escape(os.path.expanduser(box.value))}*")
             ]
             completed = os.path.commonprefix(matches)  # noqa: RUF071 (by letter, as a shell does)
@@ -127,7 +126,7 @@ class Form(Dialog[None]):
             self._sentence.show(
                 self._sentence.text or "Working it out; a model's first fit also compiles it..."
             )
-            cast("SeatrialApp", self.app).quick.submit(
+            self.app.quick.submit(
                 self, "preview", lambda: preview(checked), self._show_preview, self.complain
             )
         return values

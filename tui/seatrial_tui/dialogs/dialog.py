@@ -12,7 +12,7 @@ from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
-from seatrial_tui.text import printable
+from seatrial.api.progress import printable
 from seatrial_tui.widgets.grid import Grid
 from seatrial_tui.widgets.key_bar import KeyBar
 from seatrial_tui.widgets.labels import Note
