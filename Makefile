@@ -3,13 +3,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run test lint laws mutate bench reproduce docs
+.PHONY: run test coverage lint laws mutate bench reproduce docs
 
 run: .venv/installed
 	$(BIN)/seatrial sablefish
 
+TESTS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest $(TESTS)
+
+# Compiled kernels are not traced, so their lines count as missed.
+coverage: .venv/installed-dev
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest $(TESTS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -43,6 +43,8 @@ ACTING = [
     (RUN, "--reference-only"),
     (f"{RUN} --replicates 400 --set procedures.mp.rule.scale=[0.1,0.3,0.5,3,9]", "--screen"),
     *(("rank done", added) for added in ("--csv", "--certainty")),
+    ("export done --to made", "--replicate-statistics csv"),
+    ("export done --to made", "--replicate-trajectories csv"),
     *((TUNE, added) for added in ("--procedure low", "--statistic final_depletion", "--years 4-6")),
     *((TUNE, added) for added in ("--quantile 0.2", "--scenario high", "--target 0.4", "--save")),
     *((TUNE, added) for added in ("--parameter rule.smoothing=0:0.9", "--replicates 5", SET)),

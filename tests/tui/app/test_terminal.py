@@ -16,7 +16,7 @@ import seatrial
 from driver import drive
 from helpers import COMMAND, rule, wait_for, write_study
 from seatrial.api.recent import trust
-from seatrial.runs.folder import read_status
+from seatrial.runs.folder import STOP, is_locked, read_status
 
 WAITING = """
 import os, time
@@ -84,11 +84,27 @@ def test_a_run_outlives_a_hang_up_and_the_next_start_picks_it_up(terminal):
     assert seatrial.Run(RUN).ranking()[0]["rank"] == 1
 
 
-def test_a_run_can_be_cancelled_and_resumed(terminal):
-    terminal.press("r", until="Simulating")
-    terminal.press("x", until="Stopped")
-    Path("go").touch()
-    terminal.press("r", until="The run has finished.")
+def test_a_run_can_be_cancelled_and_resumed():
+    write_study(rule("python", file="mp.py"), mp_py=WAITING)
+    trust(WAITING)
+
+    async def script(user):
+        await user.press("r")
+        await user.until("Simulating")
+        await user.pilot.press("x")
+        # Once asked to stop, the worker does so at the end of its block, however long that takes.
+        await user.until((RUN / STOP).exists)
+        Path("go").touch()
+        await user.until(lambda: not is_locked(RUN))
+        await user.settle()
+        await user.until("Last run: stopped")
+        await user.run()
+
+    try:
+        drive(script, "study/study.toml")
+    finally:
+        Path("go").touch()
+    assert seatrial.Run(RUN).ranking()[0]["rank"] == 1
 
 
 @pytest.mark.parametrize(

@@ -152,7 +152,9 @@ def test_every_command_is_known_to_the_dispatcher():
     ("module", "unwanted"),
     [
         ("seatrial_tui.app", "numba numpy scipy plotext pydantic"),
-        ("seatrial.api.functions", "textual rich typer plotext distributed"),
+        ("seatrial_tui.cli.commands", "numba numpy scipy plotext pydantic textual"),
+        ("seatrial_tui.steps.sequence", "pandas pyarrow jinja2"),
+        ("seatrial.api.functions", "textual rich typer plotext distributed pandas pyarrow jinja2"),
     ],
 )
 def test_imports_stay_light(module, unwanted):
