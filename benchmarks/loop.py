@@ -12,11 +12,12 @@ import numpy as np
 from benchmarks import numpy_loop
 from benchmarks.measuring import REPLICATES, YEARS, Figure, fastest
 from seatrial.api.requests import load, one_candidate
+from seatrial.conditioning.scenario import condition
 from seatrial.model import fishing, step_kernel
 from seatrial.procedures.candidates import study_candidates
-from seatrial.simulation.blocks import block_lanes
+from seatrial.simulation.block import Block
+from seatrial.simulation.block_sizes import block_lanes
 from seatrial.simulation.closed_loop import simulate
-from seatrial.simulation.world import World
 from seatrial.study.study import Study
 
 _NUMPY_LANES = (400, 1_600, 6_400)  # NumPy gets the block size that suits it best
@@ -36,21 +37,20 @@ def _engine(study: Study, count: int) -> Callable[[], object]:
 
 
 def _numpy(study: Study, lanes: int) -> Callable[[], object]:
-    world = World(study, study.scenarios[0], (), range(REPLICATES), lanes // REPLICATES)
+    block = Block(condition(study, study.scenarios[0], range(REPLICATES)), lanes // REPLICATES)
     scales = np.repeat(np.linspace(120, 240, lanes // REPLICATES), REPLICATES)
-    return partial(numpy_loop.project, numpy_loop.Inputs.of(world), scales)
+    return partial(numpy_loop.project, numpy_loop.Inputs.of(block), scales)
 
 
 def _bare_step(study: Study, count: int) -> Callable[[], object]:
     """The kernel alone, on arrays made beforehand, with a catch that reaches no cap."""
-    world = World(study, study.scenarios[0], (), range(REPLICATES), count)
-    start, conditions = world.start(), world.conditions(0)
-    inputs, numbers = conditions.step_inputs, start.population.numbers
-    catch = start.handover.last_catch
-    fleets, gauges = len(inputs.killed), len(inputs.gauges)
-    outputs = np.empty((fleets + gauges + 2, world.lanes)), np.empty_like(numbers), np.empty((0, 0))
+    block = Block(condition(study, study.scenarios[0], range(REPLICATES)), count)
+    conditions, catch = block.conditions[0], block.on_record.last_catch
+    inputs, numbers = conditions.step_inputs, block.population().numbers
+    fleets, sums = len(inputs.partial_f), len(inputs.sum_weights)
+    outputs = np.empty((fleets + sums + 2, block.lanes)), np.empty_like(numbers), np.empty((0, 0))
     arguments = (numbers, *inputs, conditions.layout.older, catch / 2, True, *outputs)
-    room = fishing.step_scratch(len(numbers), fleets, gauges)
+    room = fishing.step_scratch(len(numbers), fleets, sums)
     return lambda: [step_kernel.step(*arguments, *room) for _ in range(YEARS)]
 
 

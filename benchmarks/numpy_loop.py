@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seatrial.numerics.arrays import Floats
-from seatrial.simulation.world import World
+from seatrial.simulation.block import Block
 
 _AGES = np.arange(1.0, 26)
 _LENGTH = 68.2 + (40.7 - 68.2) * np.exp(-0.37 * (_AGES - 1))
@@ -48,19 +48,22 @@ class Inputs:
     survey_errors: Floats
 
     @classmethod
-    def of(cls, world: World) -> "Inputs":
+    def of(cls, block: Block) -> "Inputs":
         """The engine's starting state and draws."""
-        population, survey = world.start().population, world.conditioned.data["indices.survey"]
+        population, survey = (
+            block.population(),
+            block.model.history.data["indices.survey"].calibration,
+        )
         assert survey.catchability is not None
-        deviates = world.streams.normal("indices.survey", world.years)[:, 0]
+        deviates = block.streams.normal("indices.survey", block.years)[:, 0]
         return cls(
             population.numbers.T.copy(),
-            population.parents.spawned[-1][0, 0],
+            population.spawners.spawned[-1][0, 0],
             population.unfished.ssb[0, 0],
             population.unfished.recruits[0, 0],
-            world.models[0].all_stocks["stock"].recruitment.steepness,
+            block.conditions[0].recruitment[0].steepness[0],
             survey.catchability[0],
-            world.recruitment[:, 0],
+            block.recruitment_noise[:, 0],
             np.exp(0.26 * deviates - 0.26**2 / 2),
         )
 

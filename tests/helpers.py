@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from seatrial.conditioning.summary import summarise
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import study_candidates
 from seatrial.runs.review.checks import review
 from seatrial.simulation.closed_loop import simulate
@@ -64,7 +65,7 @@ def values(changes=None):
 
 def small(changes=None, tables=None, code=None):
     parsed = {name: find_table(split_text(text, name)) for name, text in (tables or {}).items()}
-    return assemble(values(changes), "small.toml", None, parsed, code)
+    return assemble(SCHEMA, values(changes), "small.toml", None, parsed, code)
 
 
 def write_study(changes=None, folder="study", **files):
@@ -142,3 +143,11 @@ def baranov(f, numbers, weights=WEIGHT, selectivity=SELECTIVITY, mortality=0.25)
     rates = f * np.array(selectivity)
     total = rates + mortality
     return (np.array(numbers) * rates / total * (1 - np.exp(-total))) @ np.array(weights)
+
+
+def forget_all_work():
+    """Empties the engine's caches, as a new process would have them."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("seatrial.") and "numerics" not in name:
+            for value in vars(module).values():
+                getattr(value, "cache_clear", lambda: None)()

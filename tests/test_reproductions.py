@@ -6,8 +6,9 @@ import pytest
 import seatrial
 from benchmarks import numpy_loop
 from helpers import assert_all_hold, needs_shared
+from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
-from seatrial.simulation.world import World
+from seatrial.simulation.block import Block
 from validation import (
     celtic_cod,
     decisions,
@@ -103,7 +104,7 @@ def test_intervals_cover_the_long_run_value():
 
 def test_engine_agrees_with_the_plain_numpy_loop():
     study = example("sablefish")
-    given = numpy_loop.Inputs.of(World(study, study.scenarios[2], (), range(50), 1))
+    given = numpy_loop.Inputs.of(Block(condition(study, study.scenarios[2], range(50))))
     ssb, catch = numpy_loop.project(given, np.full(50, 180.0))
     ours = project(study, "S3", "data-180", 50)
     np.testing.assert_allclose(ours["ssb"][-1], ssb, rtol=1e-6)

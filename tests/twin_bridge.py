@@ -8,10 +8,12 @@ from unittest import mock
 import numpy as np
 
 from seatrial.conditioning.estimated import estimated_setting
-from seatrial.conditioning.scenario import condition, past_changes
+from seatrial.conditioning.past import condition_past, past_changes
 from seatrial.numerics.streams import Streams
+from seatrial.observation.source import series_of
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.procedures.procedure import Procedure
+from seatrial.procedures.rules.fleet_effort import best_multiples
 from seatrial.simulation import management
 from seatrial.simulation.assumptions import assumptions_of, central_case
 from seatrial.simulation.closed_loop import simulate
@@ -62,7 +64,7 @@ def twin_scenario(study, scenario, replicate):
     source = next((one for one in study.reference_set if one.name == name), None)
     if source and past_changes(source) != past_changes(scenario):
         shared = _inputs(study, source.changes, replicate, None)
-    conditioned = lambda: condition(study, scenario, REPLICATES)  # noqa: E731
+    conditioned = lambda: condition_past(study, scenario, REPLICATES)  # noqa: E731
     return Scenario(_inputs(study, scenario.changes, replicate, conditioned, shared))
 
 
@@ -135,7 +137,7 @@ class EngineRun:
     def _every_source(sources):
         def every(study, *arguments):
             own = sources(study, *arguments)
-            others = [key for key in study.base.series if not key.startswith("indices.")]
+            others = [key for key in series_of(study.base) if not key.startswith("indices.")]
             return list(dict.fromkeys([*own, *others]))
 
         return every
@@ -181,8 +183,8 @@ class DecisionAnswers:
 
     def best_efforts(self):
         candidate = self.run.candidate
-        memo = assumptions_of(self.run.study, candidate.measures).conditions.memo
-        return memo["fleet-effort", candidate.rule.maximise, candidate.rule.most][:, 0]
+        assumptions = assumptions_of(self.run.study, candidate.measures)
+        return best_multiples(assumptions, candidate.rule.maximise, candidate.rule.most)[:, 0]
 
     def assessment(self, seen):
         _, estimate, memory = self.run.decisions[seen.year][seen.unit.number]

@@ -10,13 +10,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic.fields import FieldInfo
 
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.components import QUANTITIES, Component
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limits
 from seatrial.procedures.rules import RULES
 from seatrial.statistics.catalogue import STATISTICS
 from seatrial.study.parameters import Parameters, unit_of
-from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.study_file import StudyFile
 from seatrial.study.schema.values import File
 
@@ -86,7 +86,7 @@ def study_reference() -> Iterator[str]:
     yield (
         'The unit "biomass" is the study\'s own. Both of the first two tables are the top level.\n'
     )
-    met: list[Model] = [StudyFile, ModelSettings]
+    met: list[Model] = [StudyFile, SCHEMA]
     for model in met:  # it grows on the way
         yield from (f"## {_title(model)}\n", _about(model), *_table(model, met))
     assert File in met

@@ -7,9 +7,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
-from seatrial.model.conditions import Conditions
 from seatrial.model.fishing import weigh
 from seatrial.model.state import Population
 from seatrial.procedures.components import Context
@@ -34,12 +33,10 @@ def outcome(period: int, target: float, runs: int, method: int = 2) -> dict[str,
     study = example("celtic-cod", {"procedures": {"one": {"rule": rule}}})
     errors, assess = [], Assessor.assess
 
-    def watched(
-        assessor: Assessor, year: int, population: Population, conditions: Conditions
-    ) -> Abundance:
+    def watched(assessor: Assessor, year: int, population: Population) -> Abundance:
         """The paper's CV is over all years; a run records the estimates of decision years only."""
-        seen = assess(assessor, year, population, conditions)
-        numbers = population.numbers
+        seen = assess(assessor, year, population)
+        numbers, conditions = population.numbers, seen.conditions(year)
         errors.append(
             weigh(conditions.spawning, seen.numbers)[0] / weigh(conditions.spawning, numbers)[0]
         )
@@ -61,7 +58,7 @@ def outcome(period: int, target: float, runs: int, method: int = 2) -> dict[str,
 def equilibria() -> Iterator[Check]:
     study = example("celtic-cod")
     summary = summarise(study, study.scenarios[0])
-    states = condition(study, study.scenarios[0]).equilibria
+    states = condition_past(study, study.scenarios[0]).equilibria
     yield Check("Unfished SSB", summary.ssb0, 117195, 1, 117000)
     at_mbal = states.where("ssb", MBAL)
     yield from checks(
@@ -80,7 +77,9 @@ def equilibria() -> Iterator[Check]:
         within=(0.5, 0.02, 0.002),
         published=(7834, 7.2, 0.25),
     )
-    context = Context(assumptions_of(study, ()), recent=condition(study, study.scenarios[0]).recent)
+    context = Context(
+        assumptions_of(study, ()), recent=condition_past(study, study.scenarios[0]).history.recent
+    )
     forecast = context.forecast(states.where("ssb", 4 * MBAL).numbers, states.unfished.recruits)
     yield from checks(
         "TAC from 4 to 6 MBAL, period",

@@ -9,7 +9,7 @@ import numpy as np
 
 from seatrial.api.requests import load
 from seatrial.procedures.candidates import matching, study_candidates
-from seatrial.simulation.blocks import block_lanes, replicate_slices
+from seatrial.simulation.block_sizes import block_lanes, replicate_slices
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.trajectories import Trajectories, join
 from seatrial.statistics.measures import Measure

@@ -7,10 +7,10 @@ import numpy as np
 
 from seatrial.analysis.tuning import measured, tune
 from seatrial.api.requests import objective_for, one_candidate
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.model.equilibrium import steady_state
-from seatrial.observation.truth import true_values
+from seatrial.observation.source import kind_of
 from seatrial.study.study import Study
 from validation.check import Check, checks, example, project, statistic
 from validation.sablefish import first_estimate
@@ -68,13 +68,13 @@ def _scenarios(study: Study) -> list:
 def smooth_history() -> Iterator[Check]:
     study = example("horse-mackerel")
     summaries = [summarise(study, one) for one in _scenarios(study)]
-    conditioned = condition(study, study.scenarios[0])
+    conditioned = condition_past(study, study.scenarios[0])
     conditions, middle = conditioned.conditions.future, summaries[1]
     lengths, weights = (10.2, 36.79, 47.44), (1.82, 339.4, 799.27)
     yield from checks(
         "Mid-year length at age, cm",
         (0, 5, 10),
-        conditions.curves[0].mid_year_length[::5, 0],
+        conditioned.conditions.curves(study.past_years.stop)[0].mid_year_length[::5, 0],
         lengths,
         within=0.01,
         published=lengths,
@@ -91,9 +91,8 @@ def smooth_history() -> Iterator[Check]:
         steady_state(conditions, conditioned.past.population.unfished, np.full((1, 1), f))
         for f in (middle.f_msy, 0.0)
     )
-    at_msy, unfished = (
-        true_values("indices.cpue", study.base.indices["cpue"], year)[0] for year in states
-    )
+    cpue = conditions.designs["indices.cpue"]
+    at_msy, unfished = (kind_of(cpue).true_value(year, cpue)[0] for year in states)
     yield from checks(
         "MSY level",
         ("spawning", "exploitable"),
@@ -124,7 +123,7 @@ def smooth_history() -> Iterator[Check]:
         within=0.001,
     )
     past = (
-        conditioned.data[key].observed.between(30, 39).mean()[0]
+        conditioned.history.data[key].observed.between(30, 39).mean()[0]
         for key in ("mean_length", "indices.cpue")
     )
     yield from checks(

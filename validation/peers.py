@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from seatrial.conditioning.summary import summarise
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators.production import Schaefer
 from seatrial.procedures.estimators.xsa import Xsa
@@ -66,7 +67,7 @@ def openmse_study(from_numbers: bool) -> Study:
         },
         "simulation": {"years": 20},
     }
-    return assemble(values, "openMSE's case", OPENMSE)
+    return assemble(SCHEMA, values, "openMSE's case", OPENMSE)
 
 
 def openmse() -> Iterator[Check]:

@@ -9,16 +9,14 @@ import numpy as np
 
 from seatrial.analysis.advice import advise
 from seatrial.api.requests import one_candidate
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
-from seatrial.model.allocation import Allocation
 from seatrial.model.fishing import weigh
 from seatrial.numerics.roots import find_root
 from seatrial.procedures.components import Estimate
-from seatrial.procedures.procedure import Procedure
+from seatrial.simulation.closed_loop import block_for
 from seatrial.simulation.management import Management
 from seatrial.simulation.monitoring import Monitoring
-from seatrial.simulation.world import World
 from seatrial.study.study import Study
 from validation.check import SHARED, Check, checks, example, project, statistic
 
@@ -57,7 +55,7 @@ _MARGINAL = ("ca-0.06", "prod-0.06", "data-180")
 def conditioning() -> Iterator[Check]:
     study = example("sablefish")
     found = [summarise(study, scenario) for scenario in study.scenarios[:4]]
-    first, third = (condition(study, study.scenarios[at]) for at in (0, 2))
+    first, third = (condition_past(study, study.scenarios[at]) for at in (0, 2))
     conditions, unfished = first.conditions.future, first.past.population.unfished
     yield from checks(
         "Weight at age, kg",
@@ -193,23 +191,23 @@ def conditioning() -> Iterator[Check]:
     yield from checks(
         "Steepness, if estimated",
         ("exponent free", "exponent 1"),
-        (summarise(free, one).estimates[key] for one in free.scenarios[:2]),
+        (summarise(free, one).history.estimates[key] for one in free.scenarios[:2]),
         (0.4, 0.42),
         within=0.02,
         published=(0.49, 0.56),
     )
 
 
-def first_management(study: Study, name: str) -> tuple[Management, Allocation]:
+def first_management(study: Study, name: str) -> Management:
     """Ready to advise for the first projected year."""
-    candidate, world = one_candidate(study, name), World(study, study.scenarios[0], (), range(2), 1)
-    records, handover = Monitoring(world, study.base.series).records, world.start().handover
-    return Management(study, Procedure([candidate], 2), handover, records, 1), handover.allocation
+    block, procedure = block_for(study, study.scenarios[0], [one_candidate(study, name)], range(2))
+    records = Monitoring(block, procedure, study.base.sources, study.file.management.delay).records
+    return Management.of(study, procedure, block, records)
 
 
 def first_estimate(study: Study, name: str) -> Estimate:
-    management, allocation = first_management(study, name)
-    management.advise(study.past_years.stop, allocation)
+    management, year = first_management(study, name), study.past_years.stop
+    management.advise(year, management.estimate(year))
     decision = management.units[0].decision
     assert decision and not decision.failed.any()
     return decision.estimate

@@ -12,6 +12,7 @@ from seatrial.analysis.ranking import RANKED, rank
 from seatrial.analysis.samples import Samples, Trial
 from seatrial.analysis.screening import losers_by_stage
 from seatrial.numerics.arrays import Singles
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import study_candidates
 from seatrial.statistics.measures import Measure, objective_measures
 from seatrial.study.study import Study, assemble
@@ -174,7 +175,7 @@ def _study(name: str, objectives: list[dict[str, Any]], seed: int = 1) -> Study:
     values = _STOCK | _STUDIES[name]
     values["simulation"] = values["simulation"] | {"seed": seed}
     values["objectives"] = [{"name": str(at), **one} for at, one in enumerate(objectives)]
-    return assemble(values, name, None)
+    return assemble(SCHEMA, values, name, None)
 
 
 def outcomes(name: str, seeds: range) -> dict[tuple[str, int], list[Outcome]]:

@@ -3,13 +3,13 @@
 import typing
 from dataclasses import dataclass
 
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import study_candidates
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limits
 from seatrial.procedures.rules import RULES
 from seatrial.study import keys
 from seatrial.study.parameters import Parameters
-from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.schema.study_file import StudyFile
 
 PARTS = ("estimator", "rule", "limits")
@@ -50,7 +50,7 @@ def keys_under(*models):
     return found
 
 
-MODEL_KEYS = keys_under(ModelSettings)
+MODEL_KEYS = keys_under(SCHEMA)
 FILE_KEYS = keys_under(StudyFile)
 COMPONENT_KEYS = keys_under(*ESTIMATORS.values(), *RULES.values(), Limits)
 
@@ -82,7 +82,7 @@ class Site:
 
     @property
     def in_model(self):
-        return self.path[0] in ModelSettings.model_fields
+        return self.path[0] in SCHEMA.model_fields
 
     def __repr__(self):
         return f"{self.key} ({self.name})"

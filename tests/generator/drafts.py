@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
+from seatrial.observation.kinds import SCHEMA
 from seatrial.study import keys
 from seatrial.study.document import study_text
 from seatrial.study.study import assemble
@@ -76,7 +77,7 @@ class Draft:
 
     def study(self):
         tables = {name: _table(text, name) for name, text in self.texts().items()}
-        return assemble(self.values, f"seed {self.seed}", None, tables, self.code)
+        return assemble(SCHEMA, self.values, f"seed {self.seed}", None, tables, self.code)
 
     def write(self, folder):
         Path(folder).mkdir(parents=True, exist_ok=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from generator.populations import REPLICATES_IN_TABLES, selectivity
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 
 TABLES = ("indices", "surveys_at_age", "age_compositions")
 
@@ -100,14 +100,14 @@ def _truth(draft, replicates):
         else {"simulation.noise": True}
     )
     study = noisy.study()
-    return condition(study, study.scenarios[0], range(replicates))
+    return condition_past(study, study.scenarios[0], range(replicates))
 
 
 def write_down_data(dice, wishes, draft, every_source):
     """Some simulated pasts become real tables, a few with a gap or a column for each replicate."""
     truth = _truth(draft, REPLICATES_IN_TABLES)
     for key, source in sources_of(draft.values).items():
-        observed = truth.data[key].observed
+        observed = truth.history.data[key].observed
         if len(observed.years) < 3 or not (every_source or dice.chance(0.5)):
             continue
         lanes = observed.values.shape[-1] if wishes.uncertainty and dice.chance(0.1) else 1

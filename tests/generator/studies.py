@@ -12,7 +12,7 @@ from hypothesis.errors import UnsatisfiedAssumption
 
 from generator import monitoring, populations, procedures
 from generator.drafts import Dice, Draft, Wishes
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.warnings import warnings_of
 from seatrial.errors import InputError
 from seatrial.runs.review.checks import review
@@ -54,7 +54,7 @@ def _attempt(number, dice, wishes):
     review(study)
     central_case(study)
     for scenario in study.scenarios:
-        conditioned = condition(study, scenario, range(REPLICATES))
+        conditioned = condition_past(study, scenario, range(REPLICATES))
         # A fit with no optimum has no one answer, and a past beyond the cap is no valid history.
         unsettled = not all(solution.converged for solution in conditioned.solutions)
         if unsettled or (conditioned.past.shortfall > 1e-6).any():

@@ -11,17 +11,16 @@ import seatrial
 from comparing import assert_same, assert_same_runs, outcomes, probed, without_changes
 from generator import over_studies
 from generator.populations import REPLICATES_IN_TABLES
-from helpers import exported
-from seatrial.conditioning import scenario as conditioning
+from helpers import exported, forget_all_work
 from seatrial.errors import InputError
 from seatrial.numerics.streams import Streams
+from seatrial.observation.kinds import SCHEMA
 from seatrial.study import distributions, keys
-from seatrial.study.schema.model_settings import ModelSettings
 
 
 def numbers_of(draft, written_only=False):
     """The operating model's numbers by dotted key, but for those that are drawn or estimated."""
-    values = {key: one for key, one in draft.values.items() if key in ModelSettings.model_fields}
+    values = {key: one for key, one in draft.values.items() if key in SCHEMA.model_fields}
     estimated = draft.values["conditioning"].get("estimate", [])
     found = {}
     for path, value in keys.leaves(draft.study().base.model_dump()):
@@ -180,5 +179,5 @@ def test_law_6_history_leaves_no_trace(draft):
         for draft in edits(draft, random.Random(draft.seed)):  # noqa: B020
             accepted(lambda: seatrial.run(draft.write(folder / "study"), folder / "kept", jobs=1))  # noqa: B023
         resumed = exports(draft, "kept")
-        conditioning._kept.clear()
+        forget_all_work()
         assert exports(draft, "fresh") == resumed

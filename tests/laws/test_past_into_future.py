@@ -7,11 +7,9 @@ from hypothesis import assume
 
 from comparing import PROBES, assert_close, outcomes, without_changes
 from generator import over_studies
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.scenario import condition
-from seatrial.model.selectivity_noise import SelectivityWalk
-from seatrial.numerics.streams import Streams
-from seatrial.observation.truth import true_values
-from seatrial.simulation.world import World
+from seatrial.simulation.block import Block
 from seatrial.statistics.measures import Measure
 
 STATUS_QUO = {
@@ -45,7 +43,7 @@ def test_law_11_an_equilibrium_stays_where_it_is(draft):
         not (by_level and draft.past and any(one.get("retention") == 0 for one in fleets.values()))
     )
     study = draft.study()
-    conditioned = condition(study, study.scenarios[0], range(3))
+    conditioned = condition_past(study, study.scenarios[0], range(3))
     start = conditioned.past.start
     for label, found in outcomes(draft).items():
         assert_close(found["ssb"], start.ssb.sum(axis=0), (label, "ssb"))
@@ -79,20 +77,24 @@ def test_law_11_fleets_carry_on_from_the_recent_past(draft):
     draft = unordered(draft)
     limited = {"rule": {"type": "constant-catch", "catch": 1}, "limits": {"max_change": 0.25}}
     study = draft.changed({"procedures.limited": limited}).study()
-    conditioned = condition(study, study.scenarios[0], range(3))
+    conditioned = condition_past(study, study.scenarios[0], range(3))
     found = {
         name: one
         for (_, name), one in outcomes(draft.changed({"procedures.limited": limited})).items()
     }
     fished = [year for year in conditioned.past.years if year.catch.any()]
-    world = World(study, study.scenarios[0], (), range(3), 1)
-    assert_close(world.conditions(0).killed, fished[-1].conditions.killed, "F for a unit of effort")
+    model = condition(study, study.scenarios[0], range(3))
+    assert_close(
+        model.conditions[model.years.start].partial_f,
+        fished[-1].conditions.partial_f,
+        "F for a unit of effort",
+    )
     # A fleet that was closed within the recent years goes back to its last effort.
     efforts = np.array([year.effort[:, 0] for year in fished[-study.base.history.recent_years :]])
     last_efforts = [own[own > 0][-1] if own.any() else 0 for own in efforts.T]
     assert_close(found["effort"]["effort"][:, 0], sum(last_efforts), "effort")
 
-    reported = conditioned.reported_catch
+    reported = conditioned.history.reported_catch
     last, hidden = reported[-1].sum(axis=0), 1 + study.base.implementation.unreported
     assert_close(found["catch"]["tac"], last, "the last TAC")
     assert_close(found["limited"]["tac"][0], np.where(last > 0, 0.75 * last, 1), "the limit")
@@ -108,12 +110,10 @@ def test_law_11_fleets_carry_on_from_the_recent_past(draft):
 def test_law_11_an_index_carries_on_at_its_recent_level(draft):
     """Whether the model fits the real values, or they stray from it by a third in the end."""
     draft = unordered(draft).changed({"history.recent_years": 4})
-    study = draft.study()
-    past = condition(study, study.scenarios[0]).past
     assume(draft.values["conditioning"]["type"] != "fit")
     index = {"sigma": 0.4, "hyperstability": 0.8, "timing": 0.3}
-    source = draft.changed({"indices.new": index}).study().base.indices["new"]
-    truth = np.array([true_values("new", source, year)[0] for year in past.years]) ** 0.8
+    ruled = draft.changed({"indices.new": index | {"first_year": draft.past.start}}).study()
+    truth = condition_past(ruled, ruled.scenarios[0]).history.data["indices.new"].expected[:, 0]
     for straying in (1.0, 1.35):
         ratios = np.full(len(truth), 0.07)
         ratios[-5:] *= straying
@@ -149,34 +149,34 @@ def test_law_12_noise_leaves_the_mean_as_it_is(draft):
     )
     draft = draft.changed({"implementation.sigma": 0.3, "catch_reports.sigma": 0.4})
     study = draft.study()
-    world = World(study, study.scenarios[0], (), range(MANY), 1)
+    model = condition(study, study.scenarios[0], range(MANY))
     (found,) = outcomes(draft, range(MANY)).values()
-    past = world.conditioned.past
-    assert world.recruitment[-1].std() > 0.05
-    assert_mean_one(world.recruitment, "recruitment")
-    assert_mean_one(np.array(world.reporting), "catch reports")
+    past = model.history
+    assert model.recruitment_noise[-1].std() > 0.05
+    assert_mean_one(model.recruitment_noise, "recruitment")
+    assert_mean_one(model.implementation.reporting, "catch reports")
     wanted = found["effort"] / (1 - found["shortfall"])  # before the cap on F cuts the tail
-    assert_mean_one(wanted / (1.1 * world.conditioned.recent.effort.sum(axis=0)), "implementation")
-    usual = world.conditions(0)
-    varied = SelectivityWalk(Streams(1, np.arange(MANY)), {}).vary(usual, 2000)
+    assert_mean_one(wanted / (1.1 * past.recent.effort.sum(axis=0)), "implementation")
+    varied = model.conditions[model.years.start]
+    usual = varied.usual
     assert_mean_one(
-        varied.killed[usual.killed[..., 0] > 0] / usual.killed[usual.killed[..., 0] > 0],
+        varied.partial_f[usual.partial_f[..., 0] > 0]
+        / usual.partial_f[usual.partial_f[..., 0] > 0],
         "selectivity",
     )
     random_past = draft.values["conditioning"].get("past") == "random"
     for key, source in study.base.sources.items():
         if key.startswith(("indices", "surveys", "catch_at_age")):
             level = 1.0 if getattr(source, "bias_correction", True) else np.exp(source.sigma**2 / 2)
-            data, sampler = world.conditioned.data[key], world.sampler(key)
-            year = world.years[-1]
+            data, sampler = past.data[key], Block(model).sampler(key)
+            year = model.years[-1]
             latest = past.latest if past.latest.numbers.shape[1] == MANY else None
             with np.errstate(invalid="ignore"):
                 if random_past and len(data.observed.years):
                     assert_mean_one(data.observed.values / data.expected, f"past {key}", level)
                 if latest:
-                    assert_mean_one(
-                        sampler.observe(year, latest) / sampler.expected(year, latest), key, level
-                    )
+                    observed = source.observe(sampler, year, latest)
+                    assert_mean_one(observed / source.expected(sampler, year, latest), key, level)
     if (
         "cpue" in found.yearly
         and (index := next(iter(study.base.indices.values()))).bias_correction
@@ -194,10 +194,12 @@ def test_law_12_a_fit_centres_its_recruits_as_the_future_does(draft):
         }
     )
     study = draft.study()
-    (solution,) = condition(study, study.scenarios[0]).solutions
+    (solution,) = condition_past(study, study.scenarios[0]).solutions
     assume(solution.converged)
     logs = solution.parameters[1:]
     deviations = logs + solution.corrections
     # Lognormal factors have mean one when their logs lie half their variance below zero.
     assert_close(solution.corrections.mean(), deviations.var() / 2, "the correction", 1e-2)
-    assert_mean_one(World(study, study.scenarios[0], (), range(MANY), 1).recruitment, "the future")
+    assert_mean_one(
+        condition(study, study.scenarios[0], range(MANY)).recruitment_noise, "the future"
+    )

@@ -9,7 +9,7 @@ from comparing import EXACT, PROBES, assert_close, assert_same_runs, outcomes, w
 from generator import over_studies
 from generator.monitoring import sources_of
 from seatrial.analysis.advice import advise
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import study_candidates
@@ -48,7 +48,7 @@ def assert_hits(draft, start, achieved, wanted):
         f"effort:{key.split('.')[1]}" for key, new in entry["measures"].items() if new == 1000
     ]
     study = draft.study()
-    recent = condition(study, study.scenarios[0]).recent
+    recent = condition_past(study, study.scenarios[0]).history.recent
     retired = [
         f"effort:{name}"
         for name, effort in zip(study.base.fleets, recent.effort, strict=True)
@@ -110,7 +110,7 @@ def test_law_8_exact_numbers_get_their_f_at_any_depletion(draft):
     study = draft.study()
     try:
         for scenario in study.scenarios:
-            condition(study, scenario)
+            condition_past(study, scenario)
     except InputError as error:
         assume("cannot be reached" not in str(error))
     assert_hits(
@@ -168,7 +168,10 @@ def test_law_9_conditioning_moves_only_what_it_solves_for(draft):
         {"procedures": {"none": {"rule": {"type": "constant-effort", "multiple": 0}}}}
     )
     study, fleets = draft.study(), draft.values["fleets"]
-    past, summary = condition(study, study.scenarios[0]).past, summarise(study, study.scenarios[0])
+    past, summary = (
+        condition_past(study, study.scenarios[0]).past,
+        summarise(study, study.scenarios[0]),
+    )
     (unfished,) = outcomes(draft).values()
     assert_close(unfished["ssb"][-1], summary.ssb0, "SSB0 is where an unfished stock ends up")
     assert_close(
@@ -200,10 +203,10 @@ def test_law_9_a_fit_recovers_the_stock_that_made_its_data(draft):
         source.pop("history", None)
         source.update(first_year=draft.past.start, every=1)
     truth = draft.changed({"conditioning": {"type": "equilibrium"}}).study()
-    made = condition(truth, truth.scenarios[0])
+    made = condition_past(truth, truth.scenarios[0])
     assume(made.past.shortfall.max() < 1e-6)  # or the tables would not hold its catches
     for key, source in sources_of(draft.values).items():
-        data = made.data[key].observed
+        data = made.history.data[key].observed
         rows = [
             (year, age, value)
             for year, values in zip(data.years.tolist(), data.values[..., 0], strict=True)
@@ -215,7 +218,7 @@ def test_law_9_a_fit_recovers_the_stock_that_made_its_data(draft):
     for stock in draft.stocks.values():
         stock["recruitment"].pop("ssb0", None)
     study = draft.study()
-    fitted = condition(study, study.scenarios[0])
+    fitted = condition_past(study, study.scenarios[0])
     assert_close(fitted.reference.ssb0, made.reference.ssb0, "SSB0", 1e-3)
     for found, expected in zip(fitted.past.years, made.past.years, strict=True):
         assert_close(found.numbers, expected.numbers, "numbers", 1e-3)
@@ -305,7 +308,7 @@ def test_law_10_real_advice_is_the_closed_loops_decision_on_the_same_data(draft)
             entry |= {"rule": {"type": "constant-effort", "multiple": 0.3}}
             entry |= {"limits": {"max_change": 0.1}}
     study, found = draft.study(), outcomes(draft)
-    recent = condition(study, study.scenarios[0]).recent.effort[:, 0]
+    recent = condition_past(study, study.scenarios[0]).history.recent.effort[:, 0]
     for candidate in study_candidates(study):
         run, workings = found["base", candidate.name], advise(study, candidate)
         assert workings[0].year == draft.past.stop + delay

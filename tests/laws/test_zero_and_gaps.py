@@ -8,7 +8,7 @@ from hypothesis import assume
 
 from comparing import assert_close, outcomes, without_changes
 from generator import over_studies
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.procedures.candidates import sources, study_candidates
 from seatrial.statistics.measures import Measure
 
@@ -98,7 +98,9 @@ def test_law_14_spans_go_by_the_calendar(draft):
         }
     )
     study = draft.study()
-    past = condition(study, study.scenarios[0], range(3)).data["indices.gappy"].observed
+    past = (
+        condition_past(study, study.scenarios[0], range(3)).history.data["indices.gappy"].observed
+    )
     for (_, name), found in outcomes(draft).items():
         values = dict(zip(past.years.tolist(), past.values[:, 0], strict=True))
         values |= {

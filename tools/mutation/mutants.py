@@ -22,7 +22,7 @@ SCIENCE = (
     "analysis/performance.py",
 )
 # These give words, or share out the work, and no number.
-_NOT_SCIENCE = {"warnings.py", "cautions.py", "idle.py", "candidates.py", "blocks.py"}
+_NOT_SCIENCE = {"warnings.py", "cautions.py", "idle.py", "candidates.py", "block_sizes.py"}
 
 _OPPOSITE: dict[type, type] = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult},

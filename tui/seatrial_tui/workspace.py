@@ -11,6 +11,7 @@ from pathlib import Path
 from seatrial.analysis.results import Results
 from seatrial.api import launch, recent
 from seatrial.errors import InputError
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import study_candidates
 from seatrial.runs import folder as folders
 from seatrial.runs.manifest import Manifest, load_manifest, plan_manifest
@@ -61,7 +62,11 @@ class Workspace:
         """`fresh` reads the tables and code again."""
         at_hand = () if fresh else (self.study.data.tables, self.study.code)
         study = assemble(
-            loading.parse_study(text, self.path.name), self.path.name, self.path.parent, *at_hand
+            SCHEMA,
+            loading.parse_study(text, self.path.name),
+            self.path.name,
+            self.path.parent,
+            *at_hand,
         )
         study_candidates(study)
         objective_measures(study)

@@ -10,24 +10,28 @@ from seatrial.analysis.objectives import view_weights
 from seatrial.analysis.summaries import pooled_quantiles
 from seatrial.errors import InputError, located
 from seatrial.numerics.arrays import Floats, spread, stack
-from seatrial.observation.real_data import real_series, yearly_values
+from seatrial.observation.kinds.mean_length import ABOVE_LC
+from seatrial.observation.real_data import yearly_values
 from seatrial.observation.records import Record
+from seatrial.observation.source import series_of
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.observations import Series
 from seatrial.procedures.procedure import Procedure
 from seatrial.simulation.assumptions import (
+    AS_WRITTEN,
     as_written,
     assumptions_of,
-    brought_up_to,
     central_case,
     central_study,
+    written_series,
 )
-from seatrial.simulation.closed_loop import simulate
+from seatrial.simulation.closed_loop import block_for, simulate
+from seatrial.simulation.fishery import Fishery
+from seatrial.simulation.ledger import CatchReport
 from seatrial.simulation.management import Management, Unit, read_sources
+from seatrial.simulation.stock import Stock
 from seatrial.simulation.trajectories import observed_keys
-from seatrial.simulation.world import World
-from seatrial.study.scenarios import Scenario
-from seatrial.study.schema.model_settings import ABOVE_LC
+from seatrial.study.drawn import Drawn
 from seatrial.study.study import Study
 from seatrial.study.tables.panel import Panel
 
@@ -57,22 +61,21 @@ def _real_catches(study: Study) -> Floats:
         last = max(last, *np.array(panel.years)[~np.isnan(panel.values[:, 0, 0])].tolist())
     added, known = range(past.stop, last + 1), central_case(study)
     rows = []
-    for (name, fleet), recent in zip(fleets.items(), known.recent.catch, strict=True):
+    for (name, fleet), recent in zip(fleets.items(), known.history.recent.catch, strict=True):
         if added and not fleet.catch and recent.any():
             raise InputError(
                 f"fleets.{name}: its catch of {added[0]} is not known. Give it a `catch`."
             )
         none = np.zeros((len(added), 1))
-        rows.append(yearly_values(data, fleet.catch, added, _FIRST) if fleet.catch else none)
-    return np.concatenate([known.reported_catch, stack(rows).transpose(1, 0, 2)])
+        rows.append(yearly_values(data, Drawn(fleet.catch), added, _FIRST) if fleet.catch else none)
+    return np.concatenate([known.history.reported_catch, stack(rows).transpose(1, 0, 2)])
 
 
 def _series(study: Study, key: str) -> Series:
     """A source without real data has the simulated past, free of noise."""
-    if study.base.series[key].history:
-        written = as_written(study)
-        return real_series(written.data, key, written.future, range(study.past_years.start, 10**6))
-    return central_case(study).data[key].observed
+    if series_of(study.base)[key].history:
+        return written_series(study, key, range(study.past_years.start, 10**6))
+    return central_case(study).history.data[key].observed
 
 
 def _due(study: Study, keys: Iterable[str]) -> dict[str, int]:
@@ -108,45 +111,13 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         added = _real_catches(study)[len(past) :]
         last_catch, due = past.stop + len(added) - 1, _due(study, keys)
         final = _year_of_decision(study, due, last_catch) + cycle.delay
-        world = World(
-            central_study(study), Scenario("as written"), candidate.measures, range(_LANES), 1
-        )
-        start = world.start(candidate.forecasts_effort)
-        handover = start.handover
-        allocation = world.allocation(world.unchanged_future, handover.recent)
-        records = {key: Record(_series(study, key), 0, _LANES) for key in keys}
-        management = Management(study, procedure, handover, records, final - past.stop + 1)
-        for unit in management.units:
-            unit.context.explaining = True
-        adopted = assumptions_of(study, candidate.measures)
         biology = study.data.yearly_biology(study.base) if candidate.forecasts else []
-        for step, year in enumerate(range(past.stop, final + 1)):
-            known = min([year - cycle.delay - 1, *(panel.years[-1] for panel in biology)])
-            if biology and known >= past.stop:
-                assumptions = brought_up_to(adopted, known)
-                for unit in management.units:
-                    unit.context.assumptions = assumptions
-            if year == final and last_tac is not None:
-                management.replace_last_tac(spread(last_tac, _LANES))
-            limits_before = [unit.last.limit for unit in management.units]
-            orders = management.advise(year, allocation)
-            if step < len(added):
-                catch = spread(added[step], *handover.last_catch.shape)
-                management.report(year, catch, catch.sum(axis=0))
-            if candidate.sets_effort and management.is_agreed(year):
-                # No table holds the effort that took an agreed catch, so the model gives it.
-                orders = world.implemented(0, orders, False)
-                if step < len(added):
-                    hidden = 1 + study.base.implementation.unreported
-                    orders = allocation.of_catches(hidden * catch)
-                start.population.recruit(world.unchanged_future, np.ones_like(world.recruitment[0]))
-                fished = start.population.step(world.unchanged_future, orders)
-                management.note_effort(world.before_error(0, fished.effort))
+        management, limits_before = _replay(study, candidate, added, biology, final, last_tac)
     warnings = [
         f"{'mean_length' if key == ABOVE_LC else key} has no real data; "
         "its simulated past was used."
         for key in sorted(keys)
-        if not study.base.series[key].history
+        if not series_of(study.base)[key].history
     ]
     if last_tac is None and not candidate.sets_effort:
         if final > past.stop + len(cycle.agreed_catches):
@@ -157,10 +128,52 @@ def advise(study: Study, candidate: Candidate, last_tac: float | None = None) ->
         warnings.append("The effort that took the agreed catches is the operating model's.")
     warnings += _unread_rows(study, biology, due, last_catch)
     by_effort = management.limits_effort(final)
+    cure = f" Give --last-tac{', or the fleets a `share`' if candidate.entry.units else ''}."
     return [
-        _working(unit, before, final, by_effort, candidate, list(warnings))
+        working_of(unit, before, final, by_effort, candidate, list(warnings), cure)
         for unit, before in zip(management.units, limits_before, strict=True)
     ]
+
+
+def _replay(
+    study: Study,
+    candidate: Candidate,
+    added: Floats,  # [year, fleet, 1]: real catches since the past
+    biology: list[Panel],
+    final: int,
+    last_tac: float | None,
+) -> tuple[Management, list[Floats]]:
+    """Management as it stands after advising for the `final` year, and its limits before that."""
+    block, procedure = block_for(central_study(study), AS_WRITTEN, [candidate], range(_LANES))
+    years, delay = range(block.years.start, final + 1), study.file.management.delay
+    records = {
+        key: Record(_series(study, key), 0, _LANES) for key in read_sources(study, procedure)
+    }
+    allocation = block.allocations[0]
+    management = Management(study, procedure, block.on_record, records, [allocation] * len(years))
+    stock, fishery = Stock(block), Fishery(block)
+    for step, year in enumerate(years):
+        known = min([year - delay - 1, *(panel.years[-1] for panel in biology)])
+        for unit in management.units:
+            unit.context.explaining = True
+            if biology and known >= years.start:
+                unit.context.assumptions = assumptions_of(study, candidate.measures, known)
+        if year == final and last_tac is not None:
+            management.replace_last_tac(spread(last_tac, _LANES))
+        limits_before = [unit.last.limit for unit in management.units]
+        targets = fishery.implement(years.start, management.advise(year, management.estimate(year)))
+        if step < len(added):
+            catch = spread(added[step], *block.on_record.last_catch.shape)
+            management.take_report(year, CatchReport(catch, catch.sum(axis=0)))
+            targets = allocation.of_catches((1 + study.base.implementation.unreported) * catch)
+        if candidate.sets_effort and management.is_agreed(year):
+            # No table holds the effort that took an agreed catch, so the model gives it. As
+            # written, and without noise, every projected year has the conditions of the first.
+            stock.recruit(years.start)
+            fished = stock.fish(years.start, targets)
+            stock.age_and_move(fished)
+            management.note_effort(fishery.report(years.start, fished))
+    return management, limits_before
 
 
 def _has_catches(study: Study) -> bool:
@@ -185,14 +198,16 @@ def _unread_rows(study: Study, biology: list[Panel], due: dict[str, int], last: 
     return found
 
 
-def _working(
+def working_of(
     unit: Unit,
     before: Floats,
     year: int,
     by_effort: bool,
     candidate: Candidate,
     warnings: list[str],
+    cure: str = "",  # for a fishery that is locked shut
 ) -> Working:
+    """Of the first lane."""
     decision, steps = unit.decision, {}
     if decision is None:
         warnings.append(
@@ -202,7 +217,7 @@ def _working(
         between: dict[str, Floats | float] = {}
         if by_effort:
             between["Last multiple of effort"] = before
-        elif np.any(unit.context.part != 1):
+        elif np.atleast_1d(unit.context.part)[0] != 1:
             between = {"This unit's part of it": unit.context.part, "This unit's last TAC": before}
         steps = {
             "Last TAC, catch or effort": unit.context.previous,
@@ -217,11 +232,8 @@ def _working(
                 "The fit FAILED or data are lacking, so the fallback applies: "
                 f"{candidate.entry.on_failure}."
             )
-        if np.any(decision.locked):
-            warnings.append(
-                "The fishery is shut, and this procedure cannot open it. Give --last-tac"
-                + (", or the fleets a `share`." if candidate.entry.units else ".")
-            )
+        if np.any(np.atleast_1d(decision.locked)[..., 0]):
+            warnings.append(f"The fishery is shut, and this procedure cannot open it.{cure}")
 
     def first_lane(values: Floats | float) -> list[float]:
         return [float(value) for value in np.atleast_2d(values)[:, 0]]

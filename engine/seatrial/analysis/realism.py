@@ -8,8 +8,7 @@ from seatrial.analysis.objectives import view_weights
 from seatrial.analysis.results import Results
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Floats, Integers, ratio
-from seatrial.observation.real_data import real_series
-from seatrial.simulation.assumptions import as_written
+from seatrial.simulation.assumptions import written_series
 from seatrial.simulation.trajectories import observed_keys
 
 
@@ -48,8 +47,7 @@ def compare_scatter(results: Results, name: str) -> list[Scatter]:
         seen = np.flatnonzero(~np.isnan(simulated).all(axis=1))
         if not study.base.sources[key].history or len(seen) < 5:
             continue
-        written = as_written(study)
-        real = real_series(written.data, key, written.future, study.past_years).latest(len(seen))
+        real = written_series(study, key, study.past_years).latest(len(seen))
         if len(real.years) < 5:
             continue
         seen = seen[: len(real.years)]

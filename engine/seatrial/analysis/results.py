@@ -10,10 +10,10 @@ from seatrial.analysis.samples import Samples, Trial, by_candidate
 from seatrial.conditioning.summary import Summary, grouped_warnings
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Flags, Integers, Singles
+from seatrial.procedures.candidates import candidates_by_name
 from seatrial.runs.chunks import Chunk, DamagedChunkError, chunk_files
 from seatrial.runs.folder import ERRORS, SCENARIOS
 from seatrial.runs.manifest import Manifest, load_manifest
-from seatrial.runs.tasks import candidates_by_name
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.trajectories import Trajectories, join
 from seatrial.statistics.catalogue import TROUBLES

@@ -6,7 +6,7 @@ import numpy as np
 
 from seatrial.numerics.arrays import Flags, Singles
 from seatrial.procedures.candidates import Candidate
-from seatrial.simulation.blocks import batches, block_lanes, by_structure, replicate_slices
+from seatrial.simulation.block_sizes import batches, block_lanes, by_structure, replicate_slices
 from seatrial.simulation.closed_loop import simulate
 from seatrial.statistics.measures import Measure, quantities
 from seatrial.study.study import Study

@@ -8,6 +8,7 @@ from seatrial.analysis import advice, tuning
 from seatrial.analysis.ranking import rank
 from seatrial.analysis.results import Results
 from seatrial.errors import InputError, located, require_known
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import Candidate, matching, study_candidates
 from seatrial.procedures.idle import idle_in
 from seatrial.runs.folder import MANIFEST
@@ -44,7 +45,7 @@ def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path
     for key, value in (settings or {}).items():
         with located(label), located(key):
             values = keys.with_value(values, keys.split(key), value)
-    return path, assemble(values, label, path.parent)
+    return path, assemble(SCHEMA, values, label, path.parent)
 
 
 def prepare(

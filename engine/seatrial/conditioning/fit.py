@@ -10,19 +10,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from seatrial.conditioning.by_year import ConditionsByYear
 from seatrial.conditioning.estimated import estimated_setting
 from seatrial.conditioning.history import Past, past_fishery, run_past, unfished_state
-from seatrial.conditioning.likelihood import Term, data_term, fitted_series
+from seatrial.conditioning.likelihood import data_term, fitted_series
+from seatrial.conditioning.unfished import unfished_ssb_per_recruit
 from seatrial.errors import InputError
-from seatrial.model import lanes as lane_values
-from seatrial.model.conditions import ConditionsByYear
 from seatrial.model.recruitment import Unfished
-from seatrial.model.reference_points import unfished_ssb_per_recruit
 from seatrial.numerics.arrays import Floats, Integers, ratio
 from seatrial.numerics.streams import Deviate, Streams
-from seatrial.observation.residuals import innovations
+from seatrial.observation.residuals import Term, innovations
 from seatrial.study import keys
 from seatrial.study.data import Data
+from seatrial.study.drawn import Drawn
 from seatrial.study.schema.conditioning import Fit
 from seatrial.study.schema.model_settings import ModelSettings
 
@@ -50,12 +50,10 @@ class Solution:
 def _with_estimates(
     conditions: ConditionsByYear, estimates: Mapping[str, Floats]
 ) -> ConditionsByYear:
-    model = conditions.model
+    drawn = conditions.drawn
     for key, values in estimates.items():
-        model = lane_values.replace(model, keys.split(key), values)
-    return (
-        ConditionsByYear(model, conditions.data, conditions.replicates) if estimates else conditions
-    )
+        drawn = drawn.with_numbers(keys.split(key), values)
+    return replace(conditions, drawn=drawn) if estimates else conditions
 
 
 def _past_of(conditions: ConditionsByYear, log_ssb0: Floats, logs: Floats) -> Past:
@@ -73,7 +71,7 @@ class Problem:
 
     def __init__(self, model: ModelSettings, method: Fit, data: Data, replicate: int) -> None:
         self.method = method
-        self.conditions = ConditionsByYear(model, data, np.array([replicate]))
+        self.conditions = ConditionsByYear(Drawn(model), data, np.array([replicate]))
         self.settings = {key: estimated_setting(model, key) for key in method.estimate}
         self.curve = next(iter(model.all_stocks.values())).recruitment
         varying = method.recruitment_deviations and self.curve.sigma > 0

@@ -1,21 +1,21 @@
-"""Taking a population through the past years."""
+"""Taking a population through the past years (docs/model.md, "Conditioning")."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from seatrial.conditioning.by_year import ConditionsByYear
 from seatrial.errors import located
 from seatrial.model.allocation import FleetTargets
-from seatrial.model.conditions import ConditionsByYear
 from seatrial.model.equilibrium import steady_state
-from seatrial.model.fishing import Year
+from seatrial.model.fishing import FishedYear
 from seatrial.model.recruitment import Unfished
 from seatrial.model.selectivity_noise import SelectivityWalk
-from seatrial.model.spawners import Spawners
-from seatrial.model.state import Population
+from seatrial.model.state import Population, settled
 from seatrial.numerics.arrays import TINY, Flags, Floats, Integers, ratio, spread, stack
 from seatrial.numerics.streams import Deviate, Streams
 from seatrial.observation.real_data import yearly_values
+from seatrial.observation.residuals import standardised
 from seatrial.study.schema.values import File
 
 
@@ -33,29 +33,34 @@ class Fishery:
 
 
 def past_fishery(conditions: ConditionsByYear) -> Fishery:
-    model, past, rows = conditions.model, conditions.past, []
-    for name, fleet in model.fleets.items():
-        key, given = ("catch", fleet.catch) if fleet.effort is None else ("effort", fleet.effort)
+    past, rows = conditions.past, []
+    for name, fleet in conditions.drawn.each("fleets").items():
+        key = "catch" if fleet.written.effort is None else "effort"
+        given = fleet.part(key)
         with located(f"fleets.{name}.{key}"):
-            if isinstance(given, File):
+            if isinstance(given.written, File):
                 row = yearly_values(conditions.data, given, past, conditions.replicates)
             else:
-                row = np.ones((len(past), 1)) * (0.0 if given is None else given)
-        rows.append(row * (1 + model.implementation.past_unreported) if key == "catch" else row)
-    by_effort = np.array([[fleet.effort is not None] for fleet in model.fleets.values()])
+                row = np.ones((len(past), 1)) * (0.0 if given.written is None else given.numbers())
+        rows.append(row * (1 + conditions.unreported) if key == "catch" else row)
+    fleets = conditions.settings.fleets.values()
+    by_effort = np.array([[fleet.effort is not None] for fleet in fleets])
     return Fishery(stack(rows).transpose(1, 0, 2), by_effort)
 
 
 @dataclass
 class Past:
     conditions: ConditionsByYear
-    start: Year  # the state that held before the first year
-    years: list[Year]
+    start: FishedYear  # the state that held before the first year
+    years: list[FishedYear]
     population: Population  # at the start of the projection
     shortfall: Floats  # [year, fleet, lane]: share of the catch or effort that the cap cut off
     recruitment: list[Deviate]  # by stock: that of the last year class that is already there
     selectivity_deviates: dict[str, Floats] = field(default_factory=dict)
     given_over_curve: list[Floats] = field(default_factory=list)  # recruits, where they were given
+
+    def fished(self, year: int) -> FishedYear:
+        return self.years[year - self.conditions.past.start]
 
     @property
     def fell_short(self) -> Flags:
@@ -63,25 +68,19 @@ class Past:
         return self.shortfall > 1e-4
 
     @property
-    def latest(self) -> Year:
+    def latest(self) -> FishedYear:
         """The last past year, or the state before the first."""
         return self.years[-1] if self.years else self.start
 
 
-def settled(year: Year, unfished: Unfished) -> Population:
-    """A population that has long been in the state `year`."""
-    memory = max(1, *(ages.start for ages in year.conditions.layout.ages))
-    return Population(year.numbers.copy(), Spawners(unfished, [year.ssb] * memory), recruited=True)
-
-
-def unfished_state(conditions: ConditionsByYear, unfished: Unfished) -> Year:
+def unfished_state(conditions: ConditionsByYear, unfished: Unfished) -> FishedYear:
     first = conditions[conditions.past.start]
-    return steady_state(first, unfished, np.zeros((len(first.killed), unfished.ssb.shape[1])))
+    return steady_state(first, unfished, np.zeros((len(first.partial_f), unfished.ssb.shape[1])))
 
 
 def run_past(
     conditions: ConditionsByYear,
-    start: Year,
+    start: FishedYear,
     unfished: Unfished,
     fishery: Fishery,
     streams: Streams | None = None,
@@ -97,11 +96,11 @@ def run_past(
     """
     past, lanes = conditions.past, start.numbers.shape[1]
     population = settled(start, unfished)
-    curves = [own.stock.recruitment for own in conditions.future.curves]
+    curves = conditions.future.recruitment
     deviates, over_curve = [Deviate() for _ in curves], []
     if multipliers is None:
         multipliers = np.ones((len(past), len(curves), lanes))
-    for stock, name in enumerate(conditions.model.all_stocks):
+    for stock, name in enumerate(conditions.settings.all_stocks):
         if streams and past:
             correlations = [curves[stock].autocorrelation] * len(past)
             series = streams.autocorrelated(
@@ -109,7 +108,7 @@ def run_past(
             )
             multipliers[:, stock] = streams.lognormal(curves[stock].sigma, series)
             deviates[stock] = Deviate.known(series[-1])
-    walk, years = streams and SelectivityWalk(streams, {}), []
+    walk, years = streams and SelectivityWalk(conditions.drawn, streams, {}), []
     for step, calendar_year in enumerate(range(past.start, past.stop + 1)):
         today = conditions[calendar_year]
         if given and calendar_year in given:
@@ -117,7 +116,7 @@ def run_past(
             population.numbers, population.recruited = np.nan_to_num(numbers), False
             if not np.isnan(numbers).any():
                 population.recruited = True
-                if step:  # the parents of the first year's recruits are not known
+                if step:  # the spawners of the first year's recruits are not known
                     recruits = today.layout.at_age(numbers, 0)[0]
                     over_curve.append(ratio(recruits, population.expected_recruits(today, 0), 1.0))
                     deviates[0] = standardised(np.log(over_curve[-1] + TINY), curves[0].sigma)
@@ -126,8 +125,9 @@ def run_past(
                 deviates[0] = deviates[0].later(1, curves[0].autocorrelation)
             population.recruit(today, multipliers[step])
             today = walk.vary(today, calendar_year) if walk else today
-            orders = FleetTargets(fishery.targets[step], fishery.by_effort)
-            years.append(population.step(today, orders, detail=True))
+            targets = FleetTargets(fishery.targets[step], fishery.by_effort)
+            years.append(population.fish(today, targets, detail=True))
+            population.age_and_move(years[-1])
     achieved = np.array([np.where(fishery.by_effort, year.effort, year.catch) for year in years])
     # Effort that can catch nothing, as in a closed area, is not short of anything.
     idle = np.array([fishery.by_effort & (year.conditions.apex == 0) for year in years])
@@ -136,8 +136,3 @@ def run_past(
         shortfall = np.where(idle, 0.0, 1 - ratio(achieved, fishery.targets, 1.0))
     last = walk.last if walk else {}
     return Past(conditions, start, years, population, shortfall, deviates, last, over_curve)
-
-
-def standardised(log_error: Floats, sigma: float, mean_one: bool = True) -> Deviate:
-    """The z of an error exp(sigma z - sigma^2/2), held within 3 so that no outlier lingers."""
-    return Deviate.known(np.clip(ratio(log_error + mean_one * sigma**2 / 2, sigma), -3, 3))

@@ -1,226 +1,168 @@
-"""Conditioning a scenario, for the replicates that are asked for."""
+"""From a scenario to its operating model: the conditioned past, and the future after it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from seatrial.conditioning import starts
-from seatrial.conditioning.fit import Solution, fit_past
-from seatrial.conditioning.history import Past, past_fishery
-from seatrial.conditioning.past_data import PastData, past_data
-from seatrial.conditioning.recent import recent_fishery, reported, reported_catches
-from seatrial.errors import InputError, located
-from seatrial.model import lanes as lane_values
-from seatrial.model.allocation import RecentFishery, catch_shares
-from seatrial.model.conditions import ConditionsByYear
-from seatrial.model.equilibrium import Equilibria, Pattern
-from seatrial.model.reference_points import ReferencePoints, reference_points
-from seatrial.numerics.arrays import Floats
+from seatrial.conditioning.past import (
+    ConditionedPast,
+    condition_past,
+    drawn_settings,
+    is_sampled,
+    past_changes,
+    streams_for,
+    two_or_more,
+)
+from seatrial.errors import located
+from seatrial.model.allocation import catch_shares
+from seatrial.model.conditions import Conditions
+from seatrial.model.operating_model import Implementation, OperatingModel, Start
+from seatrial.model.selectivity_noise import SelectivityWalk
+from seatrial.numerics.arrays import Floats, spread, stack
 from seatrial.numerics.streams import Streams
-from seatrial.study.changes import Change
-from seatrial.study.distributions import has_distribution
-from seatrial.study.scenario_names import named_scenarios
+from seatrial.observation.source import kind_of
+from seatrial.study.changes import Change, estimated_changes
+from seatrial.study.drawn import Drawn, side_by_side
 from seatrial.study.scenarios import Scenario
-from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simulated
 from seatrial.study.schema.model_settings import ModelSettings
-from seatrial.study.study import Study, digest
+from seatrial.study.study import Study
 
-_MOST_KEPT = 24
-
-
-@dataclass(frozen=True)
-class Conditioned:
-    """A lane is a replicate; if all replicates share one past, there is one lane."""
-
-    past: Past
-    data: dict[str, PastData]
-    estimates: dict[str, Floats]  # settings found by a fit
-    solutions: list[Solution]
-
-    @property
-    def model(self) -> ModelSettings:
-        return self.past.conditions.model
-
-    @property
-    def lanes(self) -> int:
-        return int(self.past.latest.numbers.shape[1])
-
-    @cached_property
-    def conditions(self) -> ConditionsByYear:
-        """With all that conditioning found."""
-        own = self.past.conditions
-        return ConditionsByYear(own.model, own.data, own.replicates, own.catchability, self.shares)
-
-    @cached_property
-    def reported_catch(self) -> Floats:
-        """[year, fleet, lane]"""
-        return reported_catches(self.past)
-
-    @cached_property
-    def last_catch(self) -> Floats:
-        """[fleet, lane], as reported."""
-        return self.reported_catch[-1] if self.past.years else reported(self.past.latest)
-
-    @cached_property
-    def recent(self) -> RecentFishery:
-        return recent_fishery(self.past, self.reported_catch)
-
-    @cached_property
-    def shares(self) -> Floats:
-        """[fleet, lane] of the TAC."""
-        return catch_shares(self.past.conditions.future, self.recent.catch)
-
-    @cached_property
-    def equilibria(self) -> Equilibria:
-        future, effort = self.conditions.future, self.recent.effort
-        if len(self.model.all_stocks) > 1 and effort.any():
-            pattern = Pattern(effort, of_effort=True)
-        else:
-            pattern = Pattern(self.shares, of_effort=False, fixed=effort * future.bycatch)
-        return Equilibria(future, self.past.population.unfished, pattern, self.lanes)
-
-    @cached_property
-    def reference(self) -> ReferencePoints:
-        return reference_points(self.equilibria)
+Changes = tuple[Change, ...]
 
 
-def streams_for(study: Study, replicates: range) -> Streams:
-    return Streams(study.file.simulation.seed, np.array(replicates), study.file.simulation.noise)
+@lru_cache(maxsize=1)  # successive blocks of a grid meet the same one
+def condition(
+    study: Study, scenario: Scenario, replicates: range, measures: Changes = ()
+) -> OperatingModel:
+    """`measures` are a procedure's changes of gear, shares and closures."""
+    replicates = two_or_more(replicates)
+    conditioned, streams = (
+        condition_past(study, scenario, replicates),
+        streams_for(study, replicates),
+    )
+    past, history = conditioned.past, conditioned.history
+    years = range(history.years.stop, history.years.stop + study.file.simulation.years)
+    later = measures + tuple(change for change in scenario.changes if change.from_year)
 
+    def in_year(changes: Changes, year: int) -> tuple[Drawn[ModelSettings], Conditions]:
+        """Under these `changes`, as they stand in a year of the projection, counted from 1."""
+        if not any(change.strength(year, len(years)) for change in changes):
+            return conditioned.conditions.drawn, history.carried_on
+        drawn = _settings(study, scenario, replicates, conditioned, changes, year)
+        return drawn, conditioned.conditions.changed(drawn).future
 
-def drawn_models(
-    study: Study,
-    changes: Callable[[int], tuple[Change, ...]],
-    replicates: range,
-    year: int | None = None,
-) -> list[ModelSettings]:
-    """The settings of each replicate, given its changes by position."""
-    uniform = cache(streams_for(study, replicates).uniform)
-
-    def model(lane: int) -> ModelSettings:
-        return study.settings(
-            changes(lane), year, lambda key: float(uniform(f"setting/{key}")[lane])
-        )
-
-    return [model(lane) for lane in range(len(replicates))]
-
-
-def is_sampled(study: Study, changes: tuple[Change, ...]) -> bool:
-    return has_distribution([study.model_values, [change.value for change in changes]])
-
-
-def past_changes(scenario: Scenario) -> tuple[Change, ...]:
-    return tuple(change for change in scenario.changes if change.from_year is None)
-
-
-def _shared_from(study: Study, scenario: Scenario) -> Scenario | None:
-    """Of several that answer to the name, the one most like `scenario`; never itself."""
-    name = getattr(study.settings(past_changes(scenario)).conditioning, "data_from", None)
-    if name is None:
-        return None
-    with located("conditioning.data_from"):
-        fitting = named_scenarios([name], study.reference_set, strictly=True)
-    source = max(fitting, key=lambda one: len(one.levels.items() & scenario.levels.items()))
-    return None if past_changes(source) == past_changes(scenario) else source
-
-
-def _identity(scenario: Scenario) -> str:
-    return repr([change.identity() for change in past_changes(scenario)])
-
-
-def past_key(study: Study, scenario: Scenario) -> str:
-    """A digest of all that the scenario's past depends on."""
-    if ("past key", _identity(scenario), scenario.name) not in study.memo:
-        concerned = filter(None, (scenario, _shared_from(study, scenario)))
-        changes = [[change.identity() for change in past_changes(one)] for one in concerned]
-        tables, run = study.tables_named([study.model_values, changes]), study.file.simulation
-        study.memo["past key", _identity(scenario), scenario.name] = digest(
-            study.model_values, changes, tables, run.seed, run.noise, study.data.central
-        )
-    return str(study.memo["past key", _identity(scenario), scenario.name])
-
-
-def varies_by_replicate(study: Study, scenario: Scenario) -> bool:
-    for one in filter(None, (scenario, _shared_from(study, scenario))):
-        changes = past_changes(one)
-        model = study.settings(changes)
-        method = model.conditioning
-        if (
-            (isinstance(method, Simulated) and method.past == "random" and method.past_seed is None)
-            or getattr(method, "uncertainty", False)
-            or is_sampled(study, changes)
-            or any(panel.values.shape[-1] > 1 for panel in study.data.panels(model))
-        ):
-            return True
-    return False
-
-
-_kept: dict[tuple[str, range], Conditioned] = {}
-
-
-def condition(study: Study, scenario: Scenario, replicates: range = range(1)) -> Conditioned:
-    """The result is remembered, so asking again is free."""
     with located(study.label), located(f"scenario {scenario.name}"):
-        name = past_key(study, scenario)
-        if ("varies", name) not in study.memo:
-            study.memo["varies", name] = not study.data.central and varies_by_replicate(
-                study, scenario
-            )
-    # Always two or more lanes: NumPy sums a single one in another order, to other last digits.
-    drawn = range(replicates.start, max(replicates.stop, replicates.start + 2))
-    key = name, drawn if study.memo["varies", name] else range(1)
-    conditioned = _kept.get(key)
-    if conditioned is None:
-        with located(study.label), located(f"scenario {scenario.name}"):
-            conditioned = _condition(study, scenario, key[1])
-        for oldest in list(_kept)[: max(0, len(_kept) - _MOST_KEPT)]:
-            _kept.pop(oldest, None)
-        _kept[key] = conditioned
-    return conditioned
+        strengths = [
+            tuple(change.strength(year, len(years)) for change in later)
+            for year in range(1, len(years) + 1)
+        ]
+        distinct = {
+            one: in_year(later, strengths.index(one) + 1) for one in dict.fromkeys(strengths)
+        }
+        settings, usual = zip(*(distinct[one] for one in strengths), strict=True)
+        for _, conditions in distinct.values():
+            for design in conditions.designs.values():
+                kind_of(design).check_lag(design, conditions, study.file.management.delay)
+        before_tests = usual[0] if later == measures else in_year(measures, 1)[1]
+        shares = {one: catch_shares(one, history.recent.catch) for one in dict.fromkeys(usual)}
+        walk = SelectivityWalk(settings[0], streams, past.selectivity_deviates)
+        return OperatingModel(
+            replicates=replicates,
+            years=years,
+            conditions={year: conditioned.conditions[year] for year in history.years}
+            | {year: walk.vary(one, year) for year, one in zip(years, usual, strict=True)},
+            before_tests=before_tests,
+            history=history,
+            start=_start(conditioned, streams, before_tests, usual[0]),
+            recruitment_noise=_recruitment_noise(conditioned, streams, years, usual),
+            implementation=_implementation(
+                settings, [shares[one] for one in usual], history.unreported, streams, years
+            ),
+            catch_lag=conditioned.settings.catch_reports.lag,
+            reference=conditioned.reference,
+            streams=streams,
+        )
 
 
-def _past_noise(model: ModelSettings, streams: Streams) -> Streams:
-    method = model.conditioning
-    if not isinstance(method, Simulated) or method.past == "smooth":
-        return replace(streams, noisy=False)
-    if method.past_seed is None:
-        return streams
-    return Streams(method.past_seed, streams.replicates * 0, streams.noisy)
+def _settings(
+    study: Study,
+    scenario: Scenario,
+    replicates: range,
+    conditioned: ConditionedPast,
+    later: Changes,
+    year: int,
+) -> Drawn[ModelSettings]:
+    """The conditioned settings, with the `later` changes."""
+    estimates = conditioned.history.estimates
+
+    def changes(lane: int) -> Changes:
+        return (*past_changes(scenario), *estimated_changes(estimates, lane), *later)
+
+    varies = is_sampled(study, changes(0)) or (estimates and conditioned.lanes > 1)
+    return side_by_side(
+        drawn_settings(study, changes, replicates if varies else replicates[:1], year)
+    )
 
 
-def _condition(study: Study, scenario: Scenario, replicates: range) -> Conditioned:
-    changes, lanes = past_changes(scenario), len(replicates)
-    sampled = is_sampled(study, changes)
-    models = drawn_models(study, lambda _: changes, replicates if sampled else replicates[:1])
-    model, streams = lane_values.merge(models), streams_for(study, replicates)
-    conditions = ConditionsByYear(model, study.data, streams.replicates)
-    method, estimates, solutions = model.conditioning, {}, []
-    noise = _past_noise(model, streams)
-    _ = conditions.future, conditions[conditions.past.start]  # their errors name their own keys
-    past_fishery(conditions)
-    with located("conditioning"):
-        if isinstance(method, Fit):
-            fitted = fit_past(conditions, models, method, streams)
-            past, estimates, solutions = fitted.past, fitted.estimates, fitted.solutions
-        elif isinstance(method, Depletion):
-            past = starts.solve_depletion(conditions, method, lanes, noise if noise.noisy else None)
-        elif isinstance(method, Equilibrium):
-            past = starts.start_at_equilibrium(
-                conditions, method, lanes, noise if noise.noisy else None
-            )
-        else:
-            past = starts.start_from_numbers(conditions, method, lanes)
-    shared = {}
-    if source := _shared_from(study, scenario):
-        if further := _shared_from(study, source):
-            raise InputError(
-                f"conditioning.data_from: {source.name} has no data of its own. "
-                f"Name {further.name}."
-            )
-        shared = condition(study, source, replicates).data
-    data = {key: past_data(key, past, noise, shared.get(key)) for key in model.series}
-    conditioned = Conditioned(past, data, estimates, solutions)
-    _ = conditioned.shares  # its errors name the scenario
-    return conditioned
+def _start(
+    conditioned: ConditionedPast, streams: Streams, before_tests: Conditions, first: Conditions
+) -> Start:
+    method, layout = conditioned.settings.conditioning, first.layout
+    population = conditioned.past.population.lanes(np.arange(len(streams.replicates)))
+    variation = np.ones((layout.cells, 1))
+    if getattr(method, "variability", False):
+        variation = spread(1.0, *population.numbers.shape)
+        for number, name in enumerate(layout.stocks):
+            deviates = streams.normal(f"starting numbers/{name}", [0], layout.shape[2])[0]
+            sigma = conditioned.history.carried_on.recruitment[number].sigma
+            layout.unfold(variation)[number] = streams.lognormal(sigma, deviates)
+    population.begin(variation, before_tests, first)
+    pattern = conditioned.equilibria.pattern if getattr(method, "at_rule_target", False) else None
+    return Start(population.numbers, population.recruited, population.spawners, variation, pattern)
+
+
+def _recruitment_noise(
+    conditioned: ConditionedPast, streams: Streams, years: range, conditions: Sequence[Conditions]
+) -> Floats:
+    """[year, stock, lane], of mean one: AR(1) on from the last past deviation."""
+    past, stocks = conditioned.past, conditions[0].layout.stocks
+    noise = np.ones((len(years), len(stocks), len(streams.replicates)))
+    given = 1 if past.population.recruited else 0  # years whose recruits are already there
+    for number, (name, last) in enumerate(zip(stocks, past.recruitment, strict=True)):
+        curves = [one.recruitment[number] for one in conditions[given:]]
+        correlations = [curve.autocorrelation for curve in curves]
+        deviates = streams.autocorrelated(f"recruitment/{name}", years[given:], correlations, last)
+        for step, (curve, row) in enumerate(zip(curves, deviates, strict=True), given):
+            noise[step, number] = streams.lognormal(curve.sigma, row)
+    return noise
+
+
+def _implementation(
+    settings: Sequence[Drawn[ModelSettings]],
+    shares: list[Floats],
+    past_unreported: Floats,
+    streams: Streams,
+    years: range,
+) -> Implementation:
+    def by_year(*path: str) -> Floats:
+        return stack([one.part(*path).numbers() for one in settings])
+
+    def noise(stream: str, sigma: Floats) -> Floats:
+        if not sigma.any():
+            return np.ones_like(sigma)
+        return streams.lognormal(sigma, streams.normal(stream, years)[:, 0])
+
+    fleets, unreported = settings[0].written.fleets, by_year("implementation", "unreported")
+    overrun = stack([by_year("fleets", name, "overrun") for name in fleets]).transpose(1, 0, 2)
+    catch_error = overrun * by_year("implementation", "bias")[:, None] * (1 + unreported[:, None])
+    catch_error = catch_error * noise("implementation", by_year("implementation", "sigma"))[:, None]
+    return Implementation(
+        shares=stack(shares),
+        overrun=overrun,
+        catch_error=catch_error,
+        effort_error=catch_error / (1 + past_unreported),  # which the past effort already took
+        unreported=unreported,
+        reporting=noise("catch reports", by_year("catch_reports", "sigma")) / (1 + unreported),
+        bargaining=by_year("implementation", "bargaining"),
+    )

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seatrial.conditioning.scenario import Conditioned, condition, is_sampled, past_changes
+from seatrial.conditioning.past import ConditionedPast, condition_past, is_sampled, past_changes
 from seatrial.conditioning.warnings import warnings_of
 from seatrial.errors import located
 from seatrial.numerics.arrays import Floats
+from seatrial.observation.relative import RelativeSource
 from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.conditioning import Fit
 from seatrial.study.study import Study
@@ -37,7 +38,7 @@ class Summary:
     history: dict[str, list[float]]  # ssb, catch, recruits, f; also `ssb:stock` and so on
 
 
-def conditioned_sample(study: Study, scenario: Scenario) -> Conditioned:
+def conditioned_sample(study: Study, scenario: Scenario) -> ConditionedPast:
     """The first replicates; and every column of a table by replicate, unless each needs a fit."""
     with located(study.label), located(f"scenario {scenario.name}"):
         model = study.settings(past_changes(scenario))
@@ -45,7 +46,7 @@ def conditioned_sample(study: Study, scenario: Scenario) -> Conditioned:
     most = max(_REPLICATES_SUMMARISED, columns)
     if isinstance(model.conditioning, Fit) and (columns > 1 or is_sampled(study, scenario.changes)):
         most = _FITS_SUMMARISED
-    return condition(study, scenario, range(min(study.file.simulation.replicates, most)))
+    return condition_past(study, scenario, range(min(study.file.simulation.replicates, most)))
 
 
 def summarise(study: Study, scenario: Scenario) -> Summary:
@@ -56,7 +57,7 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
     conditioned = conditioned_sample(study, scenario)
     points = conditioned.reference
     past = conditioned.past
-    stocks = list(conditioned.model.all_stocks)
+    stocks = list(conditioned.settings.all_stocks)
     history: dict[str, list[float]] = {}
     for year in past.years:
         values = {
@@ -71,7 +72,7 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
             )
             for stock, row in zip(stocks, by_stock, strict=True) if len(stocks) > 1 else []:
                 history.setdefault(f"{name}:{stock}", []).append(median(row))
-    data = {key: conditioned.data[key] for key in conditioned.model.sources}
+    data = {key: conditioned.history.data[key] for key in conditioned.settings.sources}
     return Summary(
         ssb0=median(points.ssb0.sum(axis=0)),
         depletion=median(past.latest.ssb.sum(axis=0) / points.ssb0.sum(axis=0)),
@@ -83,16 +84,17 @@ def summarise(study: Study, scenario: Scenario) -> Summary:
         objective=median(np.array([one.objective for one in conditioned.solutions]))
         if conditioned.solutions
         else None,
-        estimates={key: median(values) for key, values in conditioned.estimates.items()},
+        estimates={key: median(values) for key, values in conditioned.history.estimates.items()},
         catchabilities={
-            key: median(one.catchability)
-            for key, one in data.items()
-            if one.catchability is not None and key.startswith("indices.")
+            key: median(catchability)
+            for key, source in conditioned.settings.sources.items()
+            if isinstance(source, RelativeSource) and not source.by_age
+            if (catchability := data[key].calibration.catchability) is not None
         },
         residual_sds={
             key: one.residual_sd
             for key, one in data.items()
-            if conditioned.model.sources[key].history and np.isfinite(one.residual_sd)
+            if conditioned.settings.sources[key].history and np.isfinite(one.residual_sd)
         },
         warnings=list(dict.fromkeys(warnings_of(conditioned, study.file.management))),
         years=list(conditioned.conditions.past),
@@ -109,7 +111,7 @@ def grouped_warnings(summaries: Mapping[str, Summary | None]) -> list[str]:
     return [
         warning
         if len(own) == len(summaries) > 1
-        else f"{', '.join(own[:3])}{f' and {len(own) - 3} more' * (len(own) > 3)}: {warning}"
+        else f"{', '.join(own[:3])}{f' and {len(own) - 3} more' if len(own) > 3 else ''}: {warning}"
         for warning, own in names.items()
     ]
 
@@ -124,6 +126,6 @@ def span_warnings(study: Study) -> list[str]:
                 amount.sum(axis=0) / conditioned.reference.ssb0.sum(axis=0), (0.1, 0.9)
             ).tolist()
     narrow = [name for name, values in spans.items() if max(values) < 1.2 * min(values)]
-    return [
-        f"The reference set hardly varies in {' or '.join(narrow)}. Add a factor for it."
-    ] * bool(narrow)
+    if not narrow:
+        return []
+    return [f"The reference set hardly varies in {' or '.join(narrow)}. Add a factor for it."]

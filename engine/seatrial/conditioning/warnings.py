@@ -5,17 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from seatrial.conditioning.likelihood import fitted_series
+from seatrial.conditioning.past import ConditionedPast
 from seatrial.conditioning.recent import reported
-from seatrial.conditioning.scenario import Conditioned
 from seatrial.conditioning.starts import depletion_of
+from seatrial.model.building import gear_of
 from seatrial.numerics.arrays import ratio
+from seatrial.observation.source import sources_of
 from seatrial.study.schema.conditioning import Depletion, Fit, Numbers
 from seatrial.study.schema.management import Management
-from seatrial.study.schema.monitoring import CatchAtAge, MeanLength, Survey
 from seatrial.study.schema.values import Curve, File
 
 
-def warnings_of(conditioned: Conditioned, cycle: Management) -> list[str]:
+def warnings_of(conditioned: ConditionedPast, cycle: Management) -> list[str]:
     return [
         *_method(conditioned),
         *_curves(conditioned),
@@ -26,8 +27,8 @@ def warnings_of(conditioned: Conditioned, cycle: Management) -> list[str]:
     ]
 
 
-def _method(conditioned: Conditioned) -> Iterator[str]:
-    past, method, lanes = conditioned.past, conditioned.model.conditioning, conditioned.lanes
+def _method(conditioned: ConditionedPast) -> Iterator[str]:
+    past, method, lanes = conditioned.past, conditioned.settings.conditioning, conditioned.lanes
     if failed := sum(not solution.converged for solution in conditioned.solutions):
         of = f" in {failed} of {lanes} replicates" if failed < lanes else ""
         yield f"The fit did not converge{of}: the data may not tell the stock's size."
@@ -38,7 +39,10 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
             f"of replicates, by up to {100 * past.shortfall.max():.3g}%."
         )
     if isinstance(method, Depletion):
-        missed = np.abs(depletion_of(past) / method.depletion - 1) > 1e-4
+        missed = (
+            np.abs(depletion_of(past) / past.conditions.drawn.part("conditioning")["depletion"] - 1)
+            > 1e-4
+        )
         if missed.any():
             yield (
                 f"The depletion is out of reach in {missed.mean():.0%} of replicates, which "
@@ -46,7 +50,7 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
             )
     if isinstance(method, Fit):
         fitted = fitted_series(past.conditions)
-        for key, source in conditioned.model.sources.items():
+        for key, source in conditioned.settings.sources.items():
             if source.history and key not in fitted:
                 yield (
                     f"{key} is not in the fit, which takes age compositions, and surveys of three "
@@ -66,34 +70,39 @@ def _method(conditioned: Conditioned) -> Iterator[str]:
             )
 
 
-def _curves(conditioned: Conditioned) -> Iterator[str]:
+def _curves(conditioned: ConditionedPast) -> Iterator[str]:
     """A curve that no fish gets halfway up is likely in another unit than the lengths."""
-    model, future = conditioned.model, conditioned.conditions.future
-    for name, curves in zip(model.all_stocks, future.curves, strict=True):
-        given: dict[str, object] = {f"{model.stock_key(name)}.maturity": curves.stock.maturity}
-        for fleet_name, fleet in model.fleets.items():
-            if not fleet.stocks or name in fleet.stocks:
-                gear = fleet.stocks.get(name, fleet)
-                given[f"fleets.{fleet_name}.selectivity"] = gear.selectivity
-                given[f"fleets.{fleet_name}.retention"] = gear.retention
+    model, conditions = conditioned.settings, conditioned.conditions
+    for name, curves in zip(model.all_stocks, conditions.curves(conditions.past.stop), strict=True):
+        given = {f"{model.stock_key(name)}.maturity": curves.stock.part("maturity")}
+        for fleet_name, fleet in conditions.drawn.each("fleets").items():
+            if not fleet.written.stocks or name in fleet.written.stocks:
+                for key in ("selectivity", "retention"):
+                    given[f"fleets.{fleet_name}.{key}"] = gear_of(fleet, name).part(key)
         for key, source in model.sources.items():
-            if name in model.stocks_met(source):
-                given[f"{key}.selectivity"] = getattr(source, "selectivity", None)
+            if name in model.stocks_met(source) and hasattr(source, "selectivity"):
+                path = (*key.split(".", 1), "selectivity")
+                given[f"{key}.selectivity"] = conditions.drawn.part(*path)
         for key, curve in given.items():
-            if isinstance(curve, Curve) and (top := np.median(curves.ogive(curve).max(0))) < 0.2:
-                scaled = ", and the curve is scaled up to one" * key.endswith("selectivity")
+            if (
+                isinstance(curve.written, Curve)
+                and (top := np.median(curves.ogive(curve).max(0))) < 0.2
+            ):
+                scaled = (
+                    ", and the curve is scaled up to one" if key.endswith("selectivity") else ""
+                )
                 yield f"{key}: no fish gets beyond {top:.2%} of it{scaled}. Check its unit."
 
 
-def _tables(conditioned: Conditioned) -> Iterator[str]:
+def _tables(conditioned: ConditionedPast) -> Iterator[str]:
     conditions = conditioned.conditions
-    for panel in conditions.data.yearly_biology(conditioned.model):
+    for panel in conditions.data.yearly_biology(conditioned.settings):
         if panel.years[-1] > conditions.past.stop:
             yield (
                 f"{panel.name}: its rows for projected years are not used. The future has the "
                 "recent mean."
             )
-    if isinstance(table := getattr(conditioned.model.conditioning, "numbers", None), File):
+    if isinstance(table := getattr(conditioned.settings.conditioning, "numbers", None), File):
         panel, oldest = conditions.data.panel(table), conditions.future.layout.ages[0][-1]
         if max(panel.years, default=0) > conditions.past.stop:
             yield (
@@ -104,11 +113,11 @@ def _tables(conditioned: Conditioned) -> Iterator[str]:
             yield f"{panel.name}: its ages beyond {oldest} are not used. Raise the stock's `ages`."
 
 
-def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
-    past, model = conditioned.past, conditioned.model
+def _fishery(conditioned: ConditionedPast, cycle: Management) -> Iterator[str]:
+    past, model = conditioned.past, conditioned.settings
     bycatch = conditioned.conditions.future.bycatch
     for name, lands_none, effort in zip(
-        model.fleets, bycatch, conditioned.recent.effort, strict=True
+        model.fleets, bycatch, conditioned.history.recent.effort, strict=True
     ):
         if lands_none.any() and effort.any():
             yield (
@@ -116,9 +125,11 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
                 "whatever the TAC."
             )
     if cycle.last_tac is None and not cycle.agreed_catches:
-        closed = not conditioned.last_catch.any(axis=0).all()
+        closed = not conditioned.history.last_catch.any(axis=0).all()
         if closed and (
-            past.years or conditioned.recent.catch.any() or isinstance(model.conditioning, Numbers)
+            past.years
+            or conditioned.history.recent.catch.any()
+            or isinstance(model.conditioning, Numbers)
         ):
             yield (
                 f"There is no catch in {past.conditions.past.stop - 1}, so a rule that scales the "
@@ -127,7 +138,9 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
     if past.years and past.conditions.varies:
         last = past.latest
         then, now = (
-            (gear.killed * last.effort[:, None] * last.numbers * last.conditions.weight).sum((0, 1))
+            (gear.partial_f * last.effort[:, None] * last.numbers * last.conditions.weight).sum(
+                (0, 1)
+            )
             for gear in (last.conditions, past.conditions.future)
         )
         if not 0.75 < (multiple := np.median(ratio(now, then, 1.0))) < 1.33:
@@ -137,8 +150,10 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
             )
     recent = model.history.recent_years
     if past.years and not past.fell_short.any():
-        landed = sum(reported(year).sum(axis=0) for year in past.years[-recent:])
-        multiple = np.median(ratio(landed, conditioned.reported_catch[-recent:].sum((0, 1)), 1.0))
+        landed = sum(reported(past, year).sum(axis=0) for year in past.years[-recent:])
+        multiple = np.median(
+            ratio(landed, conditioned.history.reported_catch[-recent:].sum((0, 1)), 1.0)
+        )
         if not 0.8 < multiple < 1.25:
             yield (
                 f"The effort takes {multiple:.3g} times the recent catches in the tables, so F "
@@ -146,9 +161,9 @@ def _fishery(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
             )
 
 
-def _closures(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
+def _closures(conditioned: ConditionedPast, cycle: Management) -> Iterator[str]:
     """Of some fleets, while others fish."""
-    fleets, recent = conditioned.model.fleets, conditioned.recent
+    fleets, recent = conditioned.settings.fleets, conditioned.history.recent
     given = any(fleet.share is not None for fleet in fleets.values())
     landing = ~conditioned.conditions.future.bycatch.all(axis=1)
     for name, unit in cycle.units.items() if recent.catch.any() else ():
@@ -160,8 +175,8 @@ def _closures(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
             )
         if own.any() and not recent.effort[own].any():
             yield f"Unit {name} has no recent effort, so no multiple of effort can open it."
-    years = conditioned.reported_catch
-    lately = years[-conditioned.model.history.recent_years :].any(axis=(0, 2))
+    years = conditioned.history.reported_catch
+    lately = years[-conditioned.settings.history.recent_years :].any(axis=(0, 2))
     if len(years) and years[-1].any() and not given and not cycle.units:
         for name in np.array([*fleets])[recent.catch.any(axis=1) & ~lately]:
             yield (
@@ -170,37 +185,7 @@ def _closures(conditioned: Conditioned, cycle: Management) -> Iterator[str]:
             )
 
 
-def _data(conditioned: Conditioned) -> Iterator[str]:
-    recent = conditioned.model.history.recent_years
-    for key, source in conditioned.model.sources.items():
-        data = conditioned.data[key]
-        if isinstance(source, Survey) and not conditioned.conditions.future.surveyed(source).any():
-            yield f"{key} meets no fish. Check its fleet, stock and areas."
-        if not source.history or not source.available or not len(data.observed.years):
-            continue
-        departures = np.atleast_1d(np.median(data.departure, axis=-1))
-        if departure := departures[worst := np.abs(departures).argmax()]:
-            age = f" at age {data.observed.ages[worst]}" if data.observed.ages else ""
-            given = getattr(source, "catchability", None) is not None
-            outcome = "jump to the model's" if given else "go on from that level"
-            yield (
-                f"{key}: the recent values{age} are {np.exp(departure):.3g} times the model's, "
-                f"beyond their noise. Future ones {outcome}."
-            )
-        if isinstance(source, MeanLength) and data.catchability is not None:
-            multiple = np.median(data.catchability)
-            if not 0.9 < multiple < 1.1:
-                yield (
-                    f"{key}: the real values are {multiple:.3g} times the model's, and future ones "
-                    "are scaled to them. Check the unit, growth and selectivity."
-                )
-        if isinstance(source, CatchAtAge):
-            totals = (
-                np.nansum(one[-recent:], (0, 1)) for one in (data.observed.values, data.expected)
-            )
-            multiple = np.median(ratio(*totals))
-            if multiple and not 0.8 < multiple < 1.25:
-                yield (
-                    f"{key}: the recent numbers are {multiple:.3g} times the model's, so they jump "
-                    "in the future. Check their unit."
-                )
+def _data(conditioned: ConditionedPast) -> Iterator[str]:
+    history, recent = conditioned.history, conditioned.settings.history.recent_years
+    for key, source in sources_of(conditioned.settings).items():
+        yield from source.warnings(key, history.carried_on, history.data[key], recent)

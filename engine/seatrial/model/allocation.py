@@ -1,4 +1,7 @@
-"""How a TAC or an effort limit is divided among fleets: the same in the loop and in forecasts."""
+"""How a TAC or an effort limit is divided among fleets: the same in the loop and in forecasts.
+
+docs/model.md, "Dividing a limit".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +18,7 @@ from seatrial.numerics.arrays import Flags, Floats, ratio, stack
 class FleetTargets:
     """What each fleet sets out to do in a year."""
 
-    targets: Floats  # [fleet, lane]: landings, or effort
+    amounts: Floats  # [fleet, lane]: landings, or effort
     by_effort: Flags | bool  # where it is effort
 
 
@@ -30,26 +33,24 @@ class RecentFishery:
 
 def catch_shares(conditions: Conditions, catches: Floats) -> Floats:
     """[fleet, lane]: as the study gives them, or else as in `catches`, or else equal."""
-    fleets, landing = conditions.model.fleets, ~conditions.bycatch
-    if any(fleet.share is not None for fleet in fleets.values()):
-        for (name, fleet), lands in zip(fleets.items(), landing, strict=True):
-            if fleet.share is None and lands.any():
+    fleets, given, landing = conditions.layout.fleets, conditions.given_shares, ~conditions.bycatch
+    if given:
+        for name, lands in zip(fleets, landing, strict=True):
+            if name not in given and lands.any():
                 raise InputError(
                     "fleets: some have a `share` and some do not. Give each one, or none."
                 )
-            if np.any(fleet.share) and not lands.any():
+            if np.any(given.get(name, 0)) and not lands.any():
                 raise InputError(
                     f"fleets.{name}.share: the fleet lands nothing that counts against a TAC, so "
                     "it goes on at its effort. Remove its share."
                 )
-        catches = stack(
-            [np.atleast_1d(0.0 if one.share is None else one.share) for one in fleets.values()]
-        )
+        catches = stack([given.get(name, np.zeros(1)) for name in fleets])
         if not catches.sum(axis=0).all():
             raise InputError("fleets: every `share` is zero. Give some fleet a share.")
-    shares = _normalised(catches * landing, landing)
+    shares = _normalised(np.where(landing, catches, 0.0), landing)
     # A fleet that can catch nothing, its grounds being closed, leaves its share to the others.
-    usable = shares * conditions.counted.any(axis=1)
+    usable = np.where(conditions.counted.any(axis=1), shares, 0.0)
     return np.where(usable.any(axis=0), ratio(usable, usable.sum(axis=0)), shares)
 
 
@@ -83,19 +84,24 @@ class Allocation:
         if len(fleets) == len(self.shares):
             return self.shares
         own = self.members(fleets)
-        return _normalised(self.shares * own, own & ~self.bycatch)
+        return _normalised(np.where(own, self.shares, 0.0), own & ~self.bycatch)
 
     def of_catches(self, catches: Floats) -> FleetTargets:
         if not self.has_bycatch:
             return FleetTargets(catches, False)
         return FleetTargets(np.where(self.bycatch, self.effort, catches), self.bycatch)
 
-    def orders(
+    def divide(
         self, limits: Sequence[tuple[Sequence[int], Floats]], by_effort: bool
     ) -> FleetTargets:
         """From each unit's fleets and its limit: a TAC, or a multiple of their effort."""
         parts = [
-            (self.effort * self.members(fleets) if by_effort else self.shares_among(fleets)) * limit
+            limit
+            * (
+                np.where(self.members(fleets), self.effort, 0.0)
+                if by_effort
+                else self.shares_among(fleets)
+            )
             for fleets, limit in limits
         ]
         total = sum(parts[1:], parts[0])

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seatrial.model.conditions import Conditions
-from seatrial.model.fishing import Year, fish, weigh
+from seatrial.model.fishing import FishedYear, fish, weigh
 from seatrial.model.recruitment import Unfished, equilibrium_recruits
 from seatrial.numerics.arrays import Floats, ratio, spread
 from seatrial.numerics.roots import find_root
 
 
-def per_recruit(conditions: Conditions, effort: Floats) -> Year:
+def per_recruit(conditions: Conditions, effort: Floats) -> FishedYear:
     """The steady state with one recruit a year to each stock, under `effort` [fleet, lane]."""
     layout, lanes = conditions.layout, effort.shape[1]
     one_each = fish(
@@ -25,7 +25,8 @@ def per_recruit(conditions: Conditions, effort: Floats) -> Year:
         own[:, 0] = conditions.recruit_shares[stock]
         if not conditions.movement:
             own[:, 1 : last + 1] = np.cumprod(rates[:, :last], axis=1)
-            own[:, last] /= 1 - rates[:, last] * layout.plus_groups[stock]
+            if layout.plus_groups[stock]:
+                own[:, last] /= 1 - rates[:, last]
             continue
         matrix = conditions.movement[stock]
         for age in range(last):
@@ -39,12 +40,12 @@ def per_recruit(conditions: Conditions, effort: Floats) -> Year:
     )
 
 
-def steady_state(conditions: Conditions, unfished: Unfished, effort: Floats) -> Year:
+def steady_state(conditions: Conditions, unfished: Unfished, effort: Floats) -> FishedYear:
     """The steady state on the stock-recruit curves."""
     year = per_recruit(conditions, effort)
     recruits = [
-        equilibrium_recruits(curves.stock.recruitment, unfished, stock, year.ssb[stock])
-        for stock, curves in enumerate(conditions.curves)
+        equilibrium_recruits(curve, unfished, stock, year.ssb[stock])
+        for stock, curve in enumerate(conditions.recruitment)
     ]
     numbers = conditions.layout.unfold(year.numbers) * np.stack(recruits)[:, None, None]
     return fish(conditions, numbers.reshape(year.numbers.shape), effort, by_effort=True)
@@ -93,7 +94,7 @@ class Equilibria:
 
     @property
     def highest_level(self) -> float:
-        return self.conditions.pulse_cap or self.conditions.model.fishing.max_f
+        return self.conditions.pulse_cap or self.conditions.catch_equation.max_f
 
     def for_stock(self, stock: int) -> "Equilibria":
         """If the efforts leave one of several stocks unfished: with its own fleets, at equal F."""
@@ -102,9 +103,9 @@ class Equilibria:
         conditions, efforts = self.conditions, self.pattern.shares
         lands = (conditions.landed * conditions.layout.membership[stock]).any(axis=1)
         efforts = np.where(
-            (efforts * lands).any(axis=0) | ~lands.any(axis=0),
+            ((efforts > 0) & lands).any(axis=0) | ~lands.any(axis=0),
             efforts,
-            ratio(1.0 * lands, conditions.apex),
+            np.where(lands, ratio(1.0, conditions.apex), 0.0),
         )
         return replace(self, pattern=replace(self.pattern, shares=efforts))
 
@@ -114,16 +115,16 @@ class Equilibria:
             return np.ones(1)
         effort = self.pattern.effort(self.conditions, np.full(self.lanes, 0.1))
         rates = self.conditions.layout.unfold(
-            (self.conditions.killed * effort[:, None]).sum(axis=0)
+            (self.conditions.partial_f * effort[:, None]).sum(axis=0)
         )
         return np.asarray(np.maximum(rates[stock].max(axis=(0, 1)) / 0.1, 1e-3))
 
-    def at_level(self, level: Floats) -> Year:
+    def at_level(self, level: Floats) -> FishedYear:
         return steady_state(
             self.conditions, self.unfished, self.pattern.effort(self.conditions, level)
         )
 
-    def where(self, quantity: str, wanted: Floats | float) -> Year:
+    def where(self, quantity: str, wanted: Floats | float) -> FishedYear:
         """The state whose total `ssb` or `f` is as wanted, or the nearest there is."""
         level = find_root(
             lambda level: getattr(self.at_level(level), quantity).sum(axis=0) - wanted,

@@ -1,4 +1,7 @@
-"""One year of fishing and natural death, and what can be measured in it."""
+"""One year of fishing and natural death, and what can be measured in it.
+
+docs/model.md, "Fishing".
+"""
 
 import threading
 from dataclasses import dataclass
@@ -29,20 +32,20 @@ def weigh(weights: Floats, numbers: Floats) -> Floats:
     return totals
 
 
-def step_scratch(cells: int, fleets: int, gauges: int) -> tuple[Any, ...]:
+def step_scratch(cells: int, fleets: int, sums: int) -> tuple[Any, ...]:
     rooms: dict[Any, tuple[Any, ...]] = vars(_thread)
-    if (cells, fleets, gauges) not in rooms:
+    if (cells, fleets, sums) not in rooms:
         shapes = (
             (step_kernel.CELL_PLANES, cells),
-            (step_kernel.FLEET_PLANES, gauges),
+            (step_kernel.FLEET_PLANES, sums),
             (fleets, fleets),
         )
-        rooms[cells, fleets, gauges] = (*(scratch(*shape) for shape in shapes), np.arange(gauges))
-    return rooms[cells, fleets, gauges]
+        rooms[cells, fleets, sums] = (*(scratch(*shape) for shape in shapes), np.arange(sums))
+    return rooms[cells, fleets, sums]
 
 
 @dataclass(eq=False)
-class Year:
+class FishedYear:
     """A year that has been fished. Arrays are [cell, lane] unless noted."""
 
     conditions: Conditions
@@ -51,7 +54,7 @@ class Year:
     catch: Floats  # [fleet, lane]: landings that count against the TAC
     total_catch: Floats  # [lane]: their sum
     shortfall: Floats  # [lane]: the share of the intended catch, or effort, that a cap cut off
-    gauged: Floats  # [gauge, lane]: see `Conditions.gauges`
+    weighted_sums: Floats  # [row, lane]: see `Conditions.sum_weights`
     survivors: Floats  # next 1 January, without recruits
     _exposed: Floats
 
@@ -63,29 +66,31 @@ class Year:
         # Not by fishing again at this effort: the fleets would then share the cap anew.
         conditions = self.conditions
         if conditions.pulse_cap:
-            pressure = weigh(conditions.killed.transpose(1, 0, 2), self.effort)
-            at_pulse = self.numbers_at(conditions.model.fishing.timing)
-            return at_pulse * ratio(self.pressure, pressure, 1.0)
+            f_at_age = weigh(conditions.partial_f.transpose(1, 0, 2), self.effort)
+            at_pulse = self.numbers_at(conditions.catch_equation.timing)
+            return at_pulse * ratio(self.f_at_age, f_at_age, 1.0)
         return self.numbers_at(0.0, 1.0)
 
     @once
-    def pressure(self) -> Floats:
+    def f_at_age(self) -> Floats:
         """F at age; for a pulse, the share taken."""
-        pressure = weigh(self.conditions.killed.transpose(1, 0, 2), self.effort)
-        return np.minimum(pressure, self.conditions.pulse_cap or np.inf)
+        f_at_age = weigh(self.conditions.partial_f.transpose(1, 0, 2), self.effort)
+        return np.minimum(f_at_age, self.conditions.pulse_cap or np.inf)
 
-    def numbers_at(self, time: float, duration: float = 0.0) -> Floats:
+    def numbers_at(self, time: Floats | float, duration: Floats | float = 0.0) -> Floats:
         """At a time of year, or their mean over `duration` from then."""
         conditions = self.conditions
         if not np.any(time) and not np.any(duration):
             return self.numbers
         if conditions.pulse_cap:
-            pulse, natural = conditions.model.fishing.timing, conditions.mortality
+            pulse, natural = conditions.catch_equation.timing, conditions.natural_mortality
             after = np.clip(time + duration - pulse, 0, duration)  # the time spent after the pulse
             share_after = np.where(duration > 0, ratio(after, duration), time > pulse)
             lost = share_after * _mean_survival(natural, time + duration - after, after)
-            return self.numbers * (_mean_survival(natural, time, duration) - lost * self.pressure)
-        return self.numbers * _mean_survival(conditions.mortality + self.pressure, time, duration)
+            return self.numbers * (_mean_survival(natural, time, duration) - lost * self.f_at_age)
+        return self.numbers * _mean_survival(
+            conditions.natural_mortality + self.f_at_age, time, duration
+        )
 
     @once
     def spawners(self) -> Floats:
@@ -95,21 +100,21 @@ class Year:
             return self.numbers
         if conditions.pulse_cap:
             return np.asarray(
-                self.numbers * (1 - self.pressure) ** conditions.fishing_before_spawning
+                self.numbers * (1 - self.f_at_age) ** conditions.fishing_before_spawning
             )
-        return self.numbers * np.exp(-conditions.fishing_before_spawning * self.pressure)
+        return self.numbers * np.exp(-conditions.fishing_before_spawning * self.f_at_age)
 
     @once
     def ssb(self) -> Floats:
         """[stock, lane]"""
         if self.conditions.spawns_after_fishing:
             return weigh(self.conditions.spawning, self.spawners)
-        return self.gauged[: len(self.conditions.curves)]
+        return self.weighted_sums[: len(self.conditions.layout.stocks)]
 
     @once
     def landings(self) -> Floats:
         """[stock, fleet, lane]"""
-        if len(self.conditions.curves) == 1:
+        if len(self.conditions.layout.stocks) == 1:
             return self.catch[None]
         return self._by_stock(self.conditions.landed)
 
@@ -118,7 +123,7 @@ class Year:
         """[stock, lane]"""
         return (
             self.total_catch[None]
-            if len(self.conditions.curves) == 1
+            if len(self.conditions.layout.stocks) == 1
             else self.landings.sum(axis=1)
         )
 
@@ -163,7 +168,7 @@ def fishing_mortality(
         by_area = np.minimum(by_area, cap)
         for stock, ages in enumerate(conditions.f_ages):
             if ages:
-                taken = layout.unfold(weigh(conditions.killed.transpose(1, 0, 2), effort))
+                taken = layout.unfold(weigh(conditions.partial_f.transpose(1, 0, 2), effort))
                 by_area[stock] = np.minimum(taken[stock, :, ages], cap).mean(axis=1)
     if by_area.shape[1] == 1:
         return np.asarray(by_area[:, 0])
@@ -181,9 +186,9 @@ def _step(
     survivors: Floats,
 ) -> Floats:
     """Fills `survivors`, and returns the kernel's `taken`."""
-    fleets, gauges = len(inputs.killed), len(inputs.gauges)
-    taken = np.empty((fleets + gauges + 2, numbers.shape[1]))
-    room = step_scratch(len(numbers), fleets, gauges)
+    fleets, sums = len(inputs.partial_f), len(inputs.sum_weights)
+    taken = np.empty((fleets + sums + 2, numbers.shape[1]))
+    room = step_scratch(len(numbers), fleets, sums)
     if step_kernel.step(numbers, *inputs, older, target, defer, taken, survivors, exposed, *room):
         # One lane at the cap slows its whole vector tenfold, so such lanes are done together.
         hard = np.flatnonzero(taken[-1] < 0)
@@ -202,7 +207,7 @@ def fish(
     detail: bool = False,
     grow_older: bool = True,
     in_place: bool = False,
-) -> Year:
+) -> FishedYear:
     """Take each fleet's `target` [fleet, lane] catch; or exert that effort, where `by_effort`.
 
     `detail` says that `exposed` will be wanted. Without `grow_older`, survivors keep their cells.
@@ -211,17 +216,19 @@ def fish(
     layout = conditions.layout
     inputs = conditions.step_inputs
     (cells, lanes) = numbers.shape
-    fleets = len(inputs.killed)
+    fleets = len(inputs.partial_f)
     if by_effort is not False:
         target = np.where(by_effort, -target, target)
     if target.shape != (fleets, lanes):
         target = spread(target, fleets, lanes)
     # The kernel checks no bounds.
-    if inputs.killed.shape[1:] not in ((cells,), (cells, lanes)):
-        raise ValueError(f"conditions {inputs.killed.shape} do not fit numbers {numbers.shape}")
+    if inputs.partial_f.shape[1:] not in ((cells,), (cells, lanes)):
+        raise ValueError(f"conditions {inputs.partial_f.shape} do not fit numbers {numbers.shape}")
     older = layout.older if grow_older else np.arange(cells)
     exposed = np.empty((cells, lanes)) if detail else _NOT_WANTED
-    defer = inputs.pulse_cap > 0 and not detail and inputs.killed.ndim == 2 and lanes > _MANY_LANES
+    defer = (
+        inputs.pulse_cap > 0 and not detail and inputs.partial_f.ndim == 2 and lanes > _MANY_LANES
+    )
     numbers, target = np.ascontiguousarray(numbers), np.ascontiguousarray(target)
     survivors = numbers if in_place else np.empty(numbers.shape)
     taken = _step(numbers, inputs, older, target, defer, exposed, survivors)
@@ -229,15 +236,15 @@ def fish(
         layout.unfold(survivors)[stock] = areas.move(matrix, layout.unfold(survivors)[stock])
     effort = taken[:fleets]
     catch = taken[fleets : 2 * fleets]
-    gauged = taken[2 * fleets : -2]
-    return Year(
+    weighted_sums = taken[2 * fleets : -2]
+    return FishedYear(
         conditions,
         _NOT_WANTED if in_place else numbers,
         effort,
         catch,
         taken[-2],
         taken[-1],
-        gauged,
+        weighted_sums,
         survivors,
         exposed,
     )

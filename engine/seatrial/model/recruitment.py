@@ -1,10 +1,15 @@
-"""Stock-recruit curves, in units of the unfished state: x = SSB/SSB0 gives R/R0."""
+"""Stock-recruit curves, in units of the unfished state: x = SSB/SSB0 gives R/R0.
 
-from dataclasses import dataclass
+docs/model.md, "Recruitment".
+"""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
 from seatrial.numerics.arrays import TINY, Floats
+from seatrial.study.drawn import Drawn
 from seatrial.study.schema.stock import Recruitment
 
 
@@ -16,16 +21,41 @@ class Unfished:
     ssb: Floats
 
 
-def _shepherd(curve: Recruitment) -> tuple[float, float]:
+@dataclass(frozen=True)
+class StockRecruit:
+    """One stock's curve in one year. Arrays are [lane]."""
+
+    type: str
+    steepness: Floats
+    shape: Floats
+    breakpoint: Floats
+    multiplier: Floats
+    capacity: Floats
+    sigma: Floats
+    autocorrelation: Floats
+
+    @classmethod
+    def of(cls, settings: Drawn[Recruitment]) -> "StockRecruit":
+        return cls(settings.written.type, *(settings[one.name] for one in fields(cls)[1:]))
+
+    @cached_property
+    def beverton_holt(self) -> tuple[Floats, Floats]:
+        """(a, b) of R/R0 = x/(a + b x)."""
+        h = self.steepness
+        return (1 - h + TINY) / (4 * h), (5 * h - 1) / (4 * h)
+
+
+def _shepherd(curve: StockRecruit) -> tuple[Floats, Floats]:
     """(b, g) of R/R0 = (1 + b) x / (1 + b x^g), which passes through (0.2, steepness)."""
     return (5 * curve.steepness - 1) / (1 - 5 * curve.steepness * 0.2**curve.shape), curve.shape
 
 
-def relative_recruits(curve: Recruitment, x: Floats) -> Floats:
+def relative_recruits(curve: StockRecruit, x: Floats) -> Floats:
     h = curve.steepness
     match curve.type:
         case "beverton-holt":
-            return x / ((1 - h + TINY) / (4 * h) + (5 * h - 1) / (4 * h) * x)
+            a, b = curve.beverton_holt
+            return x / (a + b * x)
         case "ricker":
             return np.asarray(x * np.exp(1.25 * np.log(5 * h) * (1 - x)))
         case "shepherd":
@@ -36,7 +66,8 @@ def relative_recruits(curve: Recruitment, x: Floats) -> Floats:
     return np.ones_like(x)
 
 
-def expected_recruits(curve: Recruitment, unfished: Unfished, stock: int, ssb: Floats) -> Floats:
+def expected_recruits(curve: StockRecruit, unfished: Unfished, stock: int, ssb: Floats) -> Floats:
+    """R = k c R0 g(x), with x = S/(c B0)."""
     x = ssb * (1 / (curve.capacity * unfished.ssb[stock]))
     return np.asarray(
         relative_recruits(curve, x) * (curve.multiplier * curve.capacity * unfished.recruits[stock])
@@ -44,7 +75,7 @@ def expected_recruits(curve: Recruitment, unfished: Unfished, stock: int, ssb: F
 
 
 def equilibrium_recruits(
-    curve: Recruitment, unfished: Unfished, stock: int, per_recruit: Floats
+    curve: StockRecruit, unfished: Unfished, stock: int, per_recruit: Floats
 ) -> Floats:
     """The recruits that replace themselves, given the SSB that each produces."""
     ratio = np.maximum(
@@ -60,7 +91,7 @@ def equilibrium_recruits(
             b, g = _shepherd(curve)
             x = (np.maximum(ratio * (1 + b) - 1, 0) / b) ** (1 / g)
         case "hockey-stick":
-            x = ratio * (ratio >= curve.breakpoint)
+            x = np.where(ratio >= curve.breakpoint, ratio, 0.0)
         case _:
             x = ratio
     return np.asarray(

@@ -17,7 +17,7 @@ class Spawners:
         """On the curve, from the SSB of the year of their birth; `numbers` are this year's."""
         age = conditions.layout.ages[stock].start
         ssb = self.spawned[-age] if age else weigh(conditions.spawning, numbers)
-        curve = conditions.curves[stock].stock.recruitment
+        curve = conditions.recruitment[stock]
         return expected_recruits(curve, self.unfished, stock, ssb[stock])
 
     def after(self, ssb: Floats) -> "Spawners":

@@ -1,6 +1,7 @@
 """The yearly step: the only place where fish are caught, die and grow older.
 
-A cell is one age of one population. With effort E and fishing pressure P = sum(E * killed):
+A cell is one age of one stock in one area (docs/model.md, "Fishing").
+With effort E and F at age P = sum(E * partial_f):
 
     Baranov  survivors = N exp(-M - P)               exposed = N (1 - exp(-M - P))/(M + P)
     pulse    survivors = N exp(-M) (1 - min(P, cap)) exposed = N exp(-M t) min(1, cap/P)
@@ -33,7 +34,7 @@ JOINT_ITERATIONS, MOST_ITERATIONS = 30, 20_000
 FARTHEST_GUESS = 1e9  # times a fleet's due: finite, even where it finds no fish
 # Rows of `natural`, and planes of the scratch arrays for cells and for fleets.
 MORTALITY, SURVIVAL, EXPOSED_UNFISHED = range(3)
-NUMBERS, PRESSURE, EXPOSED, SLOPE, SURVIVORS, OVERLAP = range(CELL_PLANES := 6)
+NUMBERS, F_AT_AGE, EXPOSED, SLOPE, SURVIVORS, OVERLAP = range(CELL_PLANES := 6)
 EFFORT, AVAILABLE, MISSING, MOST_EFFORT, GUESS, DUE = range(FLEET_PLANES := 6)
 
 
@@ -82,43 +83,50 @@ def _sums(
 
 
 @helper
-def _press(killed: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: int) -> None:
+def _sum_partial_f(
+    partial_f: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: int
+) -> None:
     for cell in range(0 if len(rows) else cells.shape[1]):
-        store(0.0, cells, PRESSURE, cell)
+        store(0.0, cells, F_AT_AGE, cell)
     for start in range(0, len(rows), 4):
         a, b, c, d = _four(rows, start)
         effort_a, effort_b = load(fleets, EFFORT, a), load(fleets, EFFORT, b) * min(b - a, 1)
         effort_c = load(fleets, EFFORT, c) * min(c - b, 1)
         effort_d = load(fleets, EFFORT, d) * min(d - c, 1)
         for cell in range(cells.shape[1]):
-            pressure = load(cells, PRESSURE, cell) if start else splat(0.0)
-            pressure += effort_a * load(killed, a, cell, lane)
-            pressure += effort_b * load(killed, b, cell, lane)
-            pressure += effort_c * load(killed, c, cell, lane)
-            store(pressure + effort_d * load(killed, d, cell, lane), cells, PRESSURE, cell)
+            f_at_age = load(cells, F_AT_AGE, cell) if start else splat(0.0)
+            f_at_age += effort_a * load(partial_f, a, cell, lane)
+            f_at_age += effort_b * load(partial_f, b, cell, lane)
+            f_at_age += effort_c * load(partial_f, c, cell, lane)
+            store(f_at_age + effort_d * load(partial_f, d, cell, lane), cells, F_AT_AGE, cell)
 
 
 @helper
-def _highest_pressure(cells: Floats) -> Vector:
+def _highest_f(cells: Floats) -> Vector:
     highest = splat(0.0)
     for cell in range(cells.shape[1]):
-        highest = maximum(highest, load(cells, PRESSURE, cell))
+        highest = maximum(highest, load(cells, F_AT_AGE, cell))
     return highest
 
 
 @helper
 def _divide_the_cap(
-    killed: Floats, effort_limits: Floats, rows: Integers, fleets: Floats, cells: Floats, lane: int
+    partial_f: Floats,
+    effort_limits: Floats,
+    rows: Integers,
+    fleets: Floats,
+    cells: Floats,
+    lane: int,
 ) -> bool:
     """Fleets on the same fish share the cap as their present efforts do. True if one is at it."""
     at_cap = False
     for fleet in rows:
         effort, apex = load(fleets, EFFORT, fleet), load(effort_limits, 1, fleet, lane)
         most = alone = load(effort_limits, 0, fleet, lane)
-        if len(killed) > 1:
+        if len(partial_f) > 1:
             met = splat(0.0)
             for cell in range(cells.shape[1]):
-                met = maximum(met, load(cells, PRESSURE, cell) * load(killed, fleet, cell, lane))
+                met = maximum(met, load(cells, F_AT_AGE, cell) * load(partial_f, fleet, cell, lane))
             most = where(met > 0, alone * effort * apex * apex / met, 0.0)
             at_cap |= any_lane((effort > 0) & (effort >= minimum(most, alone)))
         store(most, fleets, MOST_EFFORT, fleet)
@@ -127,7 +135,7 @@ def _divide_the_cap(
 
 @helper
 def _ration_effort(
-    killed: Floats,
+    partial_f: Floats,
     effort_limits: Floats,
     rows: Integers,
     target: Floats,
@@ -156,8 +164,8 @@ def _ration_effort(
         store(guess, fleets, GUESS, fleet)
         store(guess, fleets, EFFORT, fleet)
     for again in range(2):
-        _press(killed, rows, fleets, cells, lane)
-        _divide_the_cap(killed, effort_limits, rows, fleets, cells, lane)
+        _sum_partial_f(partial_f, rows, fleets, cells, lane)
+        _divide_the_cap(partial_f, effort_limits, rows, fleets, cells, lane)
         for fleet in rows:
             most = load(fleets, MOST_EFFORT, fleet)
             most = most if again else maximum(most, load(fleets, DUE, fleet))
@@ -166,15 +174,15 @@ def _ration_effort(
 
 @helper
 def _expose(natural: Floats, pulse_cap: float, cells: Floats, lane: int) -> None:
-    """The numbers exposed at the present pressure, and their slope with it."""
+    """The numbers exposed at the present F, and their slope with it."""
     for cell in range(cells.shape[1]):
-        present, pressure = load(cells, NUMBERS, cell), load(cells, PRESSURE, cell)
+        present, f_at_age = load(cells, NUMBERS, cell), load(cells, F_AT_AGE, cell)
         if pulse_cap > 0:
-            exposed, inverse = present * load(natural, EXPOSED_UNFISHED, cell, lane), 1 / pressure
-            exposed = where(pressure > pulse_cap, exposed * pulse_cap * inverse, exposed)
-            slope = where(pressure > pulse_cap, -exposed * inverse, 0.0)
+            exposed, inverse = present * load(natural, EXPOSED_UNFISHED, cell, lane), 1 / f_at_age
+            exposed = where(f_at_age > pulse_cap, exposed * pulse_cap * inverse, exposed)
+            slope = where(f_at_age > pulse_cap, -exposed * inverse, 0.0)
         else:
-            total = load(natural, MORTALITY, cell, lane) + pressure
+            total = load(natural, MORTALITY, cell, lane) + f_at_age
             left, inverse = present * exp(-total), 1 / total
             exposed = (present - left) * inverse
             slope = (left - exposed) * inverse
@@ -185,13 +193,13 @@ def _expose(natural: Floats, pulse_cap: float, cells: Floats, lane: int) -> None
 
 @helper
 def _fill_jacobian(
-    killed: Floats, landed: Floats, rows: Integers, cells: Floats, jacobian: Floats, lane: int
+    partial_f: Floats, landed: Floats, rows: Integers, cells: Floats, jacobian: Floats, lane: int
 ) -> None:
     """jacobian[fleet, other]: the slope of a fleet's catch rate with another's effort."""
     for fleet in rows:
         for cell in range(cells.shape[1]):
             store(load(landed, fleet, cell, lane) * load(cells, SLOPE, cell), cells, OVERLAP, cell)
-        _sums(killed, rows, cells, OVERLAP, jacobian, fleet, lane)
+        _sums(partial_f, rows, cells, OVERLAP, jacobian, fleet, lane)
 
 
 @helper
@@ -212,10 +220,12 @@ def _newton_step(
         free = free & (available > 0) & (load(target, fleet, lane) > 0)
         store(where(free, missing, 0.0), fleets, MISSING, fleet)
         for other in rows:
-            entry = effort * load(jacobian, fleet, other) * (1.0 * (jointly or other == fleet))
+            entry = (
+                effort * load(jacobian, fleet, other) * (1.0 if jointly or other == fleet else 0.0)
+            )
             if other == fleet:  # the small excess keeps it regular when every age is at the cap
                 entry += available * (1 + 1e-12)
-            store(where(free, entry, 1.0 * (other == fleet)), jacobian, fleet, other)
+            store(where(free, entry, 1.0 if other == fleet else 0.0), jacobian, fleet, other)
     for pivot in rows:
         inverse = 1 / load(jacobian, pivot, pivot)
         for row in rows:
@@ -235,7 +245,7 @@ def _newton_step(
 
 @helper
 def _rows_in_use(target: Floats, rows: Integers) -> int:
-    """List the gauges' rows, less those of fleets that are idle in every lane; give their count."""
+    """List the sums' rows, less those of fleets that are idle in every lane; give their count."""
     used = 0
     for row in range(len(rows)):
         busy, lane = row >= len(target), 0
@@ -282,15 +292,15 @@ def _write_totals(
 def step(
     numbers: Floats,  # [cell, lane]
     natural: Floats,  # [3, cell, (lane)]
-    killed: Floats,  # [fleet, cell, (lane)]
+    partial_f: Floats,  # [fleet, cell, (lane)]
     landed: Floats,  # [fleet, cell, (lane)]
-    gauges: Floats,  # [row, cell, (lane)]: each fleet's landings per fish and effort, then any more
+    sum_weights: Floats,  # [row, cell, (lane)]: fleets' landings per fish and effort, then more
     effort_limits: Floats,  # [2, fleet, (lane)]: the most effort, and the apical F of one unit
     pulse_cap: float,  # 0 for Baranov's equation
     older: Integers,  # [cell]: where the survivors go; -1 past the last age
     target: Floats,  # [fleet, lane]: catches, or minus efforts
     defer: bool,  # leave lanes at the pulse's cap as they were, with a shortfall of -1
-    taken: Floats,  # out [row, lane]: efforts, catches, further gauges, total catch, shortfall
+    taken: Floats,  # out [row, lane]: efforts, catches, further sums, total catch, shortfall
     next_numbers: Floats,  # out [cell, lane], and may be `numbers`; the youngest age is zero
     exposed: Floats,  # out [cell, lane], or empty if not wanted
     cells: Floats,  # scratch [CELL_PLANES, cell]
@@ -300,14 +310,14 @@ def step(
 ) -> bool:
     """Returns whether any lane was deferred."""
     deferred = False
-    count, most_effort = len(killed), effort_limits[0]
+    count, most_effort = len(partial_f), effort_limits[0]
     rows = all_rows[: _rows_in_use(target, all_rows)]
-    fishing = rows[: len(rows) - len(gauges) + count]
+    fishing = rows[: len(rows) - len(sum_weights) + count]
     for lane in range(0, numbers.shape[1], WIDTH):
         for cell in range(len(numbers)):
             store(load(numbers, cell, lane), cells, NUMBERS, cell)
         # The first guess ignores the fish that fishing removes; for an uncapped pulse it is exact.
-        _sums(gauges, rows, cells, NUMBERS, fleets, AVAILABLE, lane)
+        _sums(sum_weights, rows, cells, NUMBERS, fleets, AVAILABLE, lane)
         highest = splat(0.0)
         for fleet in fishing:
             wanted, available = load(target, fleet, lane), load(fleets, AVAILABLE, fleet)
@@ -317,17 +327,17 @@ def step(
         exact = highest < pulse_cap
 
         for iteration in range(MOST_ITERATIONS):
-            _press(killed, fishing, fleets, cells, lane)
+            _sum_partial_f(partial_f, fishing, fleets, cells, lane)
             if pulse_cap > 0 and iteration == 0:
                 if any_lane(~exact):
-                    exact = _highest_pressure(cells) < pulse_cap
+                    exact = _highest_f(cells) < pulse_cap
                 if not len(exposed) and (defer or not any_lane(~exact)):
                     break
             if iteration == 0 and _divide_the_cap(
-                killed, effort_limits, fishing, fleets, cells, lane
+                partial_f, effort_limits, fishing, fleets, cells, lane
             ):
-                _ration_effort(killed, effort_limits, fishing, target, fleets, cells, lane)
-                _press(killed, fishing, fleets, cells, lane)
+                _ration_effort(partial_f, effort_limits, fishing, target, fleets, cells, lane)
+                _sum_partial_f(partial_f, fishing, fleets, cells, lane)
             _expose(natural, pulse_cap, cells, lane)
             _sums(landed, fishing, cells, EXPOSED, fleets, MISSING, lane)
             unsettled = splat(0.0) > 0
@@ -349,7 +359,7 @@ def step(
                     again = unsettled & (load(target, fleet, lane) > 0)
                     store(where(again, 0.0, load(fleets, EFFORT, fleet)), fleets, EFFORT, fleet)
                 continue
-            _fill_jacobian(killed, landed, fishing, cells, jacobian, lane)
+            _fill_jacobian(partial_f, landed, fishing, cells, jacobian, lane)
             jointly = iteration < JOINT_ITERATIONS
             _newton_step(fishing, target, unsettled, jointly, fleets, jacobian, lane)
 
@@ -358,7 +368,7 @@ def step(
         for cell in range(len(numbers)):
             if pulse_cap > 0:
                 left = load(cells, NUMBERS, cell) * load(natural, SURVIVAL, cell, lane)
-                left *= 1 - minimum(load(cells, PRESSURE, cell), pulse_cap)
+                left *= 1 - minimum(load(cells, F_AT_AGE, cell), pulse_cap)
             else:
                 left = load(cells, SURVIVORS, cell)
             store(arriving + left if older[cell] == cell else arriving, next_numbers, cell, lane)

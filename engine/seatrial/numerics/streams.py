@@ -4,7 +4,7 @@ Each draw is a hash of its address, so it is the same whatever else is drawn, an
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -39,7 +39,7 @@ class Deviate:
     def known(cls, value: Floats) -> "Deviate":
         return cls(value, np.zeros(1))
 
-    def later(self, years: Integers | int, correlation: float) -> "Deviate":
+    def later(self, years: Integers | int, correlation: Floats | float) -> "Deviate":
         """After some `years` of an AR(1) series that nobody saw."""
         kept = correlation**years
         return Deviate(self.mean * kept, np.sqrt(1 - kept**2 * (1 - self.sd**2)))
@@ -72,14 +72,15 @@ class Streams:
         """Standard normal draws [year, item, lane], by Box-Muller; zero without noise."""
         bits = self._bits(name, years, items)
         radius = np.sqrt(-2 * np.log(_to_uniform(bits)))
-        draws = radius * np.cos(2 * np.pi * _to_uniform(_mix(bits, 0))) * self.noisy
+        draws = radius * np.cos(2 * np.pi * _to_uniform(_mix(bits, 0)))
+        draws = draws if self.noisy else np.zeros_like(draws)
         return np.asarray(np.take(draws, self._distinct[1], axis=-1))
 
     def autocorrelated(
         self,
         name: str,
         years: range,
-        correlations: list[float],
+        correlations: Sequence[Floats | float],
         start: Deviate | None = None,
         items: Integers | None = None,
     ) -> Floats:
@@ -93,7 +94,7 @@ class Streams:
         else:
             draws = self.normal(name, span, items.max() + 1)[:, items, np.arange(len(items))]
         if start is not None:
-            draws[0] = start.mean * self.noisy + start.sd * draws[0]
+            draws[0] = start.mean + start.sd * draws[0] if self.noisy else 0.0
         for step, correlation in enumerate(correlations):
             innovation = np.sqrt(1 - correlation**2) * draws[step + 1]
             draws[step + 1] = correlation * draws[step] + innovation
@@ -101,5 +102,5 @@ class Streams:
 
     def lognormal(self, sigma: ArrayLike, deviates: Floats) -> Floats:
         """Multipliers with mean one: exp(sigma z - sigma^2/2). Exactly one without noise."""
-        scale = np.asarray(sigma) * self.noisy
+        scale = np.asarray(sigma) if self.noisy else np.zeros_like(sigma)
         return np.asarray(np.exp(scale * deviates - scale**2 / 2))

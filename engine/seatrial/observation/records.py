@@ -4,13 +4,8 @@ from bisect import bisect_right
 
 import numpy as np
 
+from seatrial.model.series import Series
 from seatrial.numerics.arrays import Floats
-from seatrial.procedures.observations import Observations, Series
-from seatrial.study.schema.model_settings import ModelSettings
-
-CATCH = "catch"
-FLEET_CATCHES = "fleet_catches"
-TACS = "_tacs"
 
 
 class Record:
@@ -41,27 +36,3 @@ class Record:
     def until(self, year: int) -> Series:
         count = bisect_right(self._listed, year)
         return Series(self._shown[0][:count], self._shown[1][:count], self._ages, year, self._gappy)
-
-
-class Archive:
-    """One management unit's records, by the sources' keys, such as `indices.survey`."""
-
-    def __init__(
-        self, records: dict[str, Record], model: ModelSettings, first_year: int, delay: int
-    ) -> None:
-        self.records, self._first_year = records, first_year
-        self._shelves = []
-        for key, record in records.items():
-            table, _, name = key.partition(".")
-            source = model.series.get(key, model.catch_reports)
-            self._shelves.append((table, name, record, 1 if key == TACS else delay + source.lag))
-
-    def observations(self, year: int, last_tac: Floats) -> Observations:
-        """What is known when the TAC of `year` is decided."""
-        found: dict[str, Series | dict[str, Series]] = {}
-        for table, name, record, lag in self._shelves:
-            if name:
-                found.setdefault(table, {})[name] = record.until(year - lag)  # type: ignore[index]
-            else:
-                found[table] = record.until(year - lag)
-        return Observations(year, self._first_year, last_tac=last_tac, **found)  # type: ignore[arg-type]

@@ -1,9 +1,37 @@
 """Real observations against what the model expects. Residuals are NaN where there is none."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from seatrial.numerics.arrays import TINY, Floats, Integers, ratio
-from seatrial.study.schema.monitoring import AgeComposition
+from seatrial.numerics.streams import Deviate
+
+
+@dataclass(frozen=True)
+class Term:
+    """A part of the fit's objective: (d/2) ln(SS/d), or half the squares of a penalty."""
+
+    residuals: Floats  # [n, lane]
+    freedom: int = 0  # zero for a penalty, whose variance is one
+
+    @classmethod
+    def of(cls, residuals: Floats, freedom: int) -> "Term":
+        """From [..., lane], with NaN where there is none."""
+        return cls(np.nan_to_num(residuals).reshape(-1, residuals.shape[-1]), freedom)
+
+    @property
+    def variance(self) -> Floats:
+        """With a floor, so that noise-free data have an optimum."""
+        if not self.freedom:
+            return np.ones(self.residuals.shape[1])
+        return np.asarray((self.residuals**2).sum(axis=0) / self.freedom + 1e-10)
+
+    @property
+    def value(self) -> Floats:
+        if not self.freedom:
+            return np.asarray((self.residuals**2).sum(axis=0) / 2)
+        return np.asarray(self.freedom / 2 * np.log(self.variance))
 
 
 def log_ratio(observed: Floats, expected: Floats) -> Floats:
@@ -37,14 +65,6 @@ def innovations(residuals: Floats, years: Integers, correlation: Floats | float)
     return np.concatenate([residuals[:1], later])
 
 
-def share_residuals(source: AgeComposition, observed: Floats, expected: Floats) -> Floats:
-    """[year, age, lane], of equal variance under the source's own kind of error."""
-    if source.error == "multinomial-like":
-        return ratio(observed - expected, np.sqrt(expected), np.nan)
-    residuals = log_ratio(observed, expected)
-    return residuals - mean_of(residuals, axis=1)
-
-
 def recent_departure(residuals: Floats, recent: int, correlation: Floats | float) -> Floats:
     """The mean of the last `recent` residuals, if it is beyond three standard errors; else zero.
 
@@ -58,3 +78,15 @@ def recent_departure(residuals: Floats, recent: int, correlation: Floats | float
     variance = mean_of(np.diff(residuals, axis=0) ** 2)[0] / (2 * (1 - kept))
     error = np.sqrt(variance * (kept + ratio(1 - kept, count)))
     return np.where(np.abs(departure) > np.maximum(3 * error, 1e-6), departure, 0.0)
+
+
+def scatter(residuals: Floats, estimated: int = 0) -> float:
+    """Their root mean square, after so many `estimated` means; NaN without two to go by."""
+    freedom = np.isfinite(residuals).sum() - estimated
+    return float(np.sqrt(np.nansum(residuals**2) / freedom)) if freedom > 1 else np.nan
+
+
+def standardised(log_error: Floats, sigma: Floats, mean_one: bool = True) -> Deviate:
+    """The z of an error exp(sigma z - sigma^2/2), held within 3 so that no outlier lingers."""
+    centred = log_error + sigma**2 / 2 if mean_one else log_error
+    return Deviate.known(np.clip(ratio(centred, sigma), -3, 3))

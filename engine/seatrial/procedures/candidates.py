@@ -4,10 +4,12 @@ import typing
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any, TypeVar
 
 from seatrial.errors import InputError, located, require_known, suggestion
+from seatrial.observation.kinds.index import Index
+from seatrial.observation.kinds.mean_length import ABOVE_LC
 from seatrial.procedures.components import QUANTITIES, Component, Estimator, Rule
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limits
@@ -18,7 +20,6 @@ from seatrial.study.changes import MEASURES, Change, read_changes
 from seatrial.study.parameters import Parameters, validate
 from seatrial.study.schema.fleets import Gear
 from seatrial.study.schema.management import ProcedureEntry
-from seatrial.study.schema.model_settings import ABOVE_LC
 from seatrial.study.study import Study, digest
 
 Kind = TypeVar("Kind", bound=Component)
@@ -227,7 +228,7 @@ def _check(study: Study, candidate: Candidate) -> None:
             for fleet in units[name].fleets:
                 require_known(fleet, study.base.fleets, "fleet")
             for index in units[name].indices:
-                require_known(index, study.base.indices, "index")
+                require_known(index, Index.named(study.base), "index")
             if stock := units[name].stock:
                 require_known(stock, study.base.all_stocks, "stock")
             reads = reads_mean_length(study, candidate, units[name].indices)
@@ -240,8 +241,7 @@ def _check(study: Study, candidate: Candidate) -> None:
 
 def _require_own_lengths(study: Study, fleets: list[str]) -> None:
     model = study.base
-    assert model.mean_length
-    stock = model.stocks_met(model.mean_length)[0]
+    stock = model.stocks_met(model.sources["mean_length"])[0]
     if not any(stock in (model.fleets[name].stocks or [stock]) for name in fleets):
         raise InputError(
             f"mean_length is of {stock}, which this unit does not catch. Choose a rule on indices."
@@ -253,7 +253,7 @@ def sources(study: Study, candidate: Candidate, indices: Sequence[str] = ()) -> 
     model = study.base
     if indices:
         model = model.model_copy(
-            update={"indices": {name: model.indices[name] for name in indices}}
+            update={"indices": {name: Index.named(model)[name] for name in indices}}
         )
     found: list[str] = []
     for part, component in (("estimator", candidate.estimator), ("rule", candidate.rule)):
@@ -276,21 +276,24 @@ def units_read_alike(study: Study, candidate: Candidate) -> bool:
 
 def study_candidates(study: Study) -> list[Candidate]:
     """Those that are switched on, in the study's order."""
-    if "candidates" not in study.memo:
-        found: dict[str, Candidate] = {}
-        with located(study.label):
-            for name, entry in study.file.procedures.items():
-                for candidate in expand_entry(study, name, entry) if entry.enabled else []:
-                    if found.setdefault(candidate.name, candidate) is not candidate:
-                        raise InputError(
-                            f"procedures.{name}: two candidates are named '{candidate.name}'. "
-                            "Remove the repeat."
-                        )
-                ceilings.require_within(len(found), ceilings.CANDIDATES, "candidates")
-            for name in study.file.skip.candidates:
-                found.pop(name, None)
-        study.memo["candidates"] = list(found.values())
-    return list(study.memo["candidates"])
+    return list(candidates_by_name(study).values())
+
+
+@lru_cache(maxsize=3)
+def candidates_by_name(study: Study) -> Mapping[str, Candidate]:
+    found: dict[str, Candidate] = {}
+    with located(study.label):
+        for name, entry in study.file.procedures.items():
+            for candidate in expand_entry(study, name, entry) if entry.enabled else []:
+                if found.setdefault(candidate.name, candidate) is not candidate:
+                    raise InputError(
+                        f"procedures.{name}: two candidates are named '{candidate.name}'. "
+                        "Remove the repeat."
+                    )
+            ceilings.require_within(len(found), ceilings.CANDIDATES, "candidates")
+        for name in study.file.skip.candidates:
+            found.pop(name, None)
+    return found
 
 
 def matching(candidates: list[Candidate], patterns: Sequence[str]) -> list[Candidate]:
@@ -311,10 +314,7 @@ def matching(candidates: list[Candidate], patterns: Sequence[str]) -> list[Candi
     return [one for one in candidates if one.name in chosen or not patterns]
 
 
-def study_measures(study: Study) -> list[tuple[Change, ...]]:
+@lru_cache(maxsize=3)
+def study_measures(study: Study) -> tuple[tuple[Change, ...], ...]:
     """Each set of measures that some candidate has, once."""
-    if "measures" not in study.memo:
-        distinct = {repr(one.measures): one.measures for one in study_candidates(study)}
-        study.memo["measures"] = list(distinct.values())
-    found: list[tuple[Change, ...]] = study.memo["measures"]
-    return found
+    return tuple(dict.fromkeys(one.measures for one in study_candidates(study)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from seatrial.observation.kinds.index import Index
 from seatrial.procedures.candidates import Candidate, reads_mean_length, units_read_alike
 from seatrial.procedures.estimators.index_mean import IndexMean
 from seatrial.procedures.estimators.index_slope import IndexSlope
@@ -65,7 +66,9 @@ def _in_this_study(study: Study, candidate: Candidate) -> Iterator[str]:
     if isinstance(estimator, IndexEstimator) and not (estimator.index or estimator.indices):
         for names in [unit.indices for unit in units] or [[]]:
             collected = [
-                one for one in names or study.base.indices if study.base.indices[one].available
+                one
+                for one in names or Index.named(study.base)
+                if Index.named(study.base)[one].available
             ]
             if len(collected) > 1:
                 cure = "each unit's `indices`" if units else "the `index`"

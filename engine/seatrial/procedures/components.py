@@ -1,10 +1,10 @@
 """What estimators and rules are, and what passes between them.
 
-A component is its own parameter model. In a simulation each float parameter is an array with one
-value for each lane, so the candidates of a grid share a block: write NumPy, not `if`, on them.
+A component is its own parameter model. In a simulation each `PerLane` parameter is an array with a
+value for each lane, so that the candidates of a grid share a block: write NumPy on them, not `if`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -13,14 +13,14 @@ import numpy as np
 
 from seatrial.errors import InputError, require_known
 from seatrial.model.allocation import Allocation, RecentFishery
-from seatrial.model.conditions import Conditions, ConditionsByYear
+from seatrial.model.conditions import Conditions
 from seatrial.model.recruitment import Unfished
 from seatrial.model.reference_points import ReferencePoints
 from seatrial.model.spawners import Spawners
 from seatrial.numerics.arrays import Flags, Floats
 from seatrial.procedures.forecast import Forecast
 from seatrial.procedures.observations import Observations, Series
-from seatrial.study.parameters import Parameters
+from seatrial.study.parameters import Parameters, PerLane
 from seatrial.study.schema.model_settings import ModelSettings
 
 # What an estimator can provide, and how a message words it.
@@ -50,20 +50,22 @@ def _absent() -> Floats:
 class Baseline:
     """The study's own assessment when the procedure was adopted. The lane axis has length one."""
 
-    past: ConditionsByYear
+    by_year: Mapping[int, Conditions]  # of the past; for real advice, also of the years since
+    before_measures: Conditions  # of the future
     conditions: Conditions  # of the future, under the procedure's own measures
+    catchability: Floats  # [fleet, 1], summed over the stocks
     effort: Floats  # [fleet, 1] in the last past year with fishing
     shares: Floats  # [fleet, 1] of the TAC, under those measures
     unfished: Unfished
     reference: ReferencePoints
-    since: ConditionsByYear | None = None  # for real advice: with the rows of years since
 
 
 @dataclass(frozen=True)
 class Assumptions:
     """What a procedure assumes: the study as written, without any scenario's changes."""
 
-    assess: Callable[[], Baseline]
+    key: Hashable  # equal keys give equal baselines
+    assess: Callable[[], Baseline] = field(compare=False)  # called only if an estimator asks
 
     @cached_property
     def baseline(self) -> Baseline:
@@ -74,10 +76,8 @@ class Assumptions:
         return self.baseline.conditions
 
     def during(self, year: int) -> Conditions:
-        past, since = self.baseline.past, self.baseline.since
-        if year < past.past.stop:
-            return past[year]
-        return since[year] if since else self.conditions
+        by_year = self.baseline.by_year
+        return by_year.get(max(year, next(iter(by_year))), self.conditions)
 
 
 @dataclass
@@ -188,11 +188,11 @@ class Scale:
 class Assessment:
     """A request for the true numbers with error, in place of a model fit."""
 
-    sigma: float
+    sigma: PerLane
     by_age: bool
     years_back: int = 0
-    bias: float = 1.0
-    autocorrelation: float = 0.0
+    bias: PerLane = 1.0
+    autocorrelation: PerLane = 0.0
 
 
 class Component(Parameters):
@@ -214,7 +214,9 @@ class Component(Parameters):
 
 class Estimator(Component):
     provides: ClassVar[set[str]]
-    cost: ClassVar[float] = 0.02  # microseconds for each estimate; orders the work and sizes blocks
+    cost: ClassVar[float] = (
+        0.02  # microseconds for each estimate; targets the work and sizes blocks
+    )
 
     def assessment(self, delay: int, catch_lag: int) -> Assessment | None:
         return None
@@ -238,7 +240,7 @@ class Rule(Component):
         """Years for which its advice stands, unless the limits say otherwise."""
         return 1
 
-    def target_ssb(self) -> float | None:
+    def target_ssb(self) -> PerLane | None:
         return None
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
@@ -247,7 +249,7 @@ class Rule(Component):
 
 def require_source(model: ModelSettings, key: str, what: str) -> list[str]:
     """The keys under `key`, such as `mean_length` or `surveys_at_age`."""
-    found = [known for known in model.series if known.partition(".")[0] == key]
+    found = [known for known in model.sources if known.partition(".")[0] == key]
     if not found:
         raise InputError(f"needs {what}, which this stock lacks. Add [{key}] to the study.")
     return found

@@ -1,5 +1,7 @@
 """Short forecasts from estimated numbers at age, by the population's own equations.
 
+docs/model.md, "Forecasts".
+
 A forecast divides the fishing among fleets just as the closed loop does. Its *level* is the TAC of
 the fleets that manage the stock, or under effort control the multiple of their effort.
 """
@@ -12,7 +14,7 @@ import numpy as np
 
 from seatrial.model.allocation import Allocation, FleetTargets
 from seatrial.model.conditions import Conditions
-from seatrial.model.fishing import Year, add_recruits, fish, fishing_mortality, weigh
+from seatrial.model.fishing import FishedYear, add_recruits, fish, fishing_mortality, weigh
 from seatrial.model.spawners import Spawners
 from seatrial.numerics.arrays import Floats, ratio, spread
 from seatrial.numerics.roots import find_root
@@ -53,7 +55,7 @@ class Forecast:
 
     @property
     def _level_is_landings(self) -> bool:
-        return len(self.conditions.curves) == 1 and not self.control.by_effort
+        return len(self.conditions.layout.stocks) == 1 and not self.control.by_effort
 
     def managed(self, by_stock: Floats) -> Floats:
         return np.asarray(by_stock.sum(axis=0) if self.stock is None else by_stock[self.stock])
@@ -75,19 +77,19 @@ class Forecast:
     def ssb(self, level: Floats | None = None) -> Floats:
         return self.managed(self.spawners(level))
 
-    def under(self, orders: FleetTargets) -> Year:
-        return fish(self.conditions, self.numbers, orders.targets, by_effort=orders.by_effort)
+    def under(self, targets: FleetTargets) -> FishedYear:
+        return fish(self.conditions, self.numbers, targets.amounts, by_effort=targets.by_effort)
 
-    def at(self, level: Floats) -> Year:
+    def at(self, level: Floats) -> FishedYear:
         limits = [(self._fleets, level), *self.control.others]
-        return self.under(self.allocation.orders(limits, self.control.by_effort))
+        return self.under(self.allocation.divide(limits, self.control.by_effort))
 
-    def after(self, year: Year, conditions: Conditions | None = None) -> "Forecast":
+    def after(self, year: FishedYear, conditions: Conditions | None = None) -> "Forecast":
         """A year on, when the `conditions` may be others."""
         conditions, numbers, recruits = conditions or self.conditions, year.survivors, self.recruits
         if isinstance(recruits, Spawners):
             recruits = recruits.after(year.ssb)
-        for stock in range(len(conditions.curves)):
+        for stock in range(len(conditions.layout.stocks)):
             if isinstance(recruits, Spawners):
                 arriving = recruits.recruits(conditions, numbers, stock)
             else:
@@ -101,8 +103,8 @@ class Forecast:
         """From numbers of some years ago: after each year's `fishing`, in its own `conditions`."""
         by_year = [*(conditions or [self.conditions] * len(fishing)), self.conditions]
         forecast = replace(self, conditions=by_year[0])
-        for orders, following in zip(fishing, by_year[1:], strict=True):
-            forecast = forecast.after(forecast.under(orders), following)
+        for targets, following in zip(fishing, by_year[1:], strict=True):
+            forecast = forecast.after(forecast.under(targets), following)
         return forecast
 
     def f_of(self, effort: Floats) -> Floats:
@@ -122,9 +124,9 @@ class Forecast:
         own = allocation.shares_among(self._fleets)
         shares = allocation.shares + np.where((own * allocation.shares).any(axis=0), 0.0, own)
         directed = ratio(shares, weigh(self.conditions.counted, self.numbers))
-        size = (self.status_quo * apex * ~allocation.bycatch).sum(axis=0)
+        size = np.where(allocation.bycatch, 0.0, self.status_quo * apex).sum(axis=0)
         directed *= ratio(np.where(size > 0, size, 1.0), (directed * apex).sum(axis=0))
-        return np.asarray(directed + allocation.effort * allocation.bycatch)
+        return np.asarray(directed + np.where(allocation.bycatch, allocation.effort, 0.0))
 
     def effort_at(self, f: Floats | float) -> Floats:
         """With all fleets scaled together, as in a per-recruit analysis."""
@@ -135,12 +137,14 @@ class Forecast:
         conditions = self.conditions
         if not self.control.by_effort:
             return np.asarray((conditions.catch_weight * self.numbers).sum(axis=0))
-        by_fleet = (self.allocation.effort[:, None] * conditions.killed)[list(self._fleets)]
+        by_fleet = (self.allocation.effort[:, None] * conditions.partial_f)[list(self._fleets)]
         rates = by_fleet.sum(axis=0).max(axis=0)
-        most = 10.0 if conditions.pulse_cap else conditions.model.fishing.max_f
+        most = 10.0 if conditions.pulse_cap else conditions.catch_equation.max_f
         return spread(ratio(most, rates), self.lanes)
 
-    def _level_where(self, quantity: Callable[[Year], Floats], wanted: Floats | float) -> Floats:
+    def _level_where(
+        self, quantity: Callable[[FishedYear], Floats], wanted: Floats | float
+    ) -> Floats:
         """The lowest that gives it; the nearer end if none does; NaN if `wanted` is."""
         if self.conditions.pulse_cap:  # once every age is at the cap, all levels give the same
             wanted = wanted * (1 - _TOLERANCE)
@@ -164,7 +168,7 @@ class Forecast:
         """That takes these `landings` of the managed stock; or these `counted` ones."""
         if self._level_is_landings or (counted and not self.control.by_effort):
             return landings
-        if self._one_fleet and len(self.conditions.curves) == 1:
+        if self._one_fleet and len(self.conditions.layout.stocks) == 1:
             effort = self.under(FleetTargets(np.maximum(landings, 0)[None], False)).effort
             multiple = ratio(effort[0], self.allocation.effort[0], np.nan) + 0 * landings
             return np.minimum(multiple, self._highest_level())

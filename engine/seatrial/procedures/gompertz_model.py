@@ -62,6 +62,6 @@ def kalman_update(
 ) -> tuple[Floats, Floats, Floats]:
     """The state after one observation of x, and its log-likelihood. NaN is no observation."""
     total, seen = variance + error**2, np.isfinite(observed)
-    surprise, gain = np.where(seen, observed - x, 0), seen * variance / total
-    likelihood = -0.5 * seen * (np.log(2 * np.pi * total) + surprise**2 / total)
+    surprise, gain = np.where(seen, observed - x, 0), np.where(seen, variance / total, 0.0)
+    likelihood = np.where(seen, -0.5 * (np.log(2 * np.pi * total) + surprise**2 / total), 0.0)
     return x + gain * surprise, variance * (1 - gain), likelihood

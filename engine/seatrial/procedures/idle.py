@@ -1,8 +1,12 @@
 """Settings of procedures that cannot act, and settings of the study that no candidate reads."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
+from seatrial.observation.kinds.index import Index
+from seatrial.observation.kinds.mean_length import ABOVE_LC
+from seatrial.observation.source import sources_of
 from seatrial.procedures.candidates import Candidate, sources, study_candidates
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.procedures.estimators.noisy_numbers import NoisyNumbers
@@ -11,8 +15,7 @@ from seatrial.study import grids, keys
 from seatrial.study.idle import NO_NOISE, Idle, spatial_settings
 from seatrial.study.schema.conditioning import Equilibrium
 from seatrial.study.schema.management import ProcedureEntry
-from seatrial.study.schema.model_settings import ABOVE_LC, ModelSettings
-from seatrial.study.schema.monitoring import Index, MeanLength
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
 _PARTS = ("estimator", "rule", "limits")
@@ -79,7 +82,7 @@ def _between_parts(study: Study, candidate: Candidate) -> Iterator[tuple[keys.Pa
         yield ("estimator", "forecast"), "last year's catch is already reported"
     if assessment and not study.file.simulation.noise:
         cautious = getattr(rule, "quantile", 0.5) != 0.5  # the error is then a standard error too
-        for key in ("autocorrelation", *("sigma", "cv") * (not cautious)):
+        for key in ("autocorrelation", *(() if cautious else ("sigma", "cv"))):
             yield ("estimator", key), NO_NOISE
     if rule.name == "fleet-effort" and len(study.base.all_stocks) == 1:
         yield ("rule", "maximise"), "the value of one stock is greatest where its landings are"
@@ -87,17 +90,15 @@ def _between_parts(study: Study, candidate: Candidate) -> Iterator[tuple[keys.Pa
         yield ("rule", "period"), "limits.period overrides it"
 
 
-def _catch_lags(study: Study) -> set[int]:
+@lru_cache(maxsize=3)
+def _catch_lags(study: Study) -> frozenset[int]:
     """As written, and in any scenario."""
-    if "catch lags" not in study.memo:
-        changed = [
-            study.settings(one.changes)
-            for one in study.scenarios
-            if any(change.key.startswith("catch_reports") for change in one.changes)
-        ]
-        study.memo["catch lags"] = {one.catch_reports.lag for one in (study.base, *changed)}
-    found: set[int] = study.memo["catch lags"]
-    return found
+    changed = [
+        study.settings(one.changes)
+        for one in study.scenarios
+        if any(change.key.startswith("catch_reports") for change in one.changes)
+    ]
+    return frozenset(one.catch_reports.lag for one in (study.base, *changed))
 
 
 def _in_entry(entry: ProcedureEntry) -> Iterator[tuple[keys.Path, str]]:
@@ -144,7 +145,7 @@ def _units(study: Study, candidates: Sequence[Candidate]) -> Iterator[Idle]:
         if not (readers or has_code):
             reason = "none of its procedures reads an index"
             yield Idle((*path, "indices"), reason, harmless=not unit.indices)
-        elif len(study.base.indices) == 1 or (
+        elif len(Index.named(study.base)) == 1 or (
             not has_code and all(one.index or one.indices for one in readers)
         ):
             yield Idle((*path, "indices"), "there is no index left to choose", harmless=True)
@@ -161,16 +162,16 @@ def unread_settings(study: Study, model: ModelSettings) -> Iterator[Idle]:
     if isinstance(model.conditioning, Equilibrium) and not needs.target_ssb:
         reason = "no candidate's rule has a target SSB"
         yield Idle(("conditioning", "at_rule_target"), reason, mild=True)
-    if model.mean_length and ABOVE_LC not in read:
+    if "mean_length" in model.sources and ABOVE_LC not in read:
         reason = "only the rfb and chr rules read it"
         yield Idle(("mean_length", "lc"), reason, harmless=True, mild=True)
     read = {"mean_length" if key == ABOVE_LC else key for key in read}
     if any(one.statistic == "cpue" for one in study.file.active_objectives):
         read |= set(list(model.sources)[:1])
-    for key, source in model.sources.items():
+    for key, source in sources_of(model).items():
         if key not in read:
             path, reason = tuple(key.split(".", 1)), f"no candidate reads {key}"
-            shown = isinstance(source, Index | MeanLength)
+            shown = not source.by_age
             # Real data also act on the past, through a fit or their residuals.
             yield Idle(path, reason, True, True if source.history else None, True, shown)
             for name in ("lag", "available", "every", "sigma", "bias", "first_year"):
@@ -185,18 +186,16 @@ class _Needs(NamedTuple):
     noise_by_area: bool
 
 
+@lru_cache(maxsize=3)
 def _needs(study: Study) -> _Needs:
-    if "needs" not in study.memo:
-        kinds = {one.structure: one for one in study_candidates(study)}.values()
-        units = study.file.management.units
-        read = {
-            key
-            for one in kinds
-            for indices in [units[name].indices for name in one.entry.units] or [[]]
-            for key in ("catch", *sources(study, one, indices))
-        }
-        has_target = any(one.rule.target_ssb() is not None for one in kinds)
-        by_area = any(isinstance(one.estimator, NoisyNumbers) for one in kinds)
-        study.memo["needs"] = _Needs(read, has_target, by_area and study.file.simulation.noise)
-    found: _Needs = study.memo["needs"]
-    return found
+    kinds = {one.structure: one for one in study_candidates(study)}.values()
+    units = study.file.management.units
+    read = {
+        key
+        for one in kinds
+        for indices in [units[name].indices for name in one.entry.units] or [[]]
+        for key in ("catch", *sources(study, one, indices))
+    }
+    has_target = any(one.rule.target_ssb() is not None for one in kinds)
+    by_area = any(isinstance(one.estimator, NoisyNumbers) for one in kinds)
+    return _Needs(read, has_target, by_area and study.file.simulation.noise)

@@ -10,7 +10,7 @@ from seatrial.numerics.arrays import Flags, Floats, as_lanes, spread
 from seatrial.numerics.kernels import kernel
 from seatrial.numerics.vector import WIDTH, load, maximum, minimum, store, where
 from seatrial.procedures.components import Estimate
-from seatrial.study.parameters import Parameters, parameter
+from seatrial.study.parameters import Parameters, PerLane, parameter
 from seatrial.study.schema.values import Span
 
 
@@ -21,19 +21,19 @@ class Limits(Parameters):
     control the limit on change is on effort, and the floor and ceiling are on its forecast catch.
     """
 
-    max_change: float | None = parameter(
+    max_change: PerLane | None = parameter(
         None, "Largest change, up or down", unit="fraction", ge=0, le=1
     )
-    max_increase: float | None = parameter(
+    max_increase: PerLane | None = parameter(
         None, "Largest increase", "Overrides the above.", "fraction", ge=0, le=10
     )
-    max_decrease: float | None = parameter(
+    max_decrease: PerLane | None = parameter(
         None, "Largest decrease", "Overrides the above.", "fraction", ge=0, le=1
     )
     during: Span | None = parameter(
         None, "Years with a limit on change", "As first-last. Default: all."
     )
-    suspend_below: float | None = parameter(
+    suspend_below: PerLane | None = parameter(
         None, "No limit on change below", "A trigger, such as MSY Btrigger.", gt=0
     )
     suspend_on: Literal["ssb", "depletion", "index"] = parameter(
@@ -42,8 +42,8 @@ class Limits(Parameters):
     relative_to: Literal["tac", "catch"] = parameter(
         "tac", "Change is measured from the last", "Rules that smooth use it too."
     )
-    floor: float | None = parameter(None, "Lowest TAC", unit="biomass", ge=0)
-    ceiling: float | None = parameter(None, "Highest TAC", unit="biomass", ge=0)
+    floor: PerLane | None = parameter(None, "Lowest TAC", unit="biomass", ge=0)
+    ceiling: PerLane | None = parameter(None, "Highest TAC", unit="biomass", ge=0)
     period: int | None = parameter(
         None, "Years between decisions", "Default: the rule's, usually 1.", ge=1
     )
@@ -94,7 +94,7 @@ class Limiter:
     """Limits, ready for a block of lanes. Advice below zero becomes zero."""
 
     def __init__(self, limits: Limits, lanes: int) -> None:
-        def first(*values: float | None) -> float:
+        def first(*values: PerLane | None) -> PerLane:
             return next(value for value in values if value is not None)
 
         up = first(limits.max_increase, limits.max_change, np.inf)

@@ -22,7 +22,7 @@ class Abundance:
 
     year: int
     numbers: Floats  # [cell, lane] on 1 January
-    parents: Spawners  # with the same error
+    spawners: Spawners  # with the same error
     conditions: Callable[[int], Conditions]  # the true ones by year, as far as `year` shows them
     reference: ReferencePoints
     error: Floats  # [lane]: perceived over true biomass
@@ -47,6 +47,27 @@ class Observations:
     _tacs: Series | None = None  # of earlier years; in the past, their catches stand in
     _abundance: Abundance | None = None
     _fishing: Callable[[int], FleetTargets] | None = None  # a year's reports, or else its limits
+    _other_kinds: Mapping[str, Any] = field(default_factory=dict)  # of data, by their tables
+
+    @classmethod
+    def of(
+        cls, year: int, first_year: int, last_tac: Floats, known: Mapping[str, Series]
+    ) -> "Observations":
+        """From series by their keys, such as `indices.survey`."""
+        tables: dict[str, Any] = {}
+        for key, series in known.items():
+            table, _, name = key.partition(".")
+            tables[table] = tables.get(table, {}) | {name: series} if name else series
+        others = {
+            name: tables.pop(name) for name in tables.keys() - cls.__dataclass_fields__.keys()
+        }
+        return cls(year, first_year, last_tac=last_tac, _other_kinds=others, **tables)
+
+    def __getattr__(self, table: str) -> Any:
+        """A further kind of data is read as those above are, by the name of its table."""
+        if not table.startswith("_") and table in self._other_kinds:
+            return self._other_kinds[table]
+        raise AttributeError(f"'Observations' object has no attribute '{table}'")
 
     @property
     def lanes(self) -> int:
@@ -67,6 +88,11 @@ class Observations:
             *(("indices", series) for series in self.indices.values()),
             *(("age_compositions", series) for series in self.age_compositions.values()),
             *([("mean_length", self.mean_length)] if self.mean_length else []),
+            *(
+                (table, series)
+                for table, one in self._other_kinds.items()
+                for series in ([one] if isinstance(one, Series) else one.values())
+            ),
         ]
 
     def copy(self) -> "Observations":
@@ -74,13 +100,13 @@ class Observations:
         return self._with_each(replace, np.array(self.last_tac))
 
     def _with_each(self, change: Callable[[Series], Series], last_tac: Floats) -> "Observations":
-        changed: dict[str, Any] = {"last_tac": last_tac}
-        for name in (one.name for one in fields(self)):
-            if isinstance(value := getattr(self, name), Series):
-                changed[name] = change(value)
-            elif isinstance(value, Mapping):
-                changed[name] = {key: change(series) for key, series in value.items()}
-        return replace(self, **changed)
+        def changed(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {key: changed(one) for key, one in value.items()}
+            return change(value) if isinstance(value, Series) else value
+
+        own = {one.name: getattr(self, one.name) for one in fields(self)}
+        return replace(self, **changed(own) | {"last_tac": last_tac})
 
     @property
     def first_catch_year(self) -> int:

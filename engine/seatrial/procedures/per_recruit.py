@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from seatrial.model.equilibrium import per_recruit
-from seatrial.model.fishing import Year
+from seatrial.model.fishing import FishedYear
 from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.roots import find_root
 from seatrial.procedures.forecast import Forecast
+from seatrial.study.parameters import PerLane
 
 HIGHEST_F = 2.0  # where a curve that never turns is cut off
 _HALVINGS = 3
@@ -29,7 +30,7 @@ def _solve(forecast: Forecast, excess: Callable[[Floats], Floats]) -> Floats:
     return np.where(np.isnan(excess(found)), np.nan, found)
 
 
-def _steady(forecast: Forecast, f: Floats | float) -> Year:
+def _steady(forecast: Forecast, f: Floats | float) -> FishedYear:
     return per_recruit(forecast.conditions.without_most_effort, forecast.effort_at(f))
 
 
@@ -61,7 +62,7 @@ def f_at_ssb_per_recruit(forecast: Forecast, wanted: Floats) -> Floats:
     return _solve(forecast, lambda f: ssb_per_recruit(forecast, f) - wanted)
 
 
-def f_at_spawning_ratio(forecast: Forecast, share: float) -> Floats:
+def f_at_spawning_ratio(forecast: Forecast, share: PerLane) -> Floats:
     return f_at_ssb_per_recruit(
         forecast, spread(share, forecast.lanes) * ssb_per_recruit(forecast, 0.0)
     )

@@ -1,20 +1,20 @@
-"""A procedure at work: estimator, rule, fallback and limits, for a block of lanes."""
+"""A procedure at work: estimator, rule, fallback and limits, for a block of lanes.
+
+docs/model.md, "A decision".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
-from seatrial.model.lanes import merge, select
 from seatrial.numerics.arrays import Flags, Floats, ratio, spread
 from seatrial.numerics.roots import find_root
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.components import Advice, Context, Estimate
+from seatrial.procedures.lanes import Part, by_lane
 from seatrial.procedures.limits import Limiter
 from seatrial.procedures.observations import Observations
-
-Part = TypeVar("Part")
 
 
 @dataclass(slots=True)
@@ -40,22 +40,18 @@ class Procedure:
 
     def __init__(self, candidates: Sequence[Candidate], replicates: int) -> None:
         self.first = first = candidates[0]
-        lanes = np.repeat(np.arange(len(candidates)), replicates)
+        lanes = len(candidates) * replicates
 
-        def by_lane(parts: list[Part]) -> Part:
-            # With one more, since `select` leaves an array of one value as it is.
-            return (
-                select(merge([*parts, parts[0]], always=True), lanes)
-                if first.shares_blocks
-                else parts[0]
-            )
+        def merged(parts: list[Part]) -> Part:
+            return by_lane(parts, replicates) if first.shares_blocks else parts[0]
 
-        self.estimator = by_lane([one.estimator for one in candidates])
-        self.rule = by_lane([one.rule for one in candidates])
-        self.limits = by_lane([one.limits for one in candidates])
-        self.limiter = Limiter(self.limits, len(lanes))
+        estimators = [one.estimator for one in candidates if one.estimator]
+        self.estimator = merged(estimators) if estimators else None
+        self.rule = merged([one.rule for one in candidates])
+        self.limits = merged([one.limits for one in candidates])
+        self.limiter = Limiter(self.limits, lanes)
         self.period = first.limits.period or first.rule.lasts()
-        self._all_converged = np.ones(len(lanes), dtype=bool)
+        self._all_converged = np.ones(lanes, dtype=bool)
         self._converts = first.sets_effort and not first.rule.sets_effort
         # Such a rule speaks of the whole stock's landings, of which a unit has its part.
         self.stock_wide = first.estimates_biomass and bool(first.rule.needed() - {"series"})
@@ -115,7 +111,7 @@ class Procedure:
             if self._converts:
                 assert estimate.forecast
                 catch = estimate.forecast.counted_at(value) * context.part
-                catch = np.where(np.isfinite(catch), catch, advised.catch * (value > 0))
+                catch = np.where(np.isfinite(catch), catch, np.where(value > 0, advised.catch, 0.0))
         locked: Flags | bool = False
         if advice.base is not None and not np.all(advice.base):
             locked = (advice.base == 0) & (self.rule.sets_effort or value == 0)

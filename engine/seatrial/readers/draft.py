@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import PrivateAttr, model_validator
 
 from seatrial.numerics.arrays import Floats
+from seatrial.observation.kinds import SCHEMA
 from seatrial.reporting.sheet import csv_text
 from seatrial.study.parameters import Parameters, parameter
 from seatrial.study.study import Study, assemble
@@ -85,7 +86,9 @@ class Draft:
 
     def study(self, **changed: Any) -> Study:
         tables = {name: find_table(split_text(text, name)) for name, text in self.tables.items()}
-        return assemble({"format": 1, **self.values, **changed}, "the imported study", None, tables)
+        return assemble(
+            SCHEMA, {"format": 1, **self.values, **changed}, "the imported study", None, tables
+        )
 
     def at_age(self, name: str, years: Sequence[int], ages: Sequence[int], values: Floats) -> Any:
         """A setting for `values` [year, age, replicate]: a number, a list or a table."""

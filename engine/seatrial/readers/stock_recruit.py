@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.errors import InputError
-from seatrial.model.recruitment import relative_recruits
+from seatrial.model.recruitment import StockRecruit, relative_recruits
 from seatrial.readers.draft import Draft, rounded
+from seatrial.study.drawn import Drawn
 from seatrial.study.schema.stock import Recruitment
 
 _STEEPNESSES = np.round(np.arange(0.3, 0.951, 0.01), 2)
@@ -17,7 +18,7 @@ _CHI_SQUARE_90 = 2.706
 def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict[str, Any]]:
     """The best fit in logs, and the ends of steepness's 90% profile interval, each with its R0."""
     study = draft.study()
-    past = condition(study, study.scenarios[0], range(20)).past
+    past = condition_past(study, study.scenarios[0], range(20)).past
     lag = past.latest.conditions.layout.ages[0].start
     per_recruit = float(np.median(past.population.unfished.ssb))
     ssb = np.array([np.median(year.ssb) for year in past.years])[: max(len(past.years) - lag, 0)]
@@ -33,7 +34,7 @@ def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict
     sizes = np.geomspace(recruits.min() / 2, recruits.max(), 1001)[:, None]
     fits = []
     for steepness in steepnesses:
-        curve = Recruitment(steepness=float(steepness))
+        curve = StockRecruit.of(Drawn(Recruitment(steepness=float(steepness))))
         # The curve is the mean; lognormal residuals lie sigma^2/2 below it, so R0 is raised to
         # suit.
         residuals = np.log(

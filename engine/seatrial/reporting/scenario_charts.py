@@ -3,6 +3,7 @@
 import numpy as np
 
 from seatrial.conditioning.summary import conditioned_sample, summarise
+from seatrial.observation.source import sources_of
 from seatrial.reporting.charts import Chart, Curve
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
@@ -30,13 +31,12 @@ def scenario_charts(study: Study, scenario: Scenario) -> list[Chart]:
                     curves,
                 )
             )
-    for key in conditioned.model.sources:
-        data = conditioned.data[key]
-        if len(data.observed.years) and not data.observed.ages:
-            seen = data.observed.years.astype(float)
+    for key, source in sources_of(conditioned.settings).items():
+        data = conditioned.history.data[key]
+        if fit := source.plot(data):
             curves = [
-                Curve("model", seen, np.median(data.expected, axis=-1)),
-                Curve("observed", seen, data.observed.values[:, 0], "points"),
+                Curve("model", fit.years, fit.expected),
+                Curve("observed", fit.years, fit.observed, "points"),
             ]
             caption = (
                 f"Residual SD {data.residual_sd:.2f}. "
@@ -50,7 +50,7 @@ def scenario_charts(study: Study, scenario: Scenario) -> list[Chart]:
                     curves,
                 )
             )
-    conditions = conditioned.conditions.future
+    conditions = conditioned.history.carried_on
     for stock, (name, ages) in enumerate(
         zip(conditions.layout.stocks, conditions.layout.ages, strict=True)
     ):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from seatrial.errors import InputError
+from seatrial.observation.kinds import SCHEMA
 from seatrial.runs.local import Outcomes, attempt, keep
 from seatrial.runs.manifest import engine_digest
 from seatrial.runs.tasks import Task
@@ -15,7 +16,7 @@ from seatrial.study.study import Study, restore
 
 @lru_cache(maxsize=4)
 def _restored(stored: str) -> Study:
-    return restore(json.loads(stored))
+    return restore(SCHEMA, json.loads(stored))
 
 
 def _work(stored: str, engine: str, task: Task) -> bytes | str:

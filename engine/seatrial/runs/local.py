@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from seatrial.errors import InputError
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.rules.python import ProcedureError
 from seatrial.runs.tasks import Task, compute
 from seatrial.study.files import replacing
@@ -89,7 +90,7 @@ def run_locally(study: Study, tasks: list[Task], folder: Path, jobs: int) -> Out
 
 def _start_worker(study: Study | dict[str, Any], cancelled: Any, parent: int) -> None:
     global _study
-    _study = study if isinstance(study, Study) else restore(study)
+    _study = study if isinstance(study, Study) else restore(SCHEMA, study)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

@@ -8,8 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from seatrial.conditioning.scenario import past_key
+from seatrial.conditioning.past import past_key
 from seatrial.errors import InputError, located
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import matching, study_candidates
 from seatrial.runs.folder import FORMAT, MANIFEST, read_manifest
 from seatrial.runs.review.checks import review
@@ -120,7 +121,7 @@ def load_manifest(folder: Path) -> Manifest:
     content = read_manifest(folder)
     del content["format"]
     try:
-        study = restore(content["study"], content["scenarios"])
+        study = restore(SCHEMA, content["study"], content["scenarios"])
         return Manifest(**{"troubles": TROUBLES[:3], **content, "study": study})
     except (KeyError, TypeError):
         raise InputError(

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from seatrial.numerics.arrays import Flags
-from seatrial.procedures.candidates import Candidate, study_candidates
+from seatrial.procedures.candidates import Candidate, candidates_by_name
 from seatrial.runs import chunks
 from seatrial.runs.manifest import Manifest
-from seatrial.simulation.blocks import batches, block_lanes, by_structure, replicate_slices
+from seatrial.simulation.block_sizes import batches, block_lanes, by_structure, replicate_slices
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.trajectories import join
 from seatrial.statistics.measures import essential_measures, quantities
@@ -38,18 +38,13 @@ class Task:
         return chunks.chunk_path(folder, self.scenario_key, self.keys, self.replicates)
 
 
-def candidates_by_name(study: Study) -> dict[str, Candidate]:
-    if "by name" not in study.memo:
-        study.memo["by name"] = {candidate.name: candidate for candidate in study_candidates(study)}
-    found: dict[str, Candidate] = study.memo["by name"]
-    return found
-
-
 def compute(study: Study, task: Task) -> bytes:
     """The chunk's content."""
     scenario = next(one for one in study.scenarios if one.name == task.scenario)
     candidates = [candidates_by_name(study)[name] for name in task.candidates]
-    blocks = batches(candidates, block_lanes(study, candidates[0]) // len(task.replicates))
+    blocks = batches(
+        candidates, block_lanes(study, candidates[0], scenario) // len(task.replicates)
+    )
     if task.with_trajectories:
         trajectories = join([simulate(study, scenario, block, task.replicates) for block in blocks])
         return chunks.encode(task.keys, chunks.trajectory_members(trajectories))
@@ -132,7 +127,9 @@ def _by_missing(group: list[Candidate], done: Flags) -> list[tuple[range, list[C
 def _tasks(
     study: Study, scenario: str, key: str, group: Sequence[Candidate], missing: range, keep: bool
 ) -> list[Task]:
-    lanes = block_lanes(study, group[0])
+    lanes = block_lanes(
+        study, group[0], next(one for one in study.scenarios if one.name == scenario)
+    )
     years = study.file.simulation.years
     tasks = []
     for replicates in replicate_slices(missing, lanes):

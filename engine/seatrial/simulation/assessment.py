@@ -1,4 +1,7 @@
-"""Simulated assessments: the true numbers at age, with error."""
+"""Simulated assessments: the true numbers at age, with error.
+
+docs/model.md, "Forecasts".
+"""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +15,7 @@ from seatrial.numerics.arrays import Floats, ratio, spread
 from seatrial.procedures.components import Assessment
 from seatrial.procedures.observations import Abundance
 from seatrial.procedures.procedure import Procedure
-from seatrial.simulation.world import World
+from seatrial.simulation.block import Block
 
 
 @dataclass(frozen=True)
@@ -25,51 +28,59 @@ class _State:
 
 
 class Assessor:
-    def __init__(self, world: World, request: Assessment) -> None:
-        self._world, self._request = world, request
-        past = world.conditioned.past
-        memory = len(past.population.parents.spawned)
-        spawned = [past.start.ssb] * memory + [year.ssb for year in past.years]
+    def __init__(self, block: Block, request: Assessment) -> None:
+        self._block, self._request = block, request
+        model, history = block.model, block.model.history
+        memory = len(model.start.spawners.spawned)
+        spawned = [history.start.ssb] * memory + [year.ssb for year in history.fished]
+        seen = range(len(history.years))[max(len(history.years) - request.years_back, 0) :]
         self._states = [
             _State(
-                spread(world.by_lane(past.years[at].numbers), len(past.start.numbers), world.lanes),
-                world.by_lane(spawned[at : at + memory]),
+                spread(block.by_lane(history.fished[at].numbers), model.layout.cells, block.lanes),
+                block.by_lane(spawned[at : at + memory]),
                 None,
             )
-            for at in range(max(len(past.years) - request.years_back, 0), len(past.years))
+            for at in seen
         ]
+        self._past = {
+            year: block.by_lane(model.conditions[year]) for year in history.years[seen.start :]
+        }
+        self._before_tests = block.by_lane(model.before_tests) if seen else None
+        self._catchability = block.by_lane(history.catchability)
         if not request.by_age:
-            correlations = [request.autocorrelation] * len(world.years)
-            deviates = world.streams.autocorrelated("assessment", world.years, correlations)
-            self._errors = request.bias * world.streams.lognormal(request.sigma, deviates)
+            correlations = [request.autocorrelation] * len(block.years)
+            deviates = block.streams.autocorrelated("assessment", block.years, correlations)
+            self._errors = request.bias * block.streams.lognormal(request.sigma, deviates)
 
-    def assess(self, year: int, population: Population, conditions: Conditions) -> Abundance:
+    def assess(self, year: int, population: Population) -> Abundance:
         """Call it every year, once the recruits are in."""
-        world, request = self._world, self._request
-        today = _State(population.numbers, population.parents.spawned, conditions)
+        block, request = self._block, self._request
+        conditions = block.conditions[year - block.years.start].usual
+        today = _State(population.numbers, population.spawners.spawned, conditions)
         self._states = [*self._states, today][-request.years_back - 1 :]
         seen, state = year - len(self._states) + 1, self._states[0]
-        future = state.future or world.unchanged_future
+        future = state.future or self._before_tests
+        assert future
 
         def known(calendar_year: int) -> Conditions:
-            return future if calendar_year in world.years else world.past[calendar_year]
+            return future if calendar_year in block.years else self._past[calendar_year]
 
         if request.by_age:
-            draws = world.streams.normal("numbers at age", [seen], len(state.numbers))[0]
+            draws = block.streams.normal("numbers at age", [seen], len(state.numbers))[0]
             numbers = state.numbers * np.maximum(1 + request.sigma * draws, 0)
             perceived, true = (weigh(known(seen).spawning, one) for one in (numbers, state.numbers))
             errors = ratio(perceived, true, 1.0)
             error = ratio(*((known(seen).weight * one).sum(0) for one in (numbers, state.numbers)))
         else:
-            error = errors = self._errors[year - world.years.start]
+            error = errors = self._errors[year - block.years.start]
             numbers = state.numbers * errors
-        parents = Spawners(population.unfished, [ssb * errors for ssb in state.spawned])
-        catchability = world.past.fleet_catchability
-        return Abundance(seen, numbers, parents, known, world.reference, error, catchability)
+        spawners = Spawners(population.unfished, [ssb * errors for ssb in state.spawned])
+        return Abundance(seen, numbers, spawners, known, block.reference, error, self._catchability)
 
 
-def assessor_for(world: World, procedure: Procedure, exact: bool = False) -> Assessor | None:
+def assessor_for(
+    block: Block, procedure: Procedure, delay: int, exact: bool = False
+) -> Assessor | None:
     """None unless the estimator starts from the truth; `exact` leaves out its random error."""
-    delay, lag = world.study.file.management.delay, world.conditioned.model.catch_reports.lag
-    request = procedure.estimator and procedure.estimator.assessment(delay, lag)
-    return Assessor(world, replace(request, sigma=0.0) if exact else request) if request else None
+    request = procedure.estimator and procedure.estimator.assessment(delay, block.model.catch_lag)
+    return Assessor(block, replace(request, sigma=0.0) if exact else request) if request else None

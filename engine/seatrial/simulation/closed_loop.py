@@ -1,24 +1,65 @@
-"""The closed loop. Years are outside; every call works on a whole block of lanes."""
+"""The closed loop (docs/model.md, "The year"). Every call works on a whole block of lanes."""
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from seatrial.model.allocation import FleetTargets
-from seatrial.model.selectivity_noise import SelectivityWalk
-from seatrial.numerics.arrays import Floats, spread
+from seatrial.conditioning.scenario import condition
+from seatrial.numerics.arrays import spread
 from seatrial.procedures.candidates import Candidate
 from seatrial.procedures.procedure import Procedure
-from seatrial.simulation.assessment import assessor_for
-from seatrial.simulation.blocks import reuse_freed_memory
+from seatrial.simulation.block import Block
+from seatrial.simulation.block_sizes import reuse_freed_memory
+from seatrial.simulation.fishery import Fishery
 from seatrial.simulation.management import Management, read_sources
 from seatrial.simulation.monitoring import Monitoring
-from seatrial.simulation.recorder import Moment, Recorder
+from seatrial.simulation.recorder import Recorder
+from seatrial.simulation.stock import Stock
 from seatrial.simulation.trajectories import Trajectories, observed_keys
-from seatrial.simulation.world import World
+from seatrial.study.changes import Change
 from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
+
+
+def closed_loop(
+    years: range,
+    stock: Stock,
+    data: Monitoring,
+    management: Management,
+    fishery: Fishery,
+    record: Recorder,
+) -> None:
+    for year in years:
+        stock.recruit(year)
+        data.observe_stock(year, stock)  # surveys before the decision
+        estimates = management.estimate(year, data.abundance)
+        advice = management.advise(year, estimates)
+        catch_or_effort = fishery.implement(year, advice)
+        fished = stock.fish(year, catch_or_effort)
+        data.observe_catch(year, fished)
+        management.take_report(year, fishery.report(year, fished))
+        record.add(year, fished)
+        stock.age_and_move(fished)
+
+
+def set_up(
+    study: Study,
+    block: Block,
+    procedure: Procedure,
+    wanted: Collection[str] | None = None,
+    precision: type[np.floating[Any]] = np.float32,
+) -> tuple[Stock, Monitoring, Management, Fishery, Recorder]:
+    """The loop's parts, which collect and keep only what the procedure reads or is `wanted`."""
+    recorded = observed_keys(study.base)
+    recorded = {name: key for name, key in recorded.items() if wanted is None or name in wanted}
+    keys = [*read_sources(study, procedure), *recorded.values()]
+    data = Monitoring(block, procedure, keys, study.file.management.delay)
+    management = Management.of(study, procedure, block, data.records)
+    record = Recorder(block, management, data, recorded, wanted, precision)
+    stock = Stock(block, data.reads_catch_at_age, data.reads_numbers or record.reads_numbers)
+    return stock, data, management, Fishery(block), record
 
 
 def simulate(
@@ -30,76 +71,36 @@ def simulate(
     precision: type[np.floating[Any]] = np.float32,
 ) -> Trajectories:
     """One block: `candidates` of one structure. `wanted` names what to record; by default, all."""
-    if len(replicates) == 1:
-        # NumPy sums a single lane in another order, which would change the last digits.
-        pair = range(replicates.start, replicates.start + 2)
-        return simulate(study, scenario, candidates, pair, wanted, precision).lanes(
-            slice(None, None, 2)
-        )
     reuse_freed_memory()
-    procedure = Procedure(candidates, len(replicates))
-    world = _world(study, scenario, candidates, replicates, procedure.rule.target_ssb())
-    start = world.start(candidates[0].forecasts_effort)
-    population, recent = start.population, start.handover.recent
-
-    shown = [
-        key for name, key in observed_keys(study.base).items() if wanted is None or name in wanted
-    ]
-    monitoring = Monitoring(world, [*read_sources(study, procedure), *shown])
-    management = Management(study, procedure, start.handover, monitoring.records, len(world.years))
-    assessor = assessor_for(world, procedure)
-    walk = SelectivityWalk(
-        world.streams, world.by_lane(world.conditioned.past.selectivity_deviates)
-    )
-    recorder = Recorder(world, management, monitoring, wanted, precision)
-    detail = monitoring.needs_detail or len(study.base.all_stocks) > 1
-    reads_ages = detail or assessor is not None or recorder.reads_ages
-
-    for step, year in enumerate(world.years):
-        usual = world.conditions(step)
-        conditions = walk.vary(usual, year)
-        population.recruit(conditions, world.recruitment[step])
-
-        monitoring.before_advice(year, conditions, population.numbers)
-        abundance = assessor.assess(year, population, usual) if assessor else None
-        bargaining = usual.model.implementation.bargaining
-        allowed = management.advise(year, world.allocation(usual, recent), abundance, bargaining)
-
-        orders = world.implemented(step, allowed, management.limits_effort(year))
-        in_place = not (reads_ages or monitoring.reads_ages(conditions))
-        fished = population.step(conditions, orders, detail, in_place)
-
-        monitoring.after_fishing(year, fished)
-        if (reporting := world.reporting[step]) is None:
-            management.report(year, fished.catch, fished.total_catch, fished)
-        else:
-            management.report(
-                year, fished.catch * reporting, fished.total_catch * reporting, fished
-            )
-        if procedure.first.sets_effort and management.is_agreed(year):
-            management.note_effort(world.before_error(step, fished.effort))
-        recorder.record(Moment(step, fished, management.limits_effort(year)))
-
-    population.recruit(usual, np.ones_like(world.recruitment[-1]))
-    after = population.step(usual, FleetTargets(fished.effort, True))
-    return recorder.finish(start.last_landings, after.ssb)
+    block, procedure = block_for(study, scenario, candidates, replicates)
+    stock, data, management, fishery, record = set_up(study, block, procedure, wanted, precision)
+    closed_loop(block.years, stock, data, management, fishery, record)
+    trajectories = record.finish(stock.ssb_after())
+    # An operating model has at least two replicates.
+    return trajectories if len(replicates) > 1 else trajectories.lanes(slice(None, None, 2))
 
 
-def _world(
+def block_for(
+    study: Study, scenario: Scenario, candidates: Sequence[Candidate], replicates: range
+) -> tuple[Block, Procedure]:
+    first = candidates[0]
+    model = condition(study, scenario, replicates, first.measures)
+    procedure, target = Procedure(candidates, len(model.replicates)), None
+    if model.start.rule_target_pattern and (ssb := procedure.rule.target_ssb()) is not None:
+        target = tuple(spread(ssb, len(candidates) * len(model.replicates)).tolist())
+    arguments = replicates, first.measures, len(candidates), target, first.forecasts_effort
+    return _block(study, scenario, *arguments), procedure
+
+
+@lru_cache(maxsize=1)  # successive parts of a grid share one
+def _block(
     study: Study,
     scenario: Scenario,
-    candidates: Sequence[Candidate],
     replicates: range,
-    target_ssb: Floats | float | None,
-) -> World:
-    """Successive blocks of a grid meet the same world, so the last one is kept."""
-    measures = candidates[0].measures
-    key = (scenario, measures, replicates, len(candidates))
-    last_key, world = study.memo.get("world", (None, None))
-    if target_ssb is not None:
-        target_ssb = spread(target_ssb, len(candidates) * len(replicates))
-    if last_key != key or not world.suits(target_ssb):
-        world = World(study, scenario, measures, replicates, len(candidates), target_ssb)
-        study.memo["world"] = key, world
-    assert isinstance(world, World)
-    return world
+    measures: tuple[Change, ...],
+    candidates: int,
+    target_ssb: tuple[float, ...] | None,
+    forecasts_effort: bool,
+) -> Block:
+    model = condition(study, scenario, replicates, measures)
+    return Block(model, candidates, target_ssb, forecasts_effort)

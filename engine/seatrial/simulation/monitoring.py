@@ -4,50 +4,59 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from seatrial.model.conditions import Conditions
-from seatrial.model.fishing import Year, fish
+from seatrial.model.fishing import FishedYear, fish
 from seatrial.numerics.arrays import Floats
 from seatrial.observation.records import Record
-from seatrial.observation.sampling import Sampler, may_be_missing
-from seatrial.simulation.world import World
+from seatrial.observation.sampler import Sampler
+from seatrial.observation.source import kind_of
+from seatrial.observation.survey import Survey
+from seatrial.procedures.observations import Abundance
+from seatrial.procedures.procedure import Procedure
+from seatrial.simulation.assessment import assessor_for
+from seatrial.simulation.block import Block
+from seatrial.simulation.stock import Stock
 
 
 class Monitoring:
-    def __init__(self, world: World, keys: Iterable[str]) -> None:
-        sources, delay = world.models[0].series, world.study.file.management.delay
+    def __init__(self, block: Block, procedure: Procedure, keys: Iterable[str], delay: int) -> None:
+        samplers = {key: block.sampler(key) for key in keys}
+        self._first, self._conditions = block.years.start, block.conditions
+        self._assessor = assessor_for(block, procedure, delay)
         self.records = {
             key: Record(
-                world.past_series(key),
-                len(world.years),
-                world.lanes,
-                any(may_be_missing(source) for source in world.sampler(key).settings),
+                block.past_series(key),
+                len(block.years),
+                block.lanes,
+                any(kind_of(design).needs_fishing for design in set(sampler.designs)),
             )
-            for key in keys
+            for key, sampler in samplers.items()
         }
         self.latest: dict[str, Floats] = {}  # the present year's observations
-        early = {key for key in self.records if sources[key].lag + delay == 0}
-        self._early = [world.sampler(key) for key in self.records if key in early]
-        self._late = [world.sampler(key) for key in self.records if key not in early]
-        self.needs_detail = any(
-            not key.startswith(("indices.", "surveys_at_age.")) for key in self.records
+        self.abundance: Abundance | None = None  # and its simulated assessment
+        sources = {key: sampler.designs[0].source for key, sampler in samplers.items()}
+        self._early = {key: samplers[key] for key, one in sources.items() if one.lag + delay == 0}
+        self._late = {key: one for key, one in samplers.items() if key not in self._early}
+        self.reads_catch_at_age = not all(isinstance(one, Survey) for one in sources.values())
+        # Beyond the sums that the step makes anyway.
+        self.reads_numbers = self._assessor is not None or any(
+            key not in one.sum_rows for one in set(self._conditions) for key in self._late
         )
 
-    def reads_ages(self, conditions: Conditions) -> bool:
-        """Whether the SSB or an observation needs more than the sums that the step makes anyway."""
-        ungauged = [one for one in self._late if one.key not in conditions.gauges]
-        return bool(ungauged or conditions.spawns_after_fishing)
-
-    def before_advice(self, year: int, conditions: Conditions, numbers: Floats) -> None:
-        """Surveys with neither a lag nor a delay are made on 1 January."""
-        self.latest = {}
+    def observe_stock(self, year: int, stock: Stock) -> None:
+        """On 1 January: surveys with neither a lag nor a delay, and any simulated assessment."""
+        self.latest, population = {}, stock.population
         if self._early:
-            self._observe(self._early, year, fish(conditions, numbers, np.zeros((1, 1))))
+            conditions = self._conditions[year - self._first]
+            self._observe(self._early, year, fish(conditions, population.numbers, np.zeros((1, 1))))
+        if self._assessor:
+            self.abundance = self._assessor.assess(year, population)
 
-    def after_fishing(self, year: int, fished: Year) -> None:
+    def observe_catch(self, year: int, fished: FishedYear) -> None:
+        """Samples of the catch, and the surveys that were made during the year."""
         self._observe(self._late, year, fished)
 
-    def _observe(self, samplers: list[Sampler], calendar_year: int, year: Year) -> None:
-        for sampler in samplers:
-            if sampler.observes(calendar_year):
-                values = self.latest[sampler.key] = sampler.observe(calendar_year, year)
-                self.records[sampler.key].add(calendar_year, values)
+    def _observe(self, samplers: dict[str, Sampler], year: int, fished: FishedYear) -> None:
+        for key, sampler in samplers.items():
+            if year in sampler.schedule:
+                self.latest[key] = kind_of(sampler.design(year)).observe(sampler, year, fished)
+                self.records[key].add(year, self.latest[key])

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.model.fishing import Year, weigh
-from seatrial.numerics.arrays import Floats, ratio, stack
+from seatrial.model.fishing import FishedYear, weigh
+from seatrial.numerics.arrays import Floats, ratio
+from seatrial.observation.kinds.index import Index
+from seatrial.observation.source import kind_of
 from seatrial.procedures.procedure import Decision
+from seatrial.simulation.block import Block
 from seatrial.simulation.management import Management
 from seatrial.simulation.monitoring import Monitoring
-from seatrial.simulation.trajectories import Trajectories, has_prices, observed_keys
-from seatrial.simulation.world import World
+from seatrial.simulation.trajectories import Trajectories
 
 # The quantities that need no numbers at age once the year is fished.
 _FROM_TOTALS = {
@@ -34,22 +36,24 @@ class Moment:
     """A year, as the recorder is shown it."""
 
     step: int
-    year: Year
+    year: FishedYear
     by_effort: bool
 
 
 class Recorder:
     def __init__(
         self,
-        world: World,
+        block: Block,
         management: Management,
         monitoring: Monitoring,
+        observed: dict[str, str],  # the keys of sources, by the names of their trajectories
         wanted: Collection[str] | None,
         precision: type[np.floating[Any]],
     ) -> None:
-        self._world = world
+        self._block = block
         self._units, self._sees_whole = management.units, management.sees_whole
-        self._monitoring = monitoring
+        self._monitoring, self._limits_effort = monitoring, management.limits_effort
+        self._observed = observed
         self._precision = precision
         readers = self._population_readers() | self._management_readers()
         self._readers = {
@@ -57,60 +61,58 @@ class Recorder:
             for name, read in readers.items()
             if wanted is None or name == "ssb" or name in wanted
         }
-        self.reads_ages = any(name.partition(":")[0] not in _FROM_TOTALS for name in self._readers)
+        self.reads_numbers = any(
+            name.partition(":")[0] not in _FROM_TOTALS for name in self._readers
+        )
         self._rows = {
-            name: np.empty((len(world.years), world.lanes), precision) for name in self._readers
+            name: np.empty((len(block.years), block.lanes), precision) for name in self._readers
         }
 
-    def record(self, moment: Moment) -> None:
+    def add(self, year: int, fished: FishedYear) -> None:
+        moment = Moment(year - self._block.years.start, fished, self._limits_effort(year))
         for name, read in self._readers.items():
             self._rows[name][moment.step] = read(moment)
 
-    def _exerted(self, year: Year) -> Floats:
+    def _exerted(self, year: FishedYear) -> Floats:
         """[fleet, lane] effort, less what a closure has stopped since the past."""
-        if not year.conditions.model.areas:
-            return year.effort
-        usual = year.conditions.without_noise or year.conditions
-        return year.effort * ratio(usual.exerted, self._world.past.future.exerted, 1.0)
+        past = self._block.by_lane(self._block.model.history.carried_on.exerted)
+        return year.effort * ratio(year.conditions.exerted, past, 1.0)
 
     def _population_readers(self) -> dict[str, Callable[[Moment], Any]]:
-        world, model = self._world, self._world.models[0]
-        by_stock: dict[str, Callable[[Year], Floats]] = {
+        block, layout = self._block, self._block.model.layout
+        by_stock: dict[str, Callable[[FishedYear], Floats]] = {
             "ssb": lambda year: year.ssb,
             "biomass": lambda year: weigh(year.conditions.exploitable, year.numbers),
             "recruits": lambda year: year.recruits,
             "catch": lambda year: year.stock_landings,
             "discards": lambda year: year.discards.sum(axis=1),
         }
-        by_fleet: dict[str, Callable[[Year], Floats]] = {
+        by_fleet: dict[str, Callable[[FishedYear], Floats]] = {
             "catch": lambda year: year.landings.sum(axis=0),
             "effort": self._exerted,
         }
-        distinct = (
-            own
-            for own, before in zip(world.models, [None, *world.models], strict=False)
-            if own is not before
-        )
-        if any(map(has_prices, distinct)):
+        if any(one.price.any() or one.cost.any() for one in set(block.conditions)):
             by_fleet["profit"] = lambda year: _profit(year, self._exerted(year))
         readers: dict[str, Callable[[Moment], Any]] = {}
         for names, table in (
-            (list(model.fleets), by_fleet),
-            (list(model.all_stocks), by_stock | {"f": lambda year: year.f}),
+            (layout.fleets, by_fleet),
+            (layout.stocks, by_stock | {"f": lambda year: year.f}),
         ):
             for quantity, read in table.items():
                 readers[quantity] = _reader(read, None, 1 / len(names) if quantity == "f" else 1)
                 for number, name in enumerate(names if len(names) > 1 else []):
                     readers[f"{quantity}:{name}"] = _reader(read, number)
-        if model.indices:
-            sampler = world.sampler(f"indices.{next(iter(model.indices))}")
-            readers["cpue"] = lambda now: sampler.expected(world.years[now.step], now.year)
-        for name, key in observed_keys(model).items():
+        designs = block.conditions[0].designs
+        if first := next((key for key in designs if isinstance(designs[key].source, Index)), None):
+            readers["cpue"] = lambda now: kind_of(now.year.conditions.designs[first]).expected(
+                block.sampler(first), block.years[now.step], now.year
+            )
+        for name, key in self._observed.items():
             readers[name] = lambda _, key=key: self._monitoring.latest.get(key, np.nan)  # type: ignore[misc]
         return readers
 
     def _management_readers(self) -> dict[str, Callable[[Moment], Any]]:
-        units, stocks = self._units, list(self._world.models[0].all_stocks)
+        units, stocks = self._units, self._block.model.layout.stocks
 
         def decisions() -> list[Decision]:
             return [unit.decision for unit in units if unit.decision]
@@ -138,7 +140,7 @@ class Recorder:
             """Under a limit on effort, the catch that would be reported stands in."""
             if not now.by_effort:
                 return sum(unit.last.catch for unit in units)
-            return now.year.total_catch / (1 + now.year.conditions.model.implementation.unreported)
+            return now.year.total_catch / (1 + self._block.implementation.unreported[now.step])
 
         readers: dict[str, Callable[[Moment], Any]] = {
             "estimated_ssb": lambda _: perceived(lambda one: _perceived_ssb(one, slice(None))),
@@ -164,11 +166,11 @@ class Recorder:
             readers[f"estimated_ssb:{name}"] = lambda _, own=own: perceived(own)  # type: ignore[misc]
         return readers
 
-    def finish(self, last_landings: Floats, ssb_after: Floats) -> Trajectories:
-        """`last_landings` [stock, fleet, lane] are the true ones of the last past year."""
-        world, model = self._world, self._world.models[0]
+    def finish(self, ssb_after: Floats) -> Trajectories:
+        last_landings = self._block.last_landings
+        block, layout = self._block, self._block.model.layout
         by_stock = {
-            **vars(world.reference),
+            **vars(block.reference),
             "ssb_after": ssb_after,
             "last_landings": last_landings.sum(axis=1),
         }
@@ -176,13 +178,13 @@ class Recorder:
             name: values.mean(axis=0) if name in ("f_msy", "harvest_msy") else values.sum(axis=0)
             for name, values in by_stock.items()
         }
-        for number, fleet in enumerate(model.fleets if len(model.fleets) > 1 else []):
+        for number, fleet in enumerate(layout.fleets if len(layout.fleets) > 1 else []):
             fixed[f"last_landings:{fleet}"] = last_landings[:, number].sum(axis=0)
-        for number, stock in enumerate(model.all_stocks if len(model.all_stocks) > 1 else []):
+        for number, stock in enumerate(layout.stocks if len(layout.stocks) > 1 else []):
             fixed |= {f"{name}:{stock}": values[number] for name, values in by_stock.items()}
         return Trajectories(
             self._rows,
-            {name: np.full(world.lanes, values, self._precision) for name, values in fixed.items()},
+            {name: np.full(block.lanes, values, self._precision) for name, values in fixed.items()},
         )
 
 
@@ -200,7 +202,7 @@ def _perceived_biomass(decision: Decision) -> Floats | None:
 
 
 def _reader(
-    read: Callable[[Year], Floats], row: int | None, scale: float = 1
+    read: Callable[[FishedYear], Floats], row: int | None, scale: float = 1
 ) -> Callable[[Moment], Floats]:
     def total(now: Moment) -> Floats:
         values = read(now.year)
@@ -209,9 +211,7 @@ def _reader(
     return total if row is None else lambda now: read(now.year)[row]
 
 
-def _profit(year: Year, effort: Floats) -> Floats:
+def _profit(year: FishedYear, effort: Floats) -> Floats:
     """[fleet, lane]: the value of landings less the cost of effort."""
-    model = year.conditions.model
-    prices = stack([np.atleast_1d(stock.price) for stock in model.all_stocks.values()])
-    costs = stack([np.atleast_1d(fleet.cost) for fleet in model.fleets.values()])
+    prices, costs = year.conditions.price, year.conditions.cost
     return np.asarray((prices[:, None] * year.landings).sum(axis=0) - costs * effort)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seatrial.observation.source import sources_of
 from seatrial.study.schema.model_settings import ModelSettings
 
 Values = NDArray[np.floating[Any]]
@@ -57,11 +58,14 @@ def is_partial(name: str) -> bool:
     return name.startswith(("estimated_", "observed:", "cpue"))
 
 
-def observed_keys(model: ModelSettings) -> dict[str, str]:
+def observed_keys(settings: ModelSettings) -> dict[str, str]:
     """The sources that give one value a year, by the name of their trajectory."""
-    found = {f"observed:{name}": f"indices.{name}" for name in model.indices}
-    name = "observed:mean length" + " of the catch" * ("mean length" in model.indices)
-    return found | ({name: "mean_length"} if model.mean_length else {})
+    found: dict[str, str] = {}
+    for key, source in sources_of(settings).items():
+        if not source.by_age:
+            name = f"observed:{source.trajectory_name(key.partition('.')[2])}"
+            found[f"{name} of the catch" if name in found else name] = key
+    return found
 
 
 def has_prices(model: ModelSettings) -> bool:

@@ -114,7 +114,7 @@ _ALL = [
         "ssb",
         "stock",
         "Risk of SSB below the limit at least once.",
-        lambda p: p.below_limit.any(axis=0) * 1.0,
+        lambda p: p.below_limit.any(axis=0).astype(float),
     ),
     Statistic(
         "prob3",

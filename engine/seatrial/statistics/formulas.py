@@ -70,4 +70,4 @@ def locked_in(period: Period) -> Floats:
     """A closure for want of data does not count if the fishery reopens within the period."""
     reopens = np.maximum.accumulate(period["catch"][::-1] > 0, axis=0)[::-1]
     reopens &= ~(period["catch"] > 0)  # where one unit is locked, others may still fish
-    return np.asarray(((period["locked"] > 0) & ~reopens).any(axis=0) * 1.0)
+    return np.asarray(((period["locked"] > 0) & ~reopens).any(axis=0).astype(float))

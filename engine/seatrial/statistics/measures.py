@@ -7,6 +7,7 @@ import numpy as np
 
 from seatrial.errors import InputError, located, require_known
 from seatrial.numerics.arrays import Singles
+from seatrial.observation.kinds.index import Index
 from seatrial.simulation.trajectories import Trajectories, has_prices
 from seatrial.statistics.catalogue import STANDARD, STATISTICS, TROUBLES, Statistic
 from seatrial.statistics.period import Period
@@ -96,7 +97,7 @@ def objective_measures(study: Study) -> list[Measure]:
 
 
 def available(study: Study) -> list[Statistic]:
-    lacking = {"cpue": not study.base.indices, "profit": not has_prices(study.base)}
+    lacking = {"cpue": not Index.named(study.base), "profit": not has_prices(study.base)}
     return [statistic for statistic in STATISTICS.values() if not lacking.get(statistic.reads)]
 
 
@@ -108,7 +109,8 @@ def parts_of(study: Study, statistic: Statistic) -> list[str | None]:
         and "fleet" in statistic.parts
         and (len(stocks) > 1 or has_prices(study.base))
     )
-    return [None, *stocks * (len(stocks) > 1 and "stock" in statistic.parts), *fleets * by_fleet]
+    by_stock = len(stocks) > 1 and "stock" in statistic.parts
+    return [None, *(stocks if by_stock else []), *(fleets if by_fleet else [])]
 
 
 def trouble_measures(study: Study) -> list[Measure]:

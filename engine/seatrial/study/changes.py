@@ -18,16 +18,15 @@ _FIXED = [
     *("conditioning*", "history*", "*.history*", "*.ages", "*.plus_group", "*.first_year"),
     *("*.lag", "*.drift_from", "*.biology_year", "fleets.*.catch", "fleets.*.catch.*"),
     *("fleets.*.effort*", "fleets.*.selectivity_noise*", "stock", "*.stock", "*.measure"),
-    *("indices.*.catchability", "surveys_at_age.*.catchability", "*.r0", "*.ssb0"),
+    *("*.r0", "*.ssb0"),
 ]
 _BY_NAME = ("fleets.*.areas", "fleets.*.stocks", "*.recruit_shares", "*.movement", "*.movement.*")
-_NAMED = ("stocks", "areas", "fleets", "indices", "surveys_at_age", "age_compositions")
 
 # Changes are made in this order. Within a stage, every `set` comes before any `scale`.
 LEVELS, SCENARIO, TEST, ESTIMATES, MEASURES, FUTURE = range(6)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Change:
     origin: str  # where the study asks for it, for messages
     key: str
@@ -50,6 +49,13 @@ class Change:
             span = max((self.to_year or horizon) - self.from_year + 1, 1)
             return min(1.0, (year - self.from_year + 1) / span)
         return 1.0
+
+    def __eq__(self, other: object) -> bool:
+        """By their text, since 1, 1.0 and true are different settings."""
+        return repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash((self.origin, self.key))
 
     def identity(self) -> list[Any]:
         timing = self.from_year, self.to_year, self.shape, self.stage
@@ -87,14 +93,15 @@ def read_changes(origin: str, table: dict[str, Any], **timing: Any) -> list[Chan
 
 
 def apply_changes(
+    schema: type[ModelSettings],
     values: dict[str, Any],
     changes: Sequence[Change],
     strengths: Sequence[float],
     probability: Callable[[str], float],
 ) -> ModelSettings:
-    """The operating model with `changes` made, and distributions drawn at `probability`."""
+    """The settings with `changes` made, and distributions drawn at `probability`."""
     values = distributions.draw(values, probability)
-    model = validate(ModelSettings, values)
+    model = validate(schema, values)
     phases: dict[tuple[int, bool], list[tuple[Change, float]]] = {}
     for change, strength in zip(changes, strengths, strict=True):
         if strength > 0:
@@ -106,10 +113,10 @@ def apply_changes(
         for change, strength in phase:
             with located(change.origin), located(change.key):
                 for path in targets(values, current, change):
-                    _check_target(current, path, change)
+                    _check_target(schema, current, path, change)
                     values = _changed(values, current, path, change, strength, probability)
             steps.append((change.origin, values))
-        model = _validated(steps)
+        model = _validated(schema, steps)
     return model
 
 
@@ -148,25 +155,31 @@ def _changed(
     return changed
 
 
-def _validated(steps: list[tuple[str, dict[str, Any]]]) -> ModelSettings:
+def _validated(
+    schema: type[ModelSettings], steps: list[tuple[str, dict[str, Any]]]
+) -> ModelSettings:
     """The last of the `steps`. Its error names the origin from which on they are all invalid."""
     try:
-        return validate(ModelSettings, steps[-1][1])
+        return validate(schema, steps[-1][1])
     except InputError as error:
         blamed = steps[-1][0]
         for origin, values in reversed(steps[:-1]):
             with suppress(InputError):
-                validate(ModelSettings, values)
+                validate(schema, values)
                 break
             blamed = origin
         raise InputError(f"{blamed}: {error}") from None
 
 
-def _check_target(current: dict[str, Any], path: keys.Path, change: Change) -> None:
-    if path[0] in _NAMED:
+def _check_target(
+    schema: type[ModelSettings], current: dict[str, Any], path: keys.Path, change: Change
+) -> None:
+    named, data = schema.named_tables(), [kind.table for kind in schema.kinds]
+    if path[0] in named:
         keys.look_up(current, path[:2])  # a mistyped name must not make a new fleet or index
-    whole = len(path) < (3 if path[0] in _NAMED else 2)
-    if change.from_year and (whole or any(fnmatchcase(".".join(path), fixed) for fixed in _FIXED)):
+    whole = len(path) < (3 if path[0] in named else 2)
+    is_fixed = any(fnmatchcase(".".join(path), pattern) for pattern in _FIXED)
+    if change.from_year and (whole or is_fixed or (path[0] in data and path[-1] == "catchability")):
         raise InputError(
             "this cannot change in a future year. Leave out from_year, or change another key."
         )

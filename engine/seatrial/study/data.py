@@ -28,11 +28,11 @@ class Data:
         """The values as the file has them, before `source.scale`, which may vary by lane."""
         whole = table = self.tables[table_key(source.file, source.sheet)]
         key = (source.column, tuple(source.where.items()), source.decimal)
-        if key not in whole.memo:
+        if key not in whole.panels:
             for column, wanted in source.where.items():
                 table = table.where(column, wanted)
-            whole.memo[key] = read_panel(table, source.column, source.decimal)
-        panel: Panel = whole.memo[key]
+            whole.panels[key] = read_panel(table, source.column, source.decimal)
+        panel: Panel = whole.panels[key]
         if self.central and panel.values.shape[-1] > 1:
             medians = np.median(panel.values, axis=-1, keepdims=True)
             return replace(panel, values=medians, rows=panel.rows[..., :1])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
@@ -12,9 +12,17 @@ from seatrial.errors import InputError, suggestion
 
 REQUIRED: Any = ...
 
+# A number of a rule, an estimator or the limits: one in a study, and one for each lane in the loop.
+if TYPE_CHECKING:
+    from seatrial.numerics.arrays import Floats
+
+    PerLane = float | Floats
+else:
+    PerLane = float
+
 
 class Parameters(BaseModel):
-    """A table of a study file. In a simulation a float may hold one value for each lane."""
+    """A table of a study file."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True

@@ -10,10 +10,9 @@ def catalogue(model: ModelSettings) -> dict[str, dict[str, Any]]:
     """Entries for [robustness], by name. Those that the stock has no data for are left out."""
     stock = "stock" if model.stock else "stocks.*"
     surveys = [
-        keys.join((table, name))
-        for table in ("indices", "surveys_at_age")
-        for name, survey in getattr(model, table).items()
-        if survey.available
+        keys.join(key.split(".", 1))
+        for key, source in model.sources.items()
+        if source.available and hasattr(source, "drift")
     ]
 
     def test(about: str, from_year: int = 1, **changes: Any) -> dict[str, Any]:

@@ -21,7 +21,7 @@ class Scenario:
     name: str
     weight: float = 1.0  # in the reference set, or in its test's set; sums to one when enabled
     changes: tuple[Change, ...] = ()
-    levels: dict[str, str] = field(default_factory=dict)
+    levels: dict[str, str] = field(default_factory=dict, hash=False)
     test: str | None = None
     parent: str | None = None  # the reference scenario that a test changes
     enabled: bool = True

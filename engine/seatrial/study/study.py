@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -29,8 +29,12 @@ def digest(*parts: Any) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Build one with `assemble`. It never touches the disk again, so it can be stored or sent."""
+    """Build one with `assemble`. It never touches the disk again, so it can be stored or sent.
 
+    Studies with the same content are equal, so work on one can be cached by its value.
+    """
+
+    schema: type[ModelSettings]
     label: str  # names it in messages
     values: dict[str, Any]
     file: StudyFile
@@ -38,17 +42,26 @@ class Study:
     code: dict[str, str]  # the user's procedure files, by name
     folder: Path | None = None
     stored_scenarios: frozenset[str] = frozenset()  # of the run that it was read from
-    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def _content(self) -> str:
+        files = self.table_digests, self.data.central, self.code
+        return digest(self.label, self.values, files, self.folder, sorted(self.stored_scenarios))
+
+    def __eq__(self, other: object) -> bool:
+        is_alike = isinstance(other, Study) and self._content == other._content
+        return is_alike and self.schema is getattr(other, "schema", None)
+
+    def __hash__(self) -> int:
+        return hash(self._content)
 
     @cached_property
     def model_values(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in self.values.items() if key in ModelSettings.model_fields
-        }
+        return {key: value for key, value in self.values.items() if key in self.schema.model_fields}
 
     @cached_property
     def base(self) -> ModelSettings:
-        """The operating model as written, distributions at their medians."""
+        """The settings as written, distributions at their medians."""
         return self.settings(())
 
     def settings(
@@ -59,7 +72,7 @@ class Study:
     ) -> ModelSettings:
         """The settings in a projection year, or in the past."""
         strengths = [change.strength(year, self.file.simulation.years) for change in changes]
-        return apply_changes(self.model_values, changes, strengths, probability)
+        return apply_changes(self.schema, self.model_values, changes, strengths, probability)
 
     @cached_property
     def reference_set(self) -> list[Scenario]:
@@ -97,7 +110,7 @@ class Study:
         for key, value in settings.items():
             with located(self.label), located(key):
                 values = keys.with_value(values, keys.split(key), value)
-        return assemble(values, self.label, self.folder, self.data.tables, self.code)
+        return assemble(self.schema, values, self.label, self.folder, self.data.tables, self.code)
 
     def stored(self) -> dict[str, Any]:
         """As JSON holds it."""
@@ -105,13 +118,18 @@ class Study:
         return {"label": self.label, "values": self.values, "tables": tables, "code": self.code}
 
 
-def restore(stored: dict[str, Any], scenarios: Iterable[str] = ()) -> Study:
+def restore(
+    schema: type[ModelSettings], stored: dict[str, Any], scenarios: Iterable[str] = ()
+) -> Study:
     """`scenarios` names those of the run that holds it."""
     tables = {key: Table(**table) for key, table in stored["tables"].items()}
-    return assemble(stored["values"], stored["label"], None, tables, stored["code"], scenarios)
+    return assemble(
+        schema, stored["values"], stored["label"], None, tables, stored["code"], scenarios
+    )
 
 
 def assemble(
+    schema: type[ModelSettings],
     values: dict[str, Any],
     label: str,
     folder: Path | None,
@@ -119,13 +137,18 @@ def assemble(
     code: Mapping[str, str] | None = None,
     stored_scenarios: Iterable[str] = (),
 ) -> Study:
-    """Validate the settings, and read from `folder` the files that are not already at hand."""
+    """Validate the settings, and read from `folder` the files that are not already at hand.
+
+    The `schema` has the kinds of data: it is `observation.kinds.SCHEMA`.
+    """
     with located(label):
-        _check_top_level(values)
+        _check_top_level(schema, values)
         file = validate(
             StudyFile, {key: values[key] for key in values if key in StudyFile.model_fields}
         )
-        study = Study(label, values, file, Data({}), {}, folder, frozenset(stored_scenarios))
+        study = Study(
+            schema, label, values, file, Data({}), {}, folder, frozenset(stored_scenarios)
+        )
         for model in _checked_models(study):
             _attach_tables(study, model.model_dump(), tables or {})
             _check_outline(study, model)
@@ -140,7 +163,7 @@ def assemble(
     return study
 
 
-def _check_top_level(values: dict[str, Any]) -> None:
+def _check_top_level(schema: type[ModelSettings], values: dict[str, Any]) -> None:
     version = values.get("format")
     if version is None:
         raise InputError(
@@ -150,7 +173,7 @@ def _check_top_level(values: dict[str, Any]) -> None:
         raise InputError(
             f"format {version} is newer than this Seatrial reads ({FORMAT}). Upgrade Seatrial."
         )
-    known = [*StudyFile.model_fields, *ModelSettings.model_fields]
+    known = [*StudyFile.model_fields, *schema.model_fields]
     for key in values:
         if key not in known:
             raise InputError(f"{key}: unknown key. {suggestion(key, known)}")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from helpers import CATCHES, MATURITY, WEIGHT, calm, project, small, table
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import span_warnings, summarise
 from seatrial.errors import InputError
 
@@ -40,7 +40,11 @@ def test_a_fit_recovers_the_truth_from_its_own_data():
         },
         past(),
     )
-    index = condition(truth, truth.scenarios[0]).data["indices.survey"].observed.values[:, 0]
+    index = (
+        condition_past(truth, truth.scenarios[0])
+        .history.data["indices.survey"]
+        .observed.values[:, 0]
+    )
     fit = {
         "type": "fit",
         "recruitment_deviations": False,
@@ -60,7 +64,7 @@ def test_a_fit_recovers_the_truth_from_its_own_data():
 def test_exact_data_give_back_the_stock_though_deviations_could_explain_them():
     surveys = {"indices.survey.first_year": 2001, "age_compositions.ages": {"fleet": "trawl"}}
     truth = calm(BY_CATCH | surveys | {"age_compositions.ages.first_year": 2001}, tables=past())
-    data = condition(truth, truth.scenarios[0]).data
+    data = condition_past(truth, truth.scenarios[0]).history.data
     shares = data["age_compositions.ages"].observed.values[..., 0]
     tables = past(index=data["indices.survey"].observed.values[:, 0]) | {
         "ages.csv": table(year=YEARS, **{str(at + 1): row for at, row in enumerate(shares.T)})
@@ -101,7 +105,9 @@ def test_replicates_draw_from_the_fits_uncertainty():
     }
     best = summary_of(changes, past(index=index))
     study = small(changes | {"conditioning.uncertainty": True}, past(index=index))
-    drawn = np.log(condition(study, study.scenarios[0], range(400)).past.population.unfished.ssb[0])
+    drawn = np.log(
+        condition_past(study, study.scenarios[0], range(400)).past.population.unfished.ssb[0]
+    )
     assert drawn.mean() == pytest.approx(np.log(best.ssb0), abs=0.2 * drawn.std())
     assert 0.001 < drawn.std() < 0.2
 

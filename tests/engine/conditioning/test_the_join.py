@@ -5,11 +5,11 @@ import pytest
 
 from helpers import CATCHES, calm, project, rule, small, table, warnings_of
 from seatrial.conditioning.estimated import Estimated
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.scenario import condition
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.simulation.assumptions import assumptions_of
-from seatrial.simulation.world import World
 from seatrial.statistics.measures import Measure
 
 YEARS = range(2001, 2016)
@@ -124,9 +124,9 @@ def test_each_replicates_catches_have_their_own_fit():
 
 def test_procedures_assume_the_estimates_and_not_the_starting_values():
     study = small(FIT | {"conditioning.estimate": ["stock.natural_mortality"]}, PAST)
-    estimate = summary_of(study).estimates["stock.natural_mortality"]
+    estimate = summary_of(study).history.estimates["stock.natural_mortality"]
     assert abs(estimate - 0.25) > 0.01
-    np.testing.assert_allclose(assumptions_of(study, ()).conditions.mortality, estimate)
+    np.testing.assert_allclose(assumptions_of(study, ()).conditions.natural_mortality, estimate)
 
 
 def test_a_setting_that_the_data_cannot_tell_is_not_estimated():
@@ -152,8 +152,8 @@ def long_history(seed, sigma):
         },
         tables,
     )
-    made = condition(truth, truth.scenarios[0])
-    values = made.data["surveys_at_age.survey"].observed.values[..., 0]
+    made = condition_past(truth, truth.scenarios[0])
+    values = made.history.data["surveys_at_age.survey"].observed.values[..., 0]
     tables["survey.csv"] = table(
         year=years[14:], **{str(age): values[:, age - 1] for age in range(1, 5)}
     )
@@ -186,8 +186,8 @@ def test_after_a_fit_mean_recruitment_carries_on():
 
 def test_replicates_drawn_from_a_fit_keep_its_mean_recruitment():
     study = small(FIT | {"conditioning": {"type": "fit"}}, PAST)
-    best = condition(study, study.scenarios[0])
-    drawn = condition(
+    best = condition_past(study, study.scenarios[0])
+    drawn = condition_past(
         own := study.changed({"conditioning.uncertainty": True}), own.scenarios[0], range(3000)
     )
 
@@ -290,7 +290,9 @@ def test_recruitment_goes_on_from_the_last_year_class_that_was_given():
         "conditioning": {"type": "numbers", "numbers": {"file": "n.csv"}},
     }
     study = small(start, {"n.csv": table(year=YEARS, **numbers)})
-    logs = np.log(World(study, study.scenarios[0], (), range(20_000), 1).recruitment[0, 0]) + 0.18
+    logs = (
+        np.log(condition(study, study.scenarios[0], range(20_000)).recruitment_noise[0, 0]) + 0.18
+    )
     assert (logs.mean(), logs.std()) == pytest.approx(
         ((np.log(3) + 0.18) * 0.8**3, 0.6 * np.sqrt(1 - 0.8**6)), abs=0.01
     )
@@ -364,7 +366,7 @@ def test_a_fit_takes_the_catches_of_every_fleet_though_the_index_asks_for_less()
     tables = {"past.csv": table(year=YEARS, catch=CATCHES, index=falling, line=idle)}
     line = {"fleets.line.catch": {"file": "past.csv", "column": "line"}}
     study = small(FIT | line, tables)
-    assert condition(study, study.scenarios[0]).past.shortfall.max() < 0.01
+    assert condition_past(study, study.scenarios[0]).past.shortfall.max() < 0.01
 
 
 def test_biology_of_a_year_before_the_past_is_that_of_its_first():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from helpers import calm, project, rule, small
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.model.fishing import fish
 from seatrial.procedures.candidates import study_candidates
@@ -72,14 +72,14 @@ def test_catch_equals_the_tac_unless_the_shortfall_is_reported(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_numbers_never_go_negative_and_fish_are_conserved(seed):
     study = small(random_stock(seed))
-    conditioned = condition(study, study.scenarios[0])
+    conditioned = condition_past(study, study.scenarios[0])
     conditions, draw = conditioned.conditions.future, np.random.default_rng(seed)
     numbers = conditioned.past.population.numbers * draw.lognormal(
         0, 2, (conditions.layout.cells, 300)
     )
-    targets = conditioned.shares * np.append(0, np.geomspace(1, 1e9, 299))
+    targets = conditioned.history.shares * np.append(0, np.geomspace(1, 1e9, 299))
     year = fish(conditions, numbers, targets, grow_older=False)
-    caught = year.exposed * (conditions.killed * year.effort[:, None]).sum(axis=0)
+    caught = year.exposed * (conditions.partial_f * year.effort[:, None]).sum(axis=0)
     assert (year.survivors >= 0).all()
     assert (year.catch <= targets * (1 + 1e-9)).all()
     assert (caught + year.survivors <= numbers).all()
@@ -217,7 +217,7 @@ def test_results_do_not_depend_on_what_is_recorded(seed):
 
 def test_a_fleet_that_fishes_in_one_late_lane_alone_takes_its_catch():
     study = small()
-    conditioned = condition(study, study.scenarios[0])
+    conditioned = condition_past(study, study.scenarios[0])
     numbers = np.repeat(conditioned.past.population.numbers[:, :1], 300, axis=1)
     for lane in (40, 299):
         targets = 50.0 * (np.arange(300) == lane)[None]

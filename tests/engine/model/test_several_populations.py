@@ -16,7 +16,7 @@ from helpers import (
     warnings_of,
 )
 from seatrial.analysis.triage import triage
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.model.fishing import fish
@@ -86,7 +86,7 @@ def test_movement_conserves_fish():
             "stock.mixing": 0.2,
         }
     )
-    conditions = condition(study, study.scenarios[0]).conditions.future
+    conditions = condition_past(study, study.scenarios[0]).conditions.future
     numbers = np.random.default_rng(1).random((18, 5))
     survivors = fish(conditions, numbers, np.zeros((1, 1))).survivors
     np.testing.assert_allclose(survivors.sum(axis=0), numbers.sum(axis=0) * np.exp(-0.25))
@@ -145,7 +145,7 @@ def test_size_limits_highgrading_and_discard_survival():
     start = {"history": None, "conditioning": {"type": "numbers", "numbers": numbers.tolist()}}
     study = calm(start | {f"fleets.trawl.{key}": value for key, value in gear.items()})
     year = fish(
-        condition(study, study.scenarios[0]).conditions.future,
+        condition_past(study, study.scenarios[0]).conditions.future,
         numbers[:, None] * 1.0,
         np.full((1, 1), 0.5),
         by_effort=True,
@@ -184,7 +184,7 @@ def test_a_mesh_change_applies_to_every_stock_of_a_fleet():
 def test_a_selectivity_shift_moves_the_pattern_by_ages():
     study = small({"fleets.trawl.selectivity_shift": 1.5})
     np.testing.assert_allclose(
-        condition(study, study.scenarios[0]).conditions.future.selectivity[0, :, 0],
+        condition_past(study, study.scenarios[0]).conditions.future.selectivity[0, :, 0],
         [0, 0.05, 0.3, 0.75, 1, 1],
     )
 
@@ -218,7 +218,7 @@ def test_a_stock_has_the_same_msy_however_lightly_it_is_caught(equation):
         settings = {"stock": None, "stocks": {"main": STOCK, "other": OTHER}}
         settings |= {"fleets": {"trawl": fleet}, "conditioning": {"type": "equilibrium"}}
         study = small(settings | {"fishing.equation": equation})
-        return condition(study, study.scenarios[0]).reference
+        return condition_past(study, study.scenarios[0]).reference
 
     heavily, lightly = reference(1.0), reference(0.02)
     np.testing.assert_allclose(lightly.msy, heavily.msy, rtol=1e-6)
@@ -328,7 +328,7 @@ def test_a_lane_is_fished_alike_whatever_its_neighbours_do(equation, in_place):
     """Among many: where a fleet is idle, where all is easy, and where the cap binds."""
     line = {"fleets.line": {"selectivity": GEAR, "effort": 0.1}}
     study = calm(line | {"fishing.equation": equation})
-    start = condition(study, study.scenarios[0]).past.start
+    start = condition_past(study, study.scenarios[0]).past.start
     targets = np.tile([[300.0], [200.0]], 70)
     targets[0, :40], targets[1, 8:20], targets[:, [27, 50, 69]] = 0, 0, 1e5
     numbers = start.numbers[:, :1] * np.linspace(1, 2, 70)

@@ -66,13 +66,13 @@ def awkward_entry(name, equation):
 
 def awkward(name, equation):
     changes = awkward_entry(name, equation) | {"conditioning.past": "random"}
-    management, _ = first_management(small(changes, AWKWARD_TABLES), "mp")
+    management = first_management(small(changes, AWKWARD_TABLES), "mp")
     (unit,) = management.units
     return management.procedure.estimator, management.observations(2016, unit), unit.context
 
 
 def sablefish(name):
-    management, _ = first_management(example("sablefish"), name)
+    management = first_management(example("sablefish"), name)
     (unit,) = management.units
     return management.procedure.estimator, management.observations(2007, unit), unit.context
 
@@ -86,7 +86,7 @@ def differences(function, point):
 
 
 def final_and_efforts(data, context, years):
-    ages = len(context.assumptions.conditions.mortality)
+    ages = len(context.assumptions.conditions.natural_mortality)
     return np.zeros((ages, 2)), np.zeros((years, len(data.fleet_catches), 2))
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from helpers import project, warnings_of
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.study.robustness_catalogue import catalogue
 from seatrial.study.study import assemble
@@ -66,7 +67,7 @@ def test_a_rule_gets_what_it_asks_for(estimator, tolerance, fishery, control):
     """XSA's tolerance is for Pope's approximation."""
     for asked, rule in ASKED.items():
         entry = {"estimator": {"type": estimator}, "rule": rule, "control": control}
-        study = assemble(STUDY | {"procedures": {"mp": entry}}, "study", None)
+        study = assemble(SCHEMA, STUDY | {"procedures": {"mp": entry}}, "study", None)
         found = project(study.changed(FISHERIES[fishery]))
         got = found["f"] if asked == "f" else found["catch"] / found["biomass"]
         np.testing.assert_allclose(got, rule[asked], tolerance, err_msg=asked)
@@ -75,7 +76,7 @@ def test_a_rule_gets_what_it_asks_for(estimator, tolerance, fishery, control):
 
 def test_xsa_forecasts_the_catch_of_ages_that_the_written_gear_misses():
     entry = {"estimator": {"type": "xsa"}, "rule": ASKED["f"]}
-    study = assemble(STUDY | {"procedures": {"mp": entry}}, "study", None).changed(
+    study = assemble(SCHEMA, STUDY | {"procedures": {"mp": entry}}, "study", None).changed(
         {
             "fleets.trawl.selectivity": {"type": "knife-edge", "at": 5},
             "reference.gear.small": {"set": {"fleets.trawl.selectivity.at": 2}},
@@ -85,8 +86,8 @@ def test_xsa_forecasts_the_catch_of_ages_that_the_written_gear_misses():
 
 
 def test_xsa_settles_when_a_survey_finds_fewer_fish_than_were_then_caught():
-    study = assemble(STUDY, "study", None)
-    data = condition(study, study.scenarios[0]).data
+    study = assemble(SCHEMA, STUDY, "study", None)
+    data = condition_past(study, study.scenarios[0]).history.data
     catch, survey = (data[key].observed for key in ("catch_at_age", "surveys_at_age.research"))
     caught, seen = catch.values.copy(), survey.values.copy()
     caught[-1, 8] = 0  # so nothing but the survey bears on this cohort's survivors
@@ -103,14 +104,14 @@ def test_xsa_settles_when_a_survey_finds_fewer_fish_than_were_then_caught():
 
 def test_a_fixed_number_of_iterations_is_warned_of():
     entry = {"estimator": {"type": "xsa"}, "rule": ASKED["f"]}
-    study = assemble(STUDY | {"procedures": {"mp": entry}}, "study", None)
+    study = assemble(SCHEMA, STUDY | {"procedures": {"mp": entry}}, "study", None)
     assert "iterations" not in warnings_of(study)
     fixed = study.changed({"procedures.mp.estimator.iterations": 40})
     assert "stops after 40 iterations" in warnings_of(fixed)
 
 
 def test_a_lost_survey_is_lost_by_age_too():
-    model = assemble(STUDY | {"indices": {"research": {}, "other": {}}}, "study", None).base
+    model = assemble(SCHEMA, STUDY | {"indices": {"research": {}, "other": {}}}, "study", None).base
     stopped = catalogue(model)["lost-survey"]["set"]
     assert list(stopped) == ["indices.research.available", "surveys_at_age.research.available"]
 
@@ -119,5 +120,5 @@ def test_xsa_fails_once_its_surveys_have_long_stopped():
     entry = {"estimator": {"type": "xsa"}, "rule": {"type": "constant-f", "f": 0.25}}
     lost = {"set": {"surveys_at_age.research.available": False}, "from_year": 1}
     values = STUDY | {"procedures": {"mp": entry}, "robustness": {"lost": lost}, "management": {}}
-    study = assemble(values, "study", None).changed({"simulation.years": 8})
+    study = assemble(SCHEMA, values, "study", None).changed({"simulation.years": 8})
     assert project(study, scenario=1)["failed"][:, 0].tolist() == [0] * 6 + [1] * 2

@@ -9,7 +9,7 @@ import pytest
 import seatrial
 import stock_files as files
 from helpers import needs_shared
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.readers.draft import Facts
@@ -202,7 +202,7 @@ def openmse(**rows):
 
 
 def conditions(study):
-    return condition(study, study.scenarios[0], range(200)).conditions.future
+    return condition_past(study, study.scenarios[0], range(200)).conditions.future
 
 
 def dome(lengths, at5, peak, final):

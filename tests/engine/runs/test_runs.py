@@ -13,7 +13,7 @@ from helpers import command, exported, read_csv, rule, write_study
 from seatrial.analysis.results import Results
 from seatrial.errors import InputError
 from seatrial.runs import manifest, tasks
-from seatrial.simulation import blocks
+from seatrial.simulation import block_sizes as blocks
 from seatrial.statistics.measures import Measure
 
 GRID = rule("index-scaled", scale=[0.1, 0.2, 0.3]) | {

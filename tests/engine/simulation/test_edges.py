@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from helpers import MATURITY, WEIGHT, calm, project, rule, small, table, warnings_of
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.errors import InputError
-from seatrial.observation.truth import mean_length
+from seatrial.observation.kinds.mean_length import mean_from
 from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.observations import Observations, Series
@@ -63,9 +63,8 @@ def test_after_a_closure_a_models_status_quo_has_the_last_years_bycatch():
 
 
 def test_an_age_whose_length_is_lc_is_measured_however_it_was_rounded():
-    study = small({"mean_length": {"fleet": "trawl"}})
-    future = condition(study, study.scenarios[0]).conditions.future
-    found = mean_length(future, study.base.mean_length, np.ones((6, 1)), np.nextafter(46.0, 99))
+    lengths = np.array([[25.0], [34], [41], [46], [49], [50]])
+    found = mean_from(lengths, np.ones((6, 1)), np.nextafter(46.0, 99))
     assert found == pytest.approx(np.mean([46, 49, 50]))
 
 
@@ -90,10 +89,12 @@ def test_a_series_one_year_short_of_its_span_has_no_recent_mean():
 def test_a_forecast_from_numbers_that_were_not_found_gives_no_catch_and_not_zero():
     numbers = np.array([[1000.0, np.nan]] * 6)
     study = small()
-    context = Context(assumptions_of(study, ()), recent=condition(study, study.scenarios[0]).recent)
+    context = Context(
+        assumptions_of(study, ()), recent=condition_past(study, study.scenarios[0]).history.recent
+    )
     forecast = context.forecast(numbers, np.full((1, 2), 1000.0))
     with np.errstate(invalid="ignore"):
-        for catch in (forecast.catch_leaving(3000.0), outlook.catch_at(0.2)):
+        for catch in (forecast.catch_leaving(3000.0), forecast.catch_at(0.2)):
             assert catch[0] > 0
             assert np.isnan(catch[1])
 

@@ -5,7 +5,7 @@ import pytest
 
 from helpers import SELECTIVITY, WEIGHT, calm, project, rule, small, table, values
 from seatrial.conditioning.estimated import estimated_setting
-from seatrial.conditioning.scenario import condition
+from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
 from seatrial.model.areas import effort_density
@@ -13,10 +13,11 @@ from seatrial.procedures.components import Context
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.estimators.xsa import _unbroken
 from seatrial.procedures.observations import Observations, Series
-from seatrial.procedures.rules import RULES
+from seatrial.procedures.rules.fleet_effort import best_multiples
 from seatrial.procedures.rules.python import ProcedureError
 from seatrial.procedures.rules.shapes import fixed_at_first_use
 from seatrial.simulation.assumptions import as_written, assumptions_of
+from seatrial.study.drawn import Drawn
 
 PAST = range(2001, 2016)
 TRAWL = values()["fleets"]["trawl"]
@@ -50,14 +51,16 @@ def test_a_table_of_percentages_is_judged_after_its_scale(scale, refused):
 
 def test_fish_younger_than_t0_have_no_length():
     growth = {"type": "von-bertalanffy", "l_inf": 60, "k": 0.3, "t0": 1.5}
-    (curves,) = as_written(small({"stock.length": growth})).future.curves
+    (curves,) = as_written(small({"stock.length": growth})).curves(2016)
     assert curves.length[:2, 0] == pytest.approx([0, 60 * (1 - np.exp(-0.15))])
 
 
 def test_a_fleet_whose_grounds_are_closed_goes_to_the_open_ones_by_their_size():
     areas = {"bank": {"closed": True, "displaced": 0.5}, "north": {"size": 1}, "south": {"size": 2}}
     model = small({"areas": areas, "fleets.trawl.areas": {"bank": 1.0}}).base
-    assert effort_density(model, model.fleets["trawl"])[:, 0] == pytest.approx([0, 2 / 3, 2 / 3])
+    assert effort_density(Drawn(model), Drawn(model.fleets["trawl"]))[:, 0] == pytest.approx(
+        [0, 2 / 3, 2 / 3]
+    )
 
 
 def test_several_stocks_that_nobody_has_fished_have_an_msy():
@@ -92,7 +95,11 @@ def test_what_a_fit_finds_anyway_or_cannot_find_is_not_listed(key):
 def test_residual_sds():
     """From an unchanging stock, whose real data are off by known factors."""
     steady = calm({"age_compositions.ages": {"fleet": "trawl", "first_year": 2001}})
-    shares = condition(steady, steady.scenarios[0]).data["age_compositions.ages"].expected[0, :, 0]
+    shares = (
+        condition_past(steady, steady.scenarios[0])
+        .history.data["age_compositions.ages"]
+        .expected[0, :, 0]
+    )
     shares = shares * np.exp([0.1, -0.1] * 3)
     real = {
         "indices.survey.history": {"file": "i.csv", "column": "value"},
@@ -119,7 +126,9 @@ def test_shared_data_come_from_the_scenario_most_like_each():
     conditioning = {"type": "depletion", "depletion": 0.4, "data_from": "low"}
     study = small({"reference": reference, "conditioning": conditioning})
     seen = {
-        tuple(one.levels.values()): condition(study, one).data["indices.survey"].observed.values
+        tuple(one.levels.values()): condition_past(study, one)
+        .history.data["indices.survey"]
+        .observed.values
         for one in study.scenarios
     }
     assert not np.allclose(seen["slow", "low"], seen["fast", "low"])
@@ -164,8 +173,7 @@ def test_the_best_efforts_for_value_spare_the_dearer_stock():
         slow = values()["stock"] | {"price": 50.0}
         slow["recruitment"] = slow["recruitment"] | {"steepness": 0.35}
         stocks = {"stock": None, "stocks": {"slow": slow, "fast": values()["stock"] | {"price": 1}}}
-        found = RULES["fleet-effort"](maximise=maximise, most=10)
-        return found.best_multiples(assumptions_of(small(stocks), ())).item()
+        return best_multiples(assumptions_of(small(stocks), ()), maximise, 10).item()
 
     assert best("value") < 0.7 * best("landings")
 

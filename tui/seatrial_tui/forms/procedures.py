@@ -4,12 +4,13 @@ import inspect
 from functools import partial
 from typing import Any
 
-from seatrial.analysis.preview import estimators_for, lacks, rule_preview, suggested
+from seatrial.analysis.preview import estimators_for, lacks, suggested
 from seatrial.procedures.candidates import expand_entry
 from seatrial.procedures.components import QUANTITIES, Component, Rule, Scale
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limits
 from seatrial.procedures.rules import RULES
+from seatrial.reporting.rule_preview import rule_preview
 from seatrial.study.document import Edits, free_name
 from seatrial.study.schema.management import ProcedureEntry
 from seatrial.study.study import Study

@@ -1,12 +1,14 @@
 """What the age-structured estimators take as known: the written study's biology and gear."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seatrial.errors import InputError
 from seatrial.model.conditions import Conditions
-from seatrial.numerics.arrays import Floats, ratio
+from seatrial.numerics.arrays import Floats, ratio, spread
+from seatrial.observation.kinds.index import Index
 from seatrial.procedures.components import Context, Estimate, require_one_population
 from seatrial.procedures.estimators.age_model_kernel import IS_EFFORT, TARGET
 from seatrial.procedures.estimators.own_effort import effort_scale, in_own_units, recorded_efforts
@@ -35,7 +37,9 @@ class AgeModel:
     def of(cls, data: Observations, context: Context, first: int) -> "AgeModel":
         assumptions, scale = context.assumptions, context.memory.get(_EFFORT_SCALE, 1.0)
         by_year = [assumptions.during(year) for year in range(first, data.year + 1)]
-        parts = zip(*(_arrays(one, tuple(data.indices)) for one in by_year), strict=True)
+        known = context.memory.setdefault("arrays", {})
+        known |= {one: _arrays(one, data.indices) for one in set(by_year) - known.keys()}
+        parts = zip(*(known[one] for one in by_year), strict=True)
         biology, gear, most, surveys = map(np.array, parts)
         targets = _targets(data, by_year[:-1], first, scale)
         future = assumptions.conditions
@@ -45,33 +49,31 @@ class AgeModel:
 
 def before_pulse(conditions: Conditions) -> Floats:
     """[age, 1]: the share that lives to be fished. Under Baranov the kernel finds it."""
-    timing = conditions.model.fishing.timing if conditions.pulse_cap else 0.0
-    return np.exp(-conditions.mortality * timing)
+    timing = conditions.catch_equation.timing if conditions.pulse_cap else 0.0
+    return np.exp(-conditions.natural_mortality * timing)
 
 
-def _arrays(conditions: Conditions, indices: tuple[str, ...]) -> tuple[Floats, ...]:
-    if ("age model", indices) not in conditions.memo:
-        mortality, fishing = conditions.mortality, conditions.model.fishing
-        spawning_time, surveys = conditions.fishing_before_spawning, []
-        for index in (conditions.model.indices[name] for name in indices):
-            if index.measure == "ssb":
-                surveys.append((conditions.index_weights(index), spawning_time))
-            else:
-                time = (
-                    float(index.timing > fishing.timing) if conditions.pulse_cap else index.timing
-                )
-                weights = conditions.index_weights(index) * np.exp(-index.timing * mortality)
-                surveys.append((weights, time + 0 * mortality))
-        surveys.append((conditions.exploitable[0], 0 * mortality))
-        surveys.append((conditions.spawning_weight, spawning_time))
-        conditions.memo["age model", indices] = (
-            np.array([mortality, np.exp(-mortality)])[..., 0],
-            np.array([conditions.killed, conditions.landed * before_pulse(conditions)])[..., 0],
-            ratio(_MOST_PULSE if conditions.pulse_cap else fishing.max_f, conditions.apex)[:, 0],
-            np.array(surveys)[..., 0].transpose(1, 0, 2).copy(),
-        )
-    found: tuple[Floats, ...] = conditions.memo["age model", indices]
-    return found
+def _arrays(conditions: Conditions, indices: Iterable[str]) -> tuple[Floats, ...]:
+    mortality, equation = conditions.natural_mortality, conditions.catch_equation
+    spawning_time, surveys = conditions.fishing_before_spawning, []
+    for design in (conditions.designs[f"indices.{name}"] for name in indices):
+        assert isinstance(design.source, Index)
+        weights, timing = conditions.as_selected(design), design["timing"]
+        if design.source.measure == "ssb":
+            surveys.append((weights, spawning_time))
+        else:
+            fished = np.where(timing > equation.timing, 1.0, 0.0) if equation.is_pulse else timing
+            surveys.append(
+                (weights * np.exp(-timing * mortality), spread(fished, *mortality.shape))
+            )
+    surveys.append((conditions.exploitable[0], np.zeros_like(mortality)))
+    surveys.append((conditions.spawning_weight, spawning_time))
+    return (
+        np.array([mortality, np.exp(-mortality)])[..., 0],
+        np.array([conditions.partial_f, conditions.landed * before_pulse(conditions)])[..., 0],
+        ratio(_MOST_PULSE if equation.is_pulse else equation.max_f, conditions.apex)[:, 0],
+        np.array(surveys)[..., 0].transpose(1, 0, 2).copy(),
+    )
 
 
 def forecast_from(final: Floats, efforts: Floats, data: Observations, context: Context) -> Forecast:
@@ -118,10 +120,10 @@ def _targets(
         bycatch = conditions.bycatch[:, 0]  # known by its effort alone
         if at >= len(reported) or bycatch.any():
             assert data._fishing
-            orders = data._fishing(first + at)
+            planned = data._fishing(first + at)
             if at >= len(reported):
-                targets[TARGET, at] = in_own_units(orders, scale).targets
-                targets[IS_EFFORT, at] = orders.by_effort
-            efforts = np.where(orders.by_effort, orders.targets, 0.0)
+                targets[TARGET, at] = in_own_units(planned, scale).amounts
+                targets[IS_EFFORT, at] = planned.by_effort
+            efforts = np.where(planned.by_effort, planned.amounts, 0.0)
             targets[TARGET, at, bycatch], targets[IS_EFFORT, at, bycatch] = efforts[bycatch], 1.0
     return targets

@@ -20,7 +20,7 @@ from seatrial.numerics.vector import (
 )
 
 MORTALITY, SURVIVAL = range(2)  # rows of `biology` [year, row, age]
-KILLED, LANDED = range(2)  # of `gear` [year, row, fleet, age]
+PARTIAL_F, LANDED = range(2)  # of `gear` [year, row, fleet, age]
 WEIGHT, TIME = range(2)  # of `surveys` [year, row, survey, age]; TIME is the share of F before it
 TARGET, IS_EFFORT = range(2)  # of `targets` [row, year, fleet, lane]
 # Planes of `cells` [plane, slot, age]. Only Baranov fills the exposure and its slope by P.
@@ -96,7 +96,7 @@ def _exert(
     for age in range(gear.shape[3]):
         taken = splat(0.0)
         for fleet in range(gear.shape[2]):
-            taken += load(fleets, slot, EFFORT, fleet) * gear[year, KILLED, fleet, age]
+            taken += load(fleets, slot, EFFORT, fleet) * gear[year, PARTIAL_F, fleet, age]
         store(taken, cells, TAKEN, slot, age)
         if cap:
             store(1 - minimum(taken, cap), cells, ESCAPE, slot, age)
@@ -152,10 +152,10 @@ def fish(
             for other in range(count):
                 slope = splat(0.0)
                 for age in range(0 if cap else ages):
-                    rates = gear[year, LANDED, fleet, age] * gear[year, KILLED, other, age]
+                    rates = gear[year, LANDED, fleet, age] * gear[year, PARTIAL_F, other, age]
                     numbers = load(cells, NUMBERS, slot, age)
                     slope += rates * numbers * load(cells, EXPOSURE_SLOPE, slot, age)
-                own = 1.0 * (fleet == other)
+                own = 1.0 if fleet == other else 0.0
                 entry = where(free, own * available + effort * slope, own)
                 store(entry, fleets, slot, _SYSTEM + fleet, other)
         if cap:

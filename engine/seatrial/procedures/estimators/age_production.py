@@ -1,5 +1,7 @@
 """The two-parameter age-structured production model that Rademeyer et al. (2007) describe."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from seatrial.model.equilibrium import Pattern, per_recruit
@@ -17,7 +19,7 @@ from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_R
 from seatrial.procedures.estimators.age_production_kernel import predict
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 from seatrial.study.schema.model_settings import ModelSettings
 
 
@@ -32,8 +34,8 @@ class AgeProduction(IndexEstimator):
     provides = {"biomass", "depletion", "msy", "numbers", "series"}
     cost = 200.0
 
-    min_steepness: float = parameter(0.25, "Lowest steepness", gt=0.2, le=0.6)
-    max_steepness: float = parameter(0.98, "Highest steepness", ge=0.6, lt=1)
+    min_steepness: PerLane = parameter(0.25, "Lowest steepness", gt=0.2, le=0.6)
+    max_steepness: PerLane = parameter(0.98, "Highest steepness", ge=0.6, lt=1)
 
     def sources(self, model: ModelSettings) -> list[str]:
         return super().sources(model) + fleet_sources(model)
@@ -64,7 +66,7 @@ class AgeProduction(IndexEstimator):
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
         assumptions, lanes = context.assumptions, data.lanes
-        final = np.zeros((len(assumptions.conditions.mortality), lanes))
+        final = np.zeros((len(assumptions.conditions.natural_mortality), lanes))
         efforts = np.zeros((data.year - data.first_catch_year, len(data.fleet_catches), lanes))
         model = self.model(data, context, final, efforts)
         observed = self.logs(data, range(data.first_catch_year, data.year + 1))
@@ -88,9 +90,7 @@ class AgeProduction(IndexEstimator):
         model(solution.point, np.ones(lanes), predicted)
         steepness, ssb0 = solution.point[0], np.exp(solution.point[1])
         forecast = forecast_from(final, efforts, data, context)
-        if "per recruit" not in assumptions.conditions.memo:
-            assumptions.conditions.memo["per recruit"] = _per_recruit_curves(assumptions)
-        f, ssb_ratio, yield_ratio = assumptions.conditions.memo["per recruit"]
+        f, ssb_ratio, yield_ratio = _per_recruit_curves(assumptions)
         depletion = np.maximum((4 * steepness * ssb_ratio - 1 + steepness) / (5 * steepness - 1), 0)
         best, biomass = (depletion * yield_ratio).argmax(axis=0), forecast.biomass()
         estimate = Estimate(
@@ -110,12 +110,13 @@ class AgeProduction(IndexEstimator):
         return estimate
 
 
+@lru_cache(maxsize=8)
 def _per_recruit_curves(assumptions: Assumptions) -> tuple[Floats, Floats, Floats]:
     """A fine grid of F; SSB per recruit over its unfished value; and yield per unit of SSB."""
     conditions = assumptions.conditions
     levels = np.append(0.0, np.geomspace(0.002, 0.9 * conditions.pulse_cap or 2.0, 600))
     baseline = assumptions.baseline
-    pattern = Pattern(baseline.shares, False, baseline.effort * conditions.bycatch)
+    pattern = Pattern(baseline.shares, False, np.where(conditions.bycatch, baseline.effort, 0.0))
     year = per_recruit(conditions, pattern.effort(conditions, levels))
     return year.f[0], (year.ssb / _anchor(assumptions)).T, (year.catch.sum(axis=0) / year.ssb).T
 

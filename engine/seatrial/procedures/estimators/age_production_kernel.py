@@ -9,9 +9,9 @@ from seatrial.numerics.vector import WIDTH, Vector, any_lane, exp, load, log, ma
 from seatrial.procedures.estimators.age_model_kernel import (
     EFFORT,
     ESCAPE,
-    KILLED,
     LANDED,
     NUMBERS,
+    PARTIAL_F,
     SOLVED,
     SURVIVAL,
     TARGET,
@@ -80,7 +80,7 @@ def _follow_fishing(
     for age in range(ages):
         taken = splat(0.0)
         for fleet in range(count):
-            taken += gear[year, KILLED, fleet, age] * load(fleets, 0, WORK, fleet)
+            taken += gear[year, PARTIAL_F, fleet, age] * load(fleets, 0, WORK, fleet)
         store(taken * log_escape_slope(cap, cells, 0, age), slopes, _OF_LOG_ESCAPE, part, age)
 
 

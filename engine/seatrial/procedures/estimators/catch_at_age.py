@@ -6,6 +6,7 @@ from seatrial.model.conditions import Conditions
 from seatrial.numerics.arrays import Floats, spread
 from seatrial.numerics.quasi_newton import Objective
 from seatrial.numerics.vector import scratch
+from seatrial.observation.kinds.age_composition import AgeComposition
 from seatrial.procedures.components import (
     Assumptions,
     Context,
@@ -25,7 +26,7 @@ from seatrial.procedures.estimators.age_model_kernel import CELL_PLANES, FLEET_R
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 from seatrial.study.schema.model_settings import ModelSettings
 
 # Standard errors. Exact age data leave a curved valley, whose very end no search reaches.
@@ -48,7 +49,7 @@ class CatchAtAge(IndexEstimator):
         None, "First year of the model", "Default: that of the index."
     )
     compositions: list[str] = parameter([], "Age compositions", "Default: all.")
-    recruitment_sigma: float = parameter(0.7, "Recruitment variability", unit="SD of logs", gt=0)
+    recruitment_sigma: PerLane = parameter(0.7, "Recruitment variability", unit="SD of logs", gt=0)
 
     def sources(self, model: ModelSettings) -> list[str]:
         every = require_source(model, "age_compositions", "age compositions")
@@ -90,13 +91,13 @@ class CatchAtAge(IndexEstimator):
 
     def estimate(self, data: Observations, context: Context) -> Estimate:
         assumptions, years = context.assumptions, self.years(data)
-        conditions, ages = assumptions.conditions, len(assumptions.conditions.mortality)
+        conditions, ages = assumptions.conditions, len(assumptions.conditions.natural_mortality)
         final = np.zeros((ages, data.lanes))
         efforts = np.zeros((len(years), len(data.fleet_catches), data.lanes))
         details = np.zeros((len(data.indices) + len(data.age_compositions) + 1, data.lanes))
         objective = self.objective(data, context, final, efforts, details)
         # Start from a stock that the catches cannot exhaust.
-        decline = np.cumsum(conditions.mortality, axis=0) - conditions.mortality
+        decline = np.cumsum(conditions.natural_mortality, axis=0) - conditions.natural_mortality
         biomass = (np.exp(-decline) * conditions.exploitable[0]).sum()
         recruits = np.log(15 * data.catches(years[0]).max(axis=0) / biomass + 1e-9)
         start = np.concatenate([recruits - decline[1:], np.tile(recruits, (len(years), 1))])
@@ -141,7 +142,9 @@ def _log_shares(data: Observations, assumptions: Assumptions, years: range) -> F
     shares = np.full((len(years), len(data.age_compositions), len(ages), data.lanes), np.nan)
     for number, (name, series) in enumerate(data.age_compositions.items()):
         series = series.between(years[0], years[-1])
-        known = [_sampled(assumptions.during(year), name) for year in series.years.tolist()]
+        by_year = [assumptions.during(year) for year in series.years.tolist()]
+        sampled = {one: _sampled(one, name) for one in set(by_year)}
+        known = [sampled[one] for one in by_year]
         rows = slice(series.ages.start - ages.start, series.ages.stop - ages.start)
         with np.errstate(all="ignore"):  # an empty age is left out
             logs = np.log(series.values / np.reshape(known, (-1, len(ages), 1))[:, rows])
@@ -150,9 +153,7 @@ def _log_shares(data: Observations, assumptions: Assumptions, years: range) -> F
 
 
 def _sampled(conditions: Conditions, name: str) -> Floats:
-    if ("sampled", name) not in conditions.memo:
-        source = conditions.model.age_compositions[name]
-        kept = conditions.kept[conditions.layout.fleets.index(source.fleet)]
-        weight = conditions.catch_weight if source.basis == "biomass" else 1
-        conditions.memo["sampled", name] = kept * before_pulse(conditions) * weight
-    return np.asarray(conditions.memo["sampled", name])
+    design = conditions.designs[f"age_compositions.{name}"]
+    assert isinstance(design.source, AgeComposition)
+    weight = conditions.catch_weight if design.source.basis == "biomass" else 1
+    return np.asarray(conditions.retained[design.fleet] * before_pulse(conditions) * weight)

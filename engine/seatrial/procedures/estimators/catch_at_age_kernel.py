@@ -25,9 +25,9 @@ from seatrial.procedures.estimators.age_model_kernel import (
     ESCAPE,
     EXPOSURE,
     EXPOSURE_SLOPE,
-    KILLED,
     LANDED,
     NUMBERS,
+    PARTIAL_F,
     SOLVED,
     SURVIVAL,
     TIME,
@@ -180,7 +180,7 @@ def _step_back(
     for fleet in range(count):
         by_effort = splat(0.0)
         for age in range(ages):
-            by_effort += load(work, _BY_TAKEN, age) * gear[year, KILLED, fleet, age]
+            by_effort += load(work, _BY_TAKEN, age) * gear[year, PARTIAL_F, fleet, age]
         store(by_effort, fleets, year, WORK, fleet)
     solve(fleets, year, count, True)
     for fleet in range(count):

@@ -21,7 +21,7 @@ from seatrial.procedures.components import Context, Estimate, Scale
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch, has_enough
 from seatrial.procedures.estimators.warm_start import refit
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 _LEAST_LEFT = 0.05
 _SHARE, _PRIOR_MEAN, _PRIOR_SD = range(3)
@@ -109,9 +109,9 @@ class ErrorsInVariables(IndexEstimator):
     provides = {"biomass", "depletion", "msy", "series"}
     cost = 100.0
 
-    r_mean: float = parameter(REQUIRED, "Prior mean of r", unit="per year", gt=0, le=2)
-    r_sd: float = parameter(REQUIRED, "Prior SD of r", unit="per year", gt=0)
-    observation_share: float = parameter(0.8, "Share of variance from observation", gt=0, lt=1)
+    r_mean: PerLane = parameter(REQUIRED, "Prior mean of r", unit="per year", gt=0, le=2)
+    r_sd: PerLane = parameter(REQUIRED, "Prior SD of r", unit="per year", gt=0)
+    observation_share: PerLane = parameter(0.8, "Share of variance from observation", gt=0, lt=1)
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, float]:

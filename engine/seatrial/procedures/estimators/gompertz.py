@@ -4,7 +4,7 @@ from seatrial.procedures.components import Context, Estimate, Scale
 from seatrial.procedures.estimators.indices import IndexEstimator
 from seatrial.procedures.gompertz_model import GompertzModel, kalman_update
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 _GRID = np.linspace(-4, 4, 33)[:, None]  # prior standard deviations of the log growth rate
 
@@ -21,15 +21,17 @@ class Gompertz(IndexEstimator):
     provides = {"biomass", "depletion", "msy", "gompertz", "series"}
     cost = 40.0
 
-    growth: float = parameter(REQUIRED, "Prior median of the growth rate a", unit="per year", gt=0)
-    growth_sigma: float = parameter(
+    growth: PerLane = parameter(
+        REQUIRED, "Prior median of the growth rate a", unit="per year", gt=0
+    )
+    growth_sigma: PerLane = parameter(
         0.5, "Prior error of the growth rate", unit="SD of logs", ge=0, le=2
     )
-    capacity: float = parameter(REQUIRED, "Carrying capacity k", unit="biomass", gt=0)
-    noise: float = parameter(0.225, "Process noise s", gt=0)
-    past_f: float = parameter(REQUIRED, "Past fishing rate f", unit="per year", gt=0)
-    catchability: float = parameter(REQUIRED, "Index per unit of biomass", gt=0)
-    error: float = parameter(0.5, "Error of index and catch", unit="SD of logs", gt=0)
+    capacity: PerLane = parameter(REQUIRED, "Carrying capacity k", unit="biomass", gt=0)
+    noise: PerLane = parameter(0.225, "Process noise s", gt=0)
+    past_f: PerLane = parameter(REQUIRED, "Past fishing rate f", unit="per year", gt=0)
+    catchability: PerLane = parameter(REQUIRED, "Index per unit of biomass", gt=0)
+    error: PerLane = parameter(0.5, "Error of index and catch", unit="SD of logs", gt=0)
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, float]:

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from seatrial.numerics.arrays import Flags, Floats, ratio
+from seatrial.observation.kinds.index import Index
 from seatrial.procedures.components import Estimator, named_sources, require_source
 from seatrial.procedures.observations import Observations, Series
 from seatrial.study.parameters import parameter
@@ -29,9 +30,11 @@ class IndexEstimator(Estimator):
 
     def sources(self, model: ModelSettings) -> list[str]:
         require_source(model, "indices", "an abundance index")
-        collected = [name for name, index in model.indices.items() if index.available]
+        collected = [name for name, index in Index.named(model).items() if index.available]
         return named_sources(
-            model, "indices", self.indices or [self.index or (collected or list(model.indices))[0]]
+            model,
+            "indices",
+            self.indices or [self.index or (collected or list(Index.named(model)))[0]],
         )
 
     def chosen(self, data: Observations) -> list[Series]:

@@ -9,7 +9,7 @@ from seatrial.numerics.arrays import Floats, ratio, spread
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator
 from seatrial.procedures.forecast import Forecast
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class NoisyNumbers(Estimator):
@@ -25,7 +25,7 @@ class NoisyNumbers(Estimator):
     provides = {"numbers", "biomass", "depletion", "msy"}
     cost = 0.3
 
-    cv: float = parameter(0.3, "Error at each age", unit="CV", ge=0, le=2)
+    cv: PerLane = parameter(0.3, "Error at each age", unit="CV", ge=0, le=2)
     lag: int = parameter(0, "Age of the estimate at the decision", unit="years", ge=0, le=10)
 
     def assessment(self, delay: int, catch_lag: int) -> Assessment:
@@ -34,11 +34,11 @@ class NoisyNumbers(Estimator):
     def estimate(self, data: Observations, context: Context) -> Estimate:
         seen, assumptions = data._abundance, context.assumptions
         assert seen
-        parents = Spawners(assumptions.baseline.unfished, seen.parents.spawned)
+        spawners = Spawners(assumptions.baseline.unfished, seen.spawners.spawned)
         years = [assumptions.during(year) for year in range(seen.year, data.year)]
-        per_effort = ratio(seen.catchability, assumptions.baseline.past.fleet_catchability, 1.0)
+        per_effort = ratio(seen.catchability, assumptions.baseline.catchability, 1.0)
         context, fishing = as_perceived(data, context, per_effort)
-        forecast = context.forecast(seen.numbers, parents).through(fishing, years)
+        forecast = context.forecast(seen.numbers, spawners).through(fishing, years)
         return from_forecast(forecast, assumptions.baseline.reference, self.cv)
 
 
@@ -57,12 +57,12 @@ def as_perceived(
     if np.all(scale == 1):
         return context, fishing
     return replace(context, recent=replace(recent, effort=recent.effort * scale)), [
-        FleetTargets(one.targets * np.where(one.by_effort, scale, 1.0), one.by_effort)
+        FleetTargets(one.amounts * np.where(one.by_effort, scale, 1.0), one.by_effort)
         for one in fishing
     ]
 
 
-def from_forecast(forecast: Forecast, reference: ReferencePoints, cv: float) -> Estimate:
+def from_forecast(forecast: Forecast, reference: ReferencePoints, cv: PerLane) -> Estimate:
     ssb, biomass = forecast.ssb(), forecast.biomass()
     return Estimate(
         np.ones(forecast.lanes, dtype=bool),

@@ -21,5 +21,7 @@ def recorded_efforts(recent: RecentFishery, first: int, first_projected: int) ->
     return recent.yearly_efforts[len(recent.yearly_efforts) - max(first_projected - first, 0) :]
 
 
-def in_own_units(orders: FleetTargets, scale: Floats | float) -> FleetTargets:
-    return FleetTargets(np.where(orders.by_effort, scale, 1.0) * orders.targets, orders.by_effort)
+def in_own_units(targets: FleetTargets, scale: Floats | float) -> FleetTargets:
+    return FleetTargets(
+        np.where(targets.by_effort, scale, 1.0) * targets.amounts, targets.by_effort
+    )

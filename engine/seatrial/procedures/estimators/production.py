@@ -11,7 +11,7 @@ from seatrial.numerics.vector import WIDTH, any_lane, exp, load, log, splat, sto
 from seatrial.procedures.components import Context, Estimate
 from seatrial.procedures.estimators.indices import IndexEstimator, feels_the_catch
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 _LOWEST_R = 0.001
 
@@ -49,11 +49,11 @@ class _Production(IndexEstimator):
     cost = 25.0
     fox: ClassVar[bool]
 
-    max_r: float = parameter(1.5, "Highest growth rate r", unit="per year", gt=0.01, le=2)
-    max_k: float | None = parameter(
+    max_r: PerLane = parameter(1.5, "Highest growth rate r", unit="per year", gt=0.01, le=2)
+    max_k: PerLane | None = parameter(
         None, "Highest carrying capacity", "Default: 100 times all catches.", "biomass", gt=0
     )
-    initial_depletion: float = parameter(1.0, "Biomass over K in the first year", gt=0, le=1)
+    initial_depletion: PerLane = parameter(1.0, "Biomass over K in the first year", gt=0, le=1)
     forecast: bool = parameter(
         True, "Forecast to the TAC's year", "If false, stop after the last reported catch."
     )

@@ -4,7 +4,7 @@ from seatrial.model.fishing import weigh
 from seatrial.procedures.components import Assessment, Context, Estimate, Estimator, Scale
 from seatrial.procedures.estimators.noisy_numbers import as_perceived, from_forecast
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class Shortcut(Estimator):
@@ -20,9 +20,9 @@ class Shortcut(Estimator):
     provides = {"numbers", "biomass", "depletion", "msy", "truth"}
     cost = 0.1
 
-    sigma: float = parameter(0.2, "Assessment error", unit="SD of logs", ge=0, le=3)
-    autocorrelation: float = parameter(0.7, "Autocorrelation of the error", gt=-1, lt=1)
-    bias: float = parameter(1.0, "Bias", "1.2 overstates the stock by 20%.", gt=0)
+    sigma: PerLane = parameter(0.2, "Assessment error", unit="SD of logs", ge=0, le=3)
+    autocorrelation: PerLane = parameter(0.7, "Autocorrelation of the error", gt=-1, lt=1)
+    bias: PerLane = parameter(1.0, "Bias", "1.2 overstates the stock by 20%.", gt=0)
     lag: int | None = parameter(
         None,
         "Age of the estimate at the decision",
@@ -52,7 +52,7 @@ class Shortcut(Estimator):
         seen = data._abundance
         assert seen
         context, fishing = as_perceived(data, context)
-        forecast = context.forecast(seen.numbers, seen.parents, seen.conditions(data.year))
+        forecast = context.forecast(seen.numbers, seen.spawners, seen.conditions(data.year))
         years = [seen.conditions(year) for year in range(seen.year, data.year)]
         forecast = forecast.through(fishing, years)
         estimate = from_forecast(forecast, seen.reference, self.sigma)

@@ -19,7 +19,7 @@ from seatrial.procedures.components import (
 from seatrial.procedures.estimators import xsa_kernel
 from seatrial.procedures.estimators.xsa_forecast import Analysed, assumed_effort
 from seatrial.procedures.observations import Observations, Series
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 from seatrial.study.schema.model_settings import ModelSettings
 
 LEAST_SHRINKAGE_RATIO = 0.8
@@ -54,7 +54,7 @@ class Xsa(Estimator):
     cost = 200.0
 
     surveys: list[str] = parameter([], "Surveys at age", "Default: all.")
-    shrinkage_se: float = parameter(0.5, "Standard error of the F shrinkage", gt=0)
+    shrinkage_se: PerLane = parameter(0.5, "Standard error of the F shrinkage", gt=0)
     shrinkage_years: int = parameter(5, "Years in the shrinkage mean", ge=1)
     shrinkage_ages: int | None = parameter(
         None,
@@ -63,7 +63,7 @@ class Xsa(Estimator):
         ge=1,
     )
     plateau_age: int | None = parameter(None, "Age from which catchability is constant", ge=0)
-    min_se: float = parameter(0.3, "Least standard error of an index", gt=0)
+    min_se: PerLane = parameter(0.3, "Least standard error of an index", gt=0)
     taper_years: int = parameter(20, "Span of the tricubic taper", "0 for none.", "years", ge=0)
     iterations: int | None = parameter(
         None,
@@ -72,15 +72,17 @@ class Xsa(Estimator):
         ge=2,
         le=_MOST_ITERATIONS,
     )
-    tolerance: float = parameter(0.01, "Largest last change in F that counts as converged", gt=0)
+    tolerance: PerLane = parameter(0.01, "Largest last change in F that counts as converged", gt=0)
     recent_years: int = parameter(3, "Years in the status quo F", ge=1)
 
     def sources(self, model: ModelSettings) -> list[str]:
         require_one_population(model)
         every = require_source(model, "surveys_at_age", "surveys at age")
         keys = require_source(model, "catch_at_age", "catch at age")
-        assert model.catch_at_age
-        if model.catch_at_age.every > 1 or len(next(iter(model.all_stocks.values())).age_range) < 4:
+        if (
+            model.sources[keys[0]].every > 1
+            or len(next(iter(model.all_stocks.values())).age_range) < 4
+        ):
             raise InputError("needs catch at age in every year, for four or more ages.")
         return keys + (named_sources(model, "surveys_at_age", self.surveys) or every)
 
@@ -147,9 +149,9 @@ class Xsa(Estimator):
         if len(catch.years) < 3:
             return _nothing(data, context)
         by_year = [assumptions.during(year) for year in catch.years.tolist()]
-        sources = [future.model.surveys_at_age[name] for name in data.surveys_at_age]
-        timing = np.array([[source.timing, source.duration] for source in sources])
-        mortality = np.array([one.mortality[:, 0] for one in by_year])
+        designs = [future.designs[f"surveys_at_age.{name}"] for name in data.surveys_at_age]
+        timing = np.array([[one["timing"][0], one["duration"][0]] for one in designs])
+        mortality = np.array([one.natural_mortality[:, 0] for one in by_year])
         surveys = list(data.surveys_at_age.values())
         method = self.model_copy(
             update={"shrinkage_ages": self.shrinkage_ages or _evenly_fished_ages(assumptions)}
@@ -234,4 +236,4 @@ def _survivors(analysis: Analysis) -> Floats:
 
 def _assumed_f(assumptions: Assumptions) -> Floats:
     effort = assumed_effort(assumptions)[:, None]
-    return np.asarray((assumptions.conditions.killed * effort).sum(axis=0))
+    return np.asarray((assumptions.conditions.partial_f * effort).sum(axis=0))

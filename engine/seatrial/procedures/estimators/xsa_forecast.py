@@ -26,16 +26,15 @@ class Correction:
     effort: Floats  # [fleet, lane]: the mean of those years
 
     def of(self, written: Conditions) -> Conditions:
-        apex = (written.apex * ~written.bycatch)[:, None]
-        selectivity = written.selectivity * self.factor + (apex > 0) * self.unexplained
+        apex = np.where(written.bycatch, 0.0, written.apex)[:, None]
+        selectivity = written.selectivity * self.factor + np.where(apex > 0, self.unexplained, 0.0)
         selectivity *= ratio(written.selectivity.max(axis=1), selectivity.max(axis=1))[:, None]
         return replace(
             written,
             selectivity=selectivity,
-            killed=written.killed * self.factor + apex * self.unexplained,
-            kept=written.kept * self.factor + apex * self.unexplained,
+            partial_f=written.partial_f * self.factor + apex * self.unexplained,
+            retained=written.retained * self.factor + apex * self.unexplained,
             discarded=written.discarded * self.factor,
-            memo={},
         )
 
 
@@ -58,11 +57,11 @@ class Analysed:
         context: Context,
     ) -> None:
         self._data, self._context, self._numbers = data, context, numbers
-        self._years, self._orders = np.arange(first, first + len(f)), data.fishing(first)
+        self._years, self._targets = np.arange(first, first + len(f)), data.fishing(first)
         self._f = -np.expm1(-f) if context.assumptions.conditions.pulse_cap else f  # a share
         landing = [
-            spread(((orders.targets > 0) & ~self._gear(year).bycatch).any(axis=0), data.lanes)
-            for year, orders in zip(self._years.tolist(), self._orders, strict=False)
+            spread(((targets.amounts > 0) & ~self._gear(year).bycatch).any(axis=0), data.lanes)
+            for year, targets in zip(self._years.tolist(), self._targets, strict=False)
         ]
         self._fished = np.array(landing, dtype=bool) & (f > 0).any(axis=1)
         self._fished &= np.isfinite(numbers).all(axis=(0, 1))  # or the gear too would be NaN
@@ -73,13 +72,13 @@ class Analysed:
     def _gear(self, year: int) -> Conditions:
         """The future's, which has the procedure's measures only once they are in force."""
         baseline = self._context.assumptions.baseline
-        return baseline.conditions if year >= self._data.first_year else baseline.past.future
+        return baseline.conditions if year >= self._data.first_year else baseline.before_measures
 
     def _effort_in(self, at: int) -> Floats:
         """[fleet, lane]: at which the written gear takes that year's catches from XSA's numbers."""
         if at not in self._efforts:
-            gear, orders = self._gear(self._years[at]), self._orders[at]
-            year = fish(gear, self._numbers[at], orders.targets, by_effort=orders.by_effort)
+            gear, targets = self._gear(self._years[at]), self._targets[at]
+            year = fish(gear, self._numbers[at], targets.amounts, by_effort=targets.by_effort)
             self._efforts[at] = year.effort
         return self._efforts[at]
 
@@ -88,9 +87,11 @@ class Analysed:
         recent = self._context.recent
         assert recent
         on_record = recorded_efforts(recent, self._years[0], self._data.first_year)
-        on_record = on_record[: len(self._years)] * self._fished[: len(on_record), None]
-        for row, orders in zip(on_record, self._orders, strict=False):
-            row *= orders.targets > 0
+        on_record = np.where(
+            self._fished[: len(on_record), None], on_record[: len(self._years)], 0.0
+        )
+        for row, targets in zip(on_record, self._targets, strict=False):
+            row[...] = np.where(targets.amounts > 0, row, 0.0)
         own, needed = np.zeros_like(on_record), last_of(on_record > 0, 1) & (recent.effort > 0)
         for at in np.flatnonzero(needed.any(axis=(1, 2))).tolist():
             own[at] = self._effort_in(at)
@@ -107,8 +108,8 @@ class Analysed:
             effort = np.where(counted[at], self._effort_in(at), 0.0)
             efforts += effort
             found += np.where(counted[at], self._f[at], 0.0)
-            written += (gear.killed * effort[:, None]).sum(axis=0)
-            apical += (gear.apex * ~gear.bycatch * effort).sum(axis=0)
+            written += (gear.partial_f * effort[:, None]).sum(axis=0)
+            apical += np.where(gear.bycatch, 0.0, gear.apex * effort).sum(axis=0)
         known = counted.any(axis=0)
         return Correction(
             np.where(known, ratio(found, written, 1.0), otherwise.factor),
@@ -127,7 +128,7 @@ class Analysed:
             return replace(forecast, conditions=correction.of(before)).f_of(effort)
 
         # The last past year's effort must exert that year's F, whatever the recent gear.
-        effort, steady = last_past.effort, last_past.effort * before.bycatch
+        effort, steady = last_past.effort, np.where(before.bycatch, last_past.effort, 0.0)
         wanted = f_of(last_past, effort) - f_of(recent, steady)
         scale = ratio(np.maximum(wanted, 0), f_of(recent, effort - steady))
         effort = scale * self._recent_effort()
@@ -143,6 +144,6 @@ class Analysed:
         """To the year of the advice. Efforts on record become XSA's own, as multiples of E*."""
         assert self._context.recent
         per_effort = ratio(forecast.allocation.effort, self._context.recent.effort, 1.0)
-        fishing = [in_own_units(one, per_effort) for one in self._orders[len(self._years) :]]
+        fishing = [in_own_units(one, per_effort) for one in self._targets[len(self._years) :]]
         years = range(self._years[-1] + 1, self._data.year)
         return forecast.through(fishing, [self._recent.of(self._gear(year)) for year in years])

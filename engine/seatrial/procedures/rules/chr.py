@@ -14,7 +14,7 @@ from seatrial.procedures.rules.data_limited import (
     length_sources,
 )
 from seatrial.procedures.rules.shapes import fixed_at_first_use
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 from seatrial.study.schema.model_settings import ModelSettings
 
 
@@ -28,11 +28,11 @@ class Chr(SafeguardedRule):
     name = "chr"
     scales_last = False
 
-    rate: float | None = parameter(None, "Catch per unit of index, H", unit="biomass", ge=0)
-    reference_length: float | None = parameter(
+    rate: PerLane | None = parameter(None, "Catch per unit of index, H", unit="biomass", ge=0)
+    reference_length: PerLane | None = parameter(
         None, "Reference length", "In place of the rate.", gt=0
     )
-    multiplier: float = parameter(0.5, "Multiplier m", ge=0)
+    multiplier: PerLane = parameter(0.5, "Multiplier m", ge=0)
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

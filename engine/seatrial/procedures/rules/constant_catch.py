@@ -3,7 +3,7 @@ from typing import Any
 from seatrial.numerics.arrays import spread
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class ConstantCatch(Rule):
@@ -12,7 +12,7 @@ class ConstantCatch(Rule):
     name = "constant-catch"
     yardstick = True
 
-    catch: float | None = parameter(None, "Catch", "Default: the last TAC.", "biomass", ge=0)
+    catch: PerLane | None = parameter(None, "Catch", "Default: the last TAC.", "biomass", ge=0)
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, Any]:

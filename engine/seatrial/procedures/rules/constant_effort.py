@@ -1,7 +1,7 @@
 from seatrial.numerics.arrays import spread
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class ConstantEffort(Rule):
@@ -10,7 +10,7 @@ class ConstantEffort(Rule):
     name = "constant-effort"
     sets_effort = True
 
-    multiple: float = parameter(1.0, "Multiple of the last effort", ge=0)
+    multiple: PerLane = parameter(1.0, "Multiple of the last effort", ge=0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         return Advice(spread(self.multiple, data.lanes), base=context.last_effort)

@@ -2,7 +2,7 @@ from typing import Any
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class ConstantF(Rule):
@@ -10,8 +10,8 @@ class ConstantF(Rule):
 
     name = "constant-f"
 
-    f: float | None = parameter(None, "F", "Default: the estimator's FMSY.", "per year", ge=0)
-    multiple: float = parameter(1.0, "Multiple of that F", ge=0)
+    f: PerLane | None = parameter(None, "F", "Default: the estimator's FMSY.", "per year", ge=0)
+    multiple: PerLane = parameter(1.0, "Multiple of that F", ge=0)
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, Any]:

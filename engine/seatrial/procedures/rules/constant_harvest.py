@@ -2,7 +2,7 @@ from typing import Any
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 
 class ConstantHarvest(Rule):
@@ -11,7 +11,7 @@ class ConstantHarvest(Rule):
     name = "constant-harvest"
     needs = {"biomass"}
 
-    rate: float = parameter(REQUIRED, "Harvest rate", unit="fraction", ge=0, le=1)
+    rate: PerLane = parameter(REQUIRED, "Harvest rate", unit="fraction", ge=0, le=1)
 
     @classmethod
     def suggest(cls, stock: Scale) -> dict[str, Any]:

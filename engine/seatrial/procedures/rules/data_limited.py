@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from seatrial.numerics.arrays import Floats
+from seatrial.observation.kinds.mean_length import ABOVE_LC
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, require_source
 from seatrial.procedures.observations import Observations, Series
 from seatrial.procedures.rules.shapes import fixed_at_first_use
-from seatrial.study.parameters import parameter
-from seatrial.study.schema.model_settings import ABOVE_LC, ModelSettings
+from seatrial.study.parameters import PerLane, parameter
+from seatrial.study.schema.model_settings import ModelSettings
 
 
 class IndexRule(Rule):
@@ -49,7 +50,7 @@ class SafeguardedRule(IndexRule):
     scales_last: ClassVar[bool] = True
     index_levels = ("trigger",)
 
-    trigger: float | None = parameter(
+    trigger: PerLane | None = parameter(
         None, "Index trigger", "Default: 1.4 times the lowest index at its first use.", gt=0
     )
 

@@ -5,7 +5,7 @@ from pydantic import model_validator
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import ramp, require_ordered
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class DfoZones(Rule):
@@ -14,9 +14,9 @@ class DfoZones(Rule):
     name = "dfo-zones"
     needs = {"biomass", "msy"}
 
-    lower: float = parameter(0.4, "Limit reference point", unit="share of BMSY", ge=0)
-    upper: float = parameter(0.8, "Upper stock reference", unit="share of BMSY", gt=0)
-    multiple: float = parameter(1.0, "Reference F", unit="share of FMSY", ge=0)
+    lower: PerLane = parameter(0.4, "Limit reference point", unit="share of BMSY", ge=0)
+    upper: PerLane = parameter(0.8, "Upper stock reference", unit="share of BMSY", gt=0)
+    multiple: PerLane = parameter(1.0, "Reference F", unit="share of FMSY", ge=0)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -7,7 +7,7 @@ from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.per_recruit import f_at_spawning_ratio
 from seatrial.procedures.rules.shapes import catch_ramp, normal_quantile, ramp, require_ordered
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class FortyTen(Rule):
@@ -20,14 +20,16 @@ class FortyTen(Rule):
     name = "forty-ten"
 
     form: Literal["catch", "f"] = parameter("catch", "What falls in a straight line")
-    f: float | None = parameter(None, "F proxy", "Default: the estimator's FMSY.", "per year", ge=0)
-    spawning_ratio: float | None = parameter(
+    f: PerLane | None = parameter(
+        None, "F proxy", "Default: the estimator's FMSY.", "per year", ge=0
+    )
+    spawning_ratio: PerLane | None = parameter(
         None, "Spawning ratio of the F proxy", "In place of F; often 0.45.", gt=0, lt=1
     )
-    p_star: float = parameter(0.45, "P*", "0.5 gives no buffer.", gt=0, le=0.5)
-    sigma: float = parameter(0.5, "Sigma of the buffer", ge=0)
-    lower: float = parameter(0.1, "Depletion at which fishing stops", ge=0)
-    upper: float = parameter(0.4, "Depletion from which the full rate applies", gt=0)
+    p_star: PerLane = parameter(0.45, "P*", "0.5 gives no buffer.", gt=0, le=0.5)
+    sigma: PerLane = parameter(0.5, "Sigma of the buffer", ge=0)
+    lower: PerLane = parameter(0.1, "Depletion at which fishing stops", ge=0)
+    upper: PerLane = parameter(0.4, "Depletion from which the full rate applies", gt=0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class GompertzRate(Rule):
@@ -22,8 +22,8 @@ class GompertzRate(Rule):
     rate: Literal["melsy", "certainty-equivalent", "threshold", "status-quo"] = parameter(
         "melsy", "Rate"
     )
-    threshold: float | None = parameter(None, "Threshold biomass", unit="biomass", gt=0)
-    risk: float = parameter(0.05, "Risk of being below it", gt=0, lt=1)
+    threshold: PerLane | None = parameter(None, "Threshold biomass", unit="biomass", gt=0)
+    risk: PerLane = parameter(0.05, "Risk of being below it", gt=0, lt=1)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

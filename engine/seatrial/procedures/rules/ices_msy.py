@@ -4,7 +4,7 @@ import numpy as np
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 
 class IcesMsy(Rule):
@@ -17,9 +17,9 @@ class IcesMsy(Rule):
 
     name = "ices-msy"
 
-    f_msy: float = parameter(REQUIRED, "FMSY", unit="per year", ge=0)
-    trigger: float = parameter(REQUIRED, "MSY Btrigger", unit="biomass", gt=0)
-    limit: float = parameter(0.0, "Blim", unit="biomass", ge=0)
+    f_msy: PerLane = parameter(REQUIRED, "FMSY", unit="per year", ge=0)
+    trigger: PerLane = parameter(REQUIRED, "MSY Btrigger", unit="biomass", gt=0)
+    limit: PerLane = parameter(0.0, "Blim", unit="biomass", ge=0)
     below_limit: Literal["line", "zero", "rebuild"] = parameter("line", "Below Blim")
 
     @classmethod

@@ -8,7 +8,7 @@ from seatrial.numerics.kernels import kernel
 from seatrial.numerics.vector import WIDTH, load, maximum, minimum, store
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 
 class IndexScaled(Rule):
@@ -24,10 +24,10 @@ class IndexScaled(Rule):
     index_levels = ("lower", "upper")
     usual_estimator = {"type": "index-mean"}
 
-    scale: float = parameter(REQUIRED, "Catch per unit of index", unit="biomass", ge=0)
-    smoothing: float = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
-    lower: float = parameter(0.0, "Index at which fishing stops", ge=0)
-    upper: float | None = parameter(None, "Index from which the full rate applies", gt=0)
+    scale: PerLane = parameter(REQUIRED, "Catch per unit of index", unit="biomass", ge=0)
+    smoothing: PerLane = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
+    lower: PerLane = parameter(0.0, "Index at which fishing stops", ge=0)
+    upper: PerLane | None = parameter(None, "Index from which the full rate applies", gt=0)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

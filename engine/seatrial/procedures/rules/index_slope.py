@@ -1,6 +1,6 @@
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class IndexSlope(Rule):
@@ -13,7 +13,7 @@ class IndexSlope(Rule):
     needs = {"slope"}
     usual_estimator = {"type": "index-slope"}
 
-    gain: float = parameter(1.0, "Gain", ge=0)
+    gain: PerLane = parameter(1.0, "Gain", ge=0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         change = self.gain * estimate.slope

@@ -3,7 +3,7 @@ import numpy as np
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import past_catch
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class Islope(Rule):
@@ -16,8 +16,8 @@ class Islope(Rule):
     needs = {"slope"}
     usual_estimator = {"type": "index-slope"}
 
-    gain: float = parameter(0.4, "Gain", ge=0)
-    reduction: float = parameter(0.2, "First reduction", unit="fraction", ge=0, le=1)
+    gain: PerLane = parameter(0.4, "Gain", ge=0)
+    reduction: PerLane = parameter(0.2, "First reduction", unit="fraction", ge=0, le=1)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         started = context.memory.get("started", False)

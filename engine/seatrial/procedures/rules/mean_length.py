@@ -3,7 +3,7 @@ import numpy as np
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import baseline
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class MeanLength(Rule):
@@ -17,9 +17,9 @@ class MeanLength(Rule):
     needs = {"length"}
     usual_estimator = {"type": "mean-length"}
 
-    multiple: float = parameter(0.6, "Share of the past TAC at the past length", ge=0)
-    cutoff: float = parameter(0.9, "Share of the past length at which fishing stops", ge=0, lt=1)
-    smoothing: float = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
+    multiple: PerLane = parameter(0.6, "Share of the past TAC at the past length", ge=0)
+    cutoff: PerLane = parameter(0.9, "Share of the past length at which fishing stops", ge=0, lt=1)
+    smoothing: PerLane = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
     past_years: int = parameter(10, "Years in the past mean", ge=1)
 
     def idle(self) -> dict[str, str]:

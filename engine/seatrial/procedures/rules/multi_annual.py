@@ -2,7 +2,7 @@ from typing import Any, Literal
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 
 class MultiAnnual(Rule):
@@ -18,8 +18,10 @@ class MultiAnnual(Rule):
     cost = 3.0
 
     period: int = parameter(3, "Years for which a TAC stands", ge=1, le=50)
-    target_multiple: float = parameter(REQUIRED, "Target SSB as a multiple of the MBAL", gt=0)
-    mbal: float = parameter(REQUIRED, "Minimum biologically acceptable level", unit="biomass", gt=0)
+    target_multiple: PerLane = parameter(REQUIRED, "Target SSB as a multiple of the MBAL", gt=0)
+    mbal: PerLane = parameter(
+        REQUIRED, "Minimum biologically acceptable level", unit="biomass", gt=0
+    )
     method: Literal[1, 2] = parameter(2, "Method")
 
     @classmethod
@@ -32,7 +34,7 @@ class MultiAnnual(Rule):
     def lasts(self) -> int:
         return self.period
 
-    def target_ssb(self) -> float:
+    def target_ssb(self) -> PerLane:
         return self.target_multiple * self.mbal
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:

@@ -1,6 +1,6 @@
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class PerfectInformation(Rule):
@@ -11,7 +11,7 @@ class PerfectInformation(Rule):
     usual_estimator = {"type": "shortcut", "sigma": 0.0, "forecast": False}
     yardstick = True
 
-    multiple: float = parameter(1.0, "Multiple of the MSY harvest rate", ge=0)
+    multiple: PerLane = parameter(1.0, "Multiple of the MSY harvest rate", ge=0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         return Advice(self.multiple * estimate.details["catch at MSY harvest"])

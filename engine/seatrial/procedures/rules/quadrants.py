@@ -1,9 +1,11 @@
 from typing import Any
 
+import numpy as np
+
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale, require_source
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import recent_mean
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 from seatrial.study.schema.model_settings import ModelSettings
 
 
@@ -18,9 +20,9 @@ class Quadrants(Rule):
     needs = {"slope"}
     usual_estimator = {"type": "index-slope"}
 
-    target_length: float = parameter(REQUIRED, "Target mean length", gt=0)
-    slope_gain: float = parameter(1.0, "Gain on the slope", ge=0)
-    length_gain: float = parameter(1.0, "Gain on the length", ge=0)
+    target_length: PerLane = parameter(REQUIRED, "Target mean length", gt=0)
+    slope_gain: PerLane = parameter(1.0, "Gain on the slope", ge=0)
+    length_gain: PerLane = parameter(1.0, "Gain on the length", ge=0)
     length_years: int = parameter(5, "Years of length averaged", ge=1)
 
     def sources(self, model: ModelSettings) -> list[str]:
@@ -33,8 +35,8 @@ class Quadrants(Rule):
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         slope = estimate.slope
         gap = recent_mean(data.mean_length, self.length_years, data) / self.target_length - 1
-        change = self.slope_gain * slope * ((slope >= 0) | (gap < 0))
-        change = change + self.length_gain * gap * ((gap >= 0) | (slope < 0))
+        change = np.where((slope < 0) & (gap >= 0), 0.0, self.slope_gain * slope)
+        change = change + np.where((gap < 0) & (slope >= 0), 0.0, self.length_gain * gap)
         return Advice(
             context.previous * (1 + change),
             {"Gap to the target length": gap, "Change": change},

@@ -1,7 +1,7 @@
 from seatrial.procedures.components import Advice, Context, Estimate
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.data_limited import SafeguardedRule, two_over_three
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class Rb(SafeguardedRule):
@@ -12,7 +12,7 @@ class Rb(SafeguardedRule):
 
     name = "rb"
 
-    multiplier: float = parameter(0.5, "Multiplier m", ge=0)
+    multiplier: PerLane = parameter(0.5, "Multiplier m", ge=0)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         trend = two_over_three(estimate.series)

@@ -6,7 +6,7 @@ from seatrial.numerics.arrays import Floats
 from seatrial.procedures import per_recruit
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 Target = Literal["status-quo", "fmed", "f0.1", "fmax", "spawning-ratio"]
 
@@ -26,11 +26,11 @@ class ReferenceF(Rule):
     targets: list[Target] = parameter(
         ["f0.1"], "Targets", "status-quo, fmed, f0.1, fmax, spawning-ratio.", min_length=1
     )
-    multiple: float = parameter(1.0, "Multiple of the target F", ge=0)
-    spawning_ratio: float = parameter(
+    multiple: PerLane = parameter(1.0, "Multiple of the target F", ge=0)
+    spawning_ratio: PerLane = parameter(
         0.4, "Spawning ratio", "SSB per recruit over its unfished value.", gt=0, lt=1
     )
-    mbal: float = parameter(
+    mbal: PerLane = parameter(
         0.0, "Minimum biologically acceptable level", "0 for none.", "biomass", ge=0
     )
 

@@ -9,7 +9,7 @@ from seatrial.procedures.rules.data_limited import (
     two_over_three,
 )
 from seatrial.procedures.rules.shapes import recent_mean
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 from seatrial.study.schema.model_settings import ModelSettings
 
 
@@ -22,8 +22,12 @@ class Rfb(SafeguardedRule):
 
     name = "rfb"
 
-    reference_length: float = parameter(REQUIRED, "Reference length", "0.75 Lc + 0.25 Linf.", gt=0)
-    multiplier: float = parameter(0.9, "Multiplier m", "0.95 if k < 0.2; 0.9 up to k = 0.32.", ge=0)
+    reference_length: PerLane = parameter(
+        REQUIRED, "Reference length", "0.75 Lc + 0.25 Linf.", gt=0
+    )
+    multiplier: PerLane = parameter(
+        0.9, "Multiplier m", "0.95 if k < 0.2; 0.9 up to k = 0.32.", ge=0
+    )
 
     def sources(self, model: ModelSettings) -> list[str]:
         return length_sources(model)

@@ -3,7 +3,7 @@ import numpy as np
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import baseline, recent_mean
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class Schaefer(Rule):
@@ -17,8 +17,8 @@ class Schaefer(Rule):
     needs = {"biomass", "msy", "series"}
     usual_estimator = {"type": "schaefer"}
 
-    multiple: float = parameter(0.5, "Multiple of the MSY rate", ge=0)
-    smoothing: float = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
+    multiple: PerLane = parameter(0.5, "Multiple of the MSY rate", ge=0)
+    smoothing: PerLane = parameter(0.5, "Weight of the last TAC", ge=0, le=1)
     recent_years: int = parameter(3, "Years in the recent index", ge=1)
     past_years: int = parameter(10, "Years in the past index", ge=1)
 

@@ -7,6 +7,7 @@ import numpy as np
 from seatrial.numerics.arrays import Flags, Floats, ratio
 from seatrial.procedures.components import Context
 from seatrial.procedures.observations import Observations, Series
+from seatrial.study.parameters import PerLane
 
 
 def ramp(value: Floats, lower: Floats | float, upper: Floats | float) -> Floats:
@@ -62,6 +63,6 @@ def recent_mean(series: Series | None, years: int, data: Observations) -> Floats
     return np.where(usable, series.recent(years).mean(), np.nan)
 
 
-def require_ordered(lower: float, upper: float) -> None:
+def require_ordered(lower: PerLane, upper: PerLane) -> None:
     if lower >= upper:
         raise ValueError("the upper level should be above the lower.")

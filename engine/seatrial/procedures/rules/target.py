@@ -7,15 +7,15 @@ import numpy as np
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import baseline, past_catch
-from seatrial.study.parameters import parameter
+from seatrial.study.parameters import PerLane, parameter
 
 
 class _Target(Rule):
     threshold: ClassVar[float]  # share of the past mean below which the TAC falls with the square
 
-    multiple: float
-    reduction: float = parameter(0.0, "Reduction of the past catch", unit="fraction", ge=0, le=1)
-    weight: float = parameter(0.5, "Share of that catch at the threshold", ge=0, le=1)
+    multiple: PerLane
+    reduction: PerLane = parameter(0.0, "Reduction of the past catch", unit="fraction", ge=0, le=1)
+    weight: PerLane = parameter(0.5, "Share of that catch at the threshold", ge=0, le=1)
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         catch = (1 - self.reduction) * past_catch(data, context)
@@ -47,7 +47,7 @@ class Itarget(_Target):
     usual_estimator = {"type": "index-mean", "years": 5}
     threshold = 0.8
 
-    multiple: float = parameter(1.5, "Target as a multiple of the past index", gt=0.8)
+    multiple: PerLane = parameter(1.5, "Target as a multiple of the past index", gt=0.8)
 
 
 class Ltarget(_Target):
@@ -61,4 +61,4 @@ class Ltarget(_Target):
     usual_estimator = {"type": "mean-length", "years": 5}
     threshold = 0.9
 
-    multiple: float = parameter(1.05, "Target as a multiple of the past length", gt=0.9)
+    multiple: PerLane = parameter(1.05, "Target as a multiple of the past length", gt=0.9)

@@ -4,7 +4,7 @@ import numpy as np
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 
 class TrendAndTarget(Rule):
@@ -19,9 +19,9 @@ class TrendAndTarget(Rule):
     index_levels = ("target",)
     usual_estimator = {"type": "index-slope"}
 
-    target: float = parameter(REQUIRED, "Target index", gt=0)
-    gain: float = parameter(1.0, "Gain on the slope", ge=0)
-    step: float = parameter(0.1, "Step up or down", unit="fraction", ge=0, lt=1)
+    target: PerLane = parameter(REQUIRED, "Target index", gt=0)
+    gain: PerLane = parameter(1.0, "Gain on the slope", ge=0)
+    step: PerLane = parameter(0.1, "Step up or down", unit="fraction", ge=0, lt=1)
     every: int = parameter(3, "Decisions between steps", ge=1)
 
     @classmethod
@@ -33,7 +33,8 @@ class TrendAndTarget(Rule):
 
     def advise(self, estimate: Estimate, data: Observations, context: Context) -> Advice:
         decisions = context.memory["decisions"] = context.memory.get("decisions", -1) + 1
-        step = self.step * np.sign(estimate.index - self.target) * (decisions % self.every == 0)
+        size = self.step if decisions % self.every == 0 else 0.0
+        step = size * np.sign(estimate.index - self.target)
         trend = self.gain * estimate.slope
         return Advice(
             context.previous * (1 + trend) * (1 + step),

@@ -6,7 +6,7 @@ from pydantic import model_validator
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.shapes import catch_ramp, normal_quantile, require_ordered
-from seatrial.study.parameters import REQUIRED, parameter
+from seatrial.study.parameters import REQUIRED, PerLane, parameter
 
 
 class VariableHarvest(Rule):
@@ -19,10 +19,10 @@ class VariableHarvest(Rule):
     name = "variable-harvest"
     needs = {"biomass", "depletion"}
 
-    rate: float = parameter(REQUIRED, "Harvest rate", unit="fraction", ge=0, le=1)
-    lower: float = parameter(0.1, "Depletion at which fishing stops", ge=0)
-    upper: float = parameter(0.4, "Depletion from which the full rate applies", gt=0)
-    quantile: float = parameter(
+    rate: PerLane = parameter(REQUIRED, "Harvest rate", unit="fraction", ge=0, le=1)
+    lower: PerLane = parameter(0.1, "Depletion at which fishing stops", ge=0)
+    upper: PerLane = parameter(0.4, "Depletion from which the full rate applies", gt=0)
+    quantile: PerLane = parameter(
         0.5, "Quantile of the biomass", "Below 0.5 is cautious.", gt=0, lt=1
     )
 

@@ -5,12 +5,14 @@ None of this is part of opening a study, so that a stored one always opens.
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
+from seatrial.conditioning.by_year import ConditionsByYear
 from seatrial.errors import InputError, located
 from seatrial.model.allocation import catch_shares
-from seatrial.model.conditions import ConditionsByYear
+from seatrial.observation.kinds.index import Index
 from seatrial.procedures.candidates import Candidate, study_candidates, study_measures
 from seatrial.procedures.cautions import candidate_warnings
 from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrinkage_ratios
@@ -21,8 +23,8 @@ from seatrial.runs.review.size_limits import unsuited_sizes
 from seatrial.simulation.assumptions import assumptions_of
 from seatrial.study import keys
 from seatrial.study.changes import LEVELS, Change
+from seatrial.study.drawn import Drawn
 from seatrial.study.scenario_names import named_scenarios
-from seatrial.study.schema.monitoring import Index
 from seatrial.study.study import Study
 
 # The future is measured against reference points that rest on these.
@@ -31,26 +33,29 @@ _DEFINITIONS = ("f_ages", "exploitable_fleet")
 
 def review(study: Study) -> list[str]:
     """Raises what must be changed, and returns what the user should know."""
-    if "review" not in study.memo:
-        candidates = study_candidates(study)
-        with located(study.label):
-            _refuse_unclear_names(study)
-            _refuse_clashes(study)
-            _refuse_partial_shares(study)
-            found = [
-                *idle_warnings(study),
-                *cut_off(study),
-                *overruled(study),
-                *unsuited_sizes(study),
-                *_unclear_stocks(study),
-                *_unclear_indices(study),
-                *_youngest_age_only(study),
-                *_rescaled_indices(study),
-                *candidate_warnings(study, candidates),
-                *_unsuited_shrinkage(study, candidates),
-            ]
-        study.memo["review"] = list(dict.fromkeys(found))
-    return list(study.memo["review"])
+    return list(_review(study))
+
+
+@lru_cache(maxsize=3)
+def _review(study: Study) -> tuple[str, ...]:
+    candidates = study_candidates(study)
+    with located(study.label):
+        _refuse_unclear_names(study)
+        _refuse_clashes(study)
+        _refuse_partial_shares(study)
+        found = [
+            *idle_warnings(study),
+            *cut_off(study),
+            *overruled(study),
+            *unsuited_sizes(study),
+            *_unclear_stocks(study),
+            *_unclear_indices(study),
+            *_youngest_age_only(study),
+            *_rescaled_indices(study),
+            *candidate_warnings(study, candidates),
+            *_unsuited_shrinkage(study, candidates),
+        ]
+    return tuple(dict.fromkeys(found))
 
 
 def _refuse_unclear_names(study: Study) -> None:
@@ -104,7 +109,9 @@ def _refuse_partial_shares(study: Study) -> None:
         for change in (one for one in changes if keys.split(one.key)[-1] == "share"):
             model = study.settings(changes, change.from_year or 1)
             with located(change.origin):
-                future = ConditionsByYear(model, study.data, np.zeros(1, dtype=np.int64)).future
+                future = ConditionsByYear(
+                    Drawn(model), study.data, np.zeros(1, dtype=np.int64)
+                ).future
                 catch_shares(future, np.ones((len(model.fleets), 1)))
 
 
@@ -116,8 +123,8 @@ def _unclear_stocks(study: Study) -> Iterator[str]:
 
 def _unclear_indices(study: Study) -> Iterator[str]:
     for one in study.file.active_objectives:
-        if one.statistic == "cpue" and len(study.base.indices) > 1:
-            first = next(iter(study.base.indices))
+        if one.statistic == "cpue" and len(Index.named(study.base)) > 1:
+            first = next(iter(Index.named(study.base)))
             yield f"objective '{one.name}' is on {first}, the first index in the file."
 
 
@@ -143,7 +150,7 @@ def _rescaled_indices(study: Study) -> Iterator[str]:
             if getattr(model.conditioning, "data_from", None):
                 continue
             for _, name, _ in keys.expand(current, path):
-                index, written = model.indices[name], study.base.indices[name]
+                index, written = Index.named(model)[name], Index.named(study.base)[name]
                 same = index.catchability == written.catchability and not index.history
                 if same and index.hyperstability != written.hyperstability:
                     yield (

@@ -42,7 +42,8 @@ def _projection(study: Study) -> Iterator[str]:
         for one in file.active_objectives
         if one.years and one.years[1] > years
     ]
-    late += ["statistics.periods"] * any(last > years for _, last in file.statistics.periods)
+    if any(last > years for _, last in file.statistics.periods):
+        late.append("statistics.periods")
     if late:
         yield (
             f"{' and '.join(late)} are cut off at year {years}, where the projection ends. "

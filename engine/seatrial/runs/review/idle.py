@@ -3,25 +3,24 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Any
 
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import study_candidates, study_measures
 from seatrial.procedures.idle import idle_in_procedures, unread_settings
 from seatrial.runs.review.idle_in_file import idle_in_file
-from seatrial.study import keys
-from seatrial.study.changes import Change, targets
-from seatrial.study.distributions import has_distribution
-from seatrial.study.idle import (
-    NO_NOISE,
-    Idle,
+from seatrial.runs.review.idle_in_model import (
     flat_selectivity,
     idle_settings,
     noise_settings,
     overridden_gear,
 )
+from seatrial.study import keys
+from seatrial.study.changes import Change, targets
+from seatrial.study.distributions import has_distribution
+from seatrial.study.idle import NO_NOISE, Idle
 from seatrial.study.scenarios import Scenario
-from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
 Changes = tuple[Change, ...]
@@ -37,7 +36,7 @@ def idle_warnings(study: Study) -> list[str]:
         f"{_sentence(place, idle)} Remove it." for place, idle in found if idle.reason != NO_NOISE
     ]
     if quiet := list(dict.fromkeys(place for place, idle in found if idle.reason == NO_NOISE)):
-        more = f" and {len(quiet) - _MOST_NAMED} more" * (len(quiet) > _MOST_NAMED)
+        more = f" and {len(quiet) - _MOST_NAMED} more" if len(quiet) > _MOST_NAMED else ""
         lines.append(
             f"{NO_NOISE}, so these have no effect: {', '.join(quiet[:_MOST_NAMED])}{more}."
         )
@@ -65,7 +64,7 @@ def idle_as_written(study: Study, wanted: Callable[[Idle], bool]) -> list[Idle]:
 
 
 def _sentence(place: str, idle: Idle) -> str:
-    return f"{place} has no effect{' on the advice' * idle.shown}: {idle.reason}."
+    return f"{place} has no effect{' on the advice' if idle.shown else ''}: {idle.reason}."
 
 
 def _place(study: Study, path: keys.Path) -> str:
@@ -76,7 +75,7 @@ def _place(study: Study, path: keys.Path) -> str:
 
 def _departs(study: Study, path: keys.Path) -> bool:
     """Whether the setting is other than its default. Outside the model, `harmless` says so."""
-    if path[0] not in ModelSettings.model_fields:
+    if path[0] not in study.schema.model_fields:
         return True
     owner: Any = study.base
     for part in path[:-1]:
@@ -84,19 +83,15 @@ def _departs(study: Study, path: keys.Path) -> bool:
     return bool(getattr(owner, path[-1]) != type(owner).model_fields[path[-1]].default)
 
 
-def _idle_in(study: Study, changes: Changes, year: int | None) -> list[Idle]:
+@lru_cache(maxsize=512)
+def _idle_in(study: Study, changes: Changes, year: int | None) -> tuple[Idle, ...]:
     """The firm reasons come before the mild ones."""
-    key = "idle", repr([one.identity() for one in changes]), year
-    if key not in study.memo:
-        model = study.settings(changes, year)
-        yearly = bool(study.data.yearly_biology(model))
-        study.memo[key] = [
-            *idle_settings(model, study.data.past_years(model), yearly),
-            *([] if study.file.simulation.noise else noise_settings(model)),
-            *unread_settings(study, model),
-        ]
-    found: list[Idle] = study.memo[key]
-    return found
+    model = study.settings(changes, year)
+    return (
+        *idle_settings(model, study.data.past_years(model), bool(study.data.yearly_biology(model))),
+        *([] if study.file.simulation.noise else noise_settings(model)),
+        *unread_settings(study, model),
+    )
 
 
 def _always_idle(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from seatrial.errors import InputError
-from seatrial.procedures.candidates import study_candidates
+from seatrial.procedures.candidates import study_measures
 from seatrial.study import keys
 from seatrial.study.changes import Change
 from seatrial.study.distributions import is_distribution
@@ -15,7 +15,7 @@ from seatrial.study.study import Study
 
 def overruled(study: Study) -> Iterator[str]:
     groups = [one.changes for one in study.scenarios]
-    groups += {id(one.measures): one.measures for one in study_candidates(study)}.values()
+    groups += study_measures(study)
     changes = {(one.origin, one.key): one for group in groups for one in group if not one.multiply}
     current = study.base.model_dump()
     for change in changes.values():

@@ -9,6 +9,7 @@ from seatrial.model.curves import AgeCurves
 from seatrial.procedures.candidates import study_measures
 from seatrial.study import keys
 from seatrial.study.changes import Change
+from seatrial.study.drawn import Drawn
 from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
@@ -19,7 +20,7 @@ def unsuited_sizes(study: Study) -> Iterator[str]:
     """As written, and under each level, test or measure that sets one."""
     written = list(_unsuited(study, study.base))
     yield from written
-    groups = [one.changes for one in study.scenarios] + study_measures(study)
+    groups = [one.changes for one in study.scenarios] + list(study_measures(study))
     changed: dict[str, tuple[Change, tuple[Change, ...]]] = {
         f"{one.origin} {one.identity()}": (one, changes)
         for changes in groups
@@ -39,7 +40,7 @@ def unsuited_sizes(study: Study) -> Iterator[str]:
 def _unsuited(study: Study, model: ModelSettings) -> Iterator[str]:
     years = study.data.years_for_future(model)
     stocks = {
-        name: AgeCurves(stock, study.data, years, np.zeros(1, dtype=np.int64))
+        name: AgeCurves(Drawn(stock), study.data, years, np.zeros(1, dtype=np.int64))
         for name, stock in model.all_stocks.items()
     }
     for name, fleet in model.fleets.items():
@@ -50,7 +51,10 @@ def _unsuited(study: Study, model: ModelSettings) -> Iterator[str]:
                 if size := getattr(gear, key):
                     with located(f"fleets.{name}"):
                         cut = gear.smallest_caught if key == "size_limit" else 0.0
-                        met = curves.selectivity(gear.selectivity, gear.selectivity_shift, cut) > 0
+                        met = (
+                            curves.selectivity(Drawn(gear.selectivity), gear.selectivity_shift, cut)
+                            > 0
+                        )
                         kept.append((curves.length >= size)[met[:, 0]])
             if any(one.size and not one.any() for one in kept):
                 yield f"fleets.{name}.{key} is above all fish. Check its unit."

@@ -1,29 +1,20 @@
-"""The operating model: every setting that a scenario may change."""
+"""The settings of an operating model: all that a scenario may change."""
 
-from typing import Self
+from typing import Any, ClassVar, Self
 
-from pydantic import model_validator
+from pydantic import create_model, model_validator
 
 from seatrial.errors import suggestion
 from seatrial.study.parameters import REQUIRED, Parameters, parameter
 from seatrial.study.schema.conditioning import Conditioning, History
 from seatrial.study.schema.fleets import Fishing, Fleet, Implementation
-from seatrial.study.schema.monitoring import (
-    AgeComposition,
-    CatchAtAge,
-    CatchReports,
-    Index,
-    MeanLength,
-    Source,
-    SurveyAtAge,
-)
+from seatrial.study.schema.sources import CatchReports, Source
 from seatrial.study.schema.stock import Area, Stock
-
-# A second series from the samples of `mean_length`: the mean of the fish from Lc up.
-ABOVE_LC = "_mean_length_above_lc"
 
 
 class ModelSettings(Parameters):
+    kinds: ClassVar[tuple[type[Source], ...]] = ()  # of data, each with its table: `with_kinds`
+
     stock: Stock | None = parameter(None, "The stock")
     stocks: dict[str, Stock] = parameter(
         {}, "Several stocks", "In place of `stock`. They start from an equilibrium."
@@ -32,11 +23,6 @@ class ModelSettings(Parameters):
     fleets: dict[str, Fleet] = parameter(REQUIRED, "Fleets", min_length=1, max_length=50)
     fishing: Fishing = parameter(Fishing.model_construct(), "Catch equation")
     implementation: Implementation = parameter(Implementation.model_construct(), "Implementation")
-    indices: dict[str, Index] = parameter({}, "Abundance indices")
-    surveys_at_age: dict[str, SurveyAtAge] = parameter({}, "Surveys at age")
-    age_compositions: dict[str, AgeComposition] = parameter({}, "Age compositions")
-    mean_length: MeanLength | None = parameter(None, "Mean length")
-    catch_at_age: CatchAtAge | None = parameter(None, "Catch at age")
     catch_reports: CatchReports = parameter(CatchReports.model_construct(), "Catch reports")
     history: History = parameter(History.model_construct(), "Past years")
     conditioning: Conditioning = parameter(REQUIRED, "Conditioning")
@@ -49,17 +35,18 @@ class ModelSettings(Parameters):
     def sources(self) -> dict[str, Source]:
         """Every source of data but the catch, by its key in the study."""
         found: dict[str, Source] = {}
-        for table in ("indices", "surveys_at_age", "age_compositions"):
-            found |= {f"{table}.{name}": source for name, source in getattr(self, table).items()}
-        for table in ("mean_length", "catch_at_age"):
-            if getattr(self, table):
-                found[table] = getattr(self, table)
+        for kind in self.kinds:
+            given = getattr(self, kind.table)
+            if kind.several:
+                found |= {f"{kind.table}.{name}": source for name, source in given.items()}
+            elif given:
+                found[kind.table] = given
         return found
 
-    @property
-    def series(self) -> dict[str, Source]:
-        """The sources, and what is derived from their samples."""
-        return self.sources | ({ABOVE_LC: self.mean_length} if self.mean_length else {})
+    @classmethod
+    def named_tables(cls) -> list[str]:
+        """Those that are written as [table.NAME]."""
+        return ["stocks", "areas", "fleets", *(one.table for one in cls.kinds if one.several)]
 
     def stocks_met(self, source: Source) -> list[str]:
         """Those that a source could be about; data by age are of the first."""
@@ -105,3 +92,14 @@ class ModelSettings(Parameters):
                 if getattr(source, kind, None):
                     found.append((f"{key}.{kind}", kind, getattr(source, kind)))
         return found
+
+
+def with_kinds(kinds: list[type[Source]]) -> type[ModelSettings]:
+    """The settings of a study that may have these kinds of data."""
+    tables: dict[str, Any] = {}
+    for kind in kinds:
+        annotation: Any = dict[str, kind] if kind.several else kind | None  # type: ignore[valid-type]
+        tables[kind.table] = annotation, parameter({} if kind.several else None, kind.label)
+    schema = create_model("OperatingModel", __base__=ModelSettings, **tables)
+    schema.kinds = tuple(kinds)
+    return schema

@@ -28,7 +28,7 @@ class Panel:
         if bad.any():
             year, age, replicate = np.argwhere(np.broadcast_to(bad, self.values.shape))[0]
             row, value = self.rows[year, age, replicate], self.values[year, age, replicate]
-            place = [self.name] + [f"row {row}"] * bool(row)
+            place = [self.name] + ([f"row {row}"] if row else [])
             place += [f"year {self.years[year]}"] if self.years else []
             place += [f"age {self.ages[age]}"] if self.ages else []
             raise InputError(f"{', '.join(place)}: {problem.format(value=f'{value:g}')}")

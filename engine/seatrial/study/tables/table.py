@@ -35,7 +35,7 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     row_numbers: list[int]
-    memo: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    panels: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def columns(self) -> list[str]:

@@ -5,21 +5,34 @@ import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from seatrial.conditioning.past import is_sampled, varies_by_replicate
 from seatrial.model.layout import Layout
 from seatrial.procedures.candidates import Candidate
+from seatrial.study.scenarios import Scenario
 from seatrial.study.study import Study
 
 _CHEAP_LANES, _FITTED_LANES = 9_600, 224
 _MOST_CELLS = 240_000  # cells x lanes
 _MOST_LANE_YEARS = 800_000
+_MOST_CELL_YEARS = 1_500_000  # cells x lanes x years, where all three have their own conditions
 
 
-def block_lanes(study: Study, candidate: Candidate) -> int:
+def block_lanes(study: Study, candidate: Candidate, scenario: Scenario | None = None) -> int:
     """More lanes spread the interpreter's cost; a model fit's large arrays want fewer."""
     years = study.file.simulation.years + len(study.past_years)
     lanes = _CHEAP_LANES if candidate.cost < 10 else _FITTED_LANES
-    return max(
-        min(lanes, _MOST_CELLS // Layout.of(study.base).cells, _MOST_LANE_YEARS // years), 64
+    cells = Layout.of(study.base).cells
+    if scenario and _differs_by_year_and_lane(study, scenario):
+        lanes = min(lanes, _MOST_CELL_YEARS // (cells * study.file.simulation.years))
+    return max(min(lanes, _MOST_CELLS // cells, _MOST_LANE_YEARS // years), 64)
+
+
+def _differs_by_year_and_lane(study: Study, scenario: Scenario) -> bool:
+    if any(fleet.selectivity_noise for fleet in study.base.fleets.values()):
+        return True
+    has_trend = any(change.shape == "trend" for change in scenario.changes)
+    return has_trend and (
+        is_sampled(study, scenario.changes) or varies_by_replicate(study, scenario)
     )
 
 
