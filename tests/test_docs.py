@@ -22,7 +22,9 @@ def test_the_reference_pages_are_current():
 
 
 @pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name
+    "page",
+    [*sorted(DOCS.parent.glob("*.md")), *sorted(DOCS.glob("*.md"))],
+    ids=lambda page: page.name,
 )
 def test_links_lead_somewhere(page):
     for target, heading in re.findall(r"]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -54,3 +56,16 @@ def test_the_new_rule_of_the_how_to(monkeypatch):
     )
     np.testing.assert_allclose(found["tac"], np.minimum(0.1 * found["estimated_biomass"], 600))
     assert found["tac"].min() < found["tac"].max() == 600
+
+
+def test_the_code_that_the_model_names_is_there():
+    named = re.findall(r"`(\w+/[\w/.]+)(?:: ([\w, ]+))?`", (DOCS / "model.md").read_text("utf-8"))
+    engine = Path(seatrial.__file__).parent
+    named = [
+        (engine / path, names) for path, names in named if (engine / path.split("/")[0]).is_dir()
+    ]
+    assert len(named) > 50
+    for path, names in named:
+        assert path.exists(), path
+        for name in filter(None, names.split(", ")):
+            assert re.search(rf"(def|class) {name}\b", path.read_text("utf-8")), (path, name)

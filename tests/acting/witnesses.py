@@ -6,6 +6,7 @@ from acting.outputs import with_reader
 from acting.schema import sites_of
 from generator import Wishes, generate
 from seatrial.analysis.preview import estimators_for, stock_scale, suggested
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.rules import RULES
 
@@ -125,9 +126,23 @@ def _of_several():
     yield draft.changed({"fleets.trawl.stocks.cod.selectivity": [0.5] + [1.0] * (count - 1)})
 
 
+def _of_further_kinds():
+    """A kind of data that `simple` lacks is tried with its defaults, and with any drift."""
+    for kind in (one for one in SCHEMA.kinds if one.table not in simple().values):
+        key, fields = f"{kind.table}.new" if kind.several else kind.table, kind.model_fields
+        needed = {"fleet": "trawl", "ages": simple().values["stock"]["ages"]}
+        source = {name: needed.get(name, 1.0) for name in fields if fields[name].is_required()}
+        source |= {"first_year": simple().past.start} | (
+            {"drift": 0.03} if "drift" in fields else {}
+        )
+        for draft in (simple(), next(_of_several())):
+            yield draft.changed({key: source})
+
+
 def _models():
     yield from _of_one_stock()
     yield from _of_several()
+    yield from _of_further_kinds()
     for seed in range(_SEEDS):
         for kind in ("depletion", "numbers", "fit"):
             draft = _generated(seed, conditioning=(kind,), stocks=(1,), areas=(0,))

@@ -50,7 +50,7 @@ def test_law_11_an_equilibrium_stays_where_it_is(draft):
         assert_close(found["catch"], start.landings.sum(axis=(0, 1)), (label, "catch"))
         assert_close(found["effort"], start.effort.sum(axis=0), (label, "effort"))
         for name, values in found.yearly.items():
-            before = conditioned.data.get(f"indices.{name.removeprefix('observed:')}")
+            before = conditioned.history.data.get(f"indices.{name.removeprefix('observed:')}")
             values = values[~np.isnan(values).all(axis=1)]
             if len(values):
                 first = (

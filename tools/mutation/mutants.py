@@ -11,8 +11,9 @@ from pathlib import Path
 
 # From a study's numbers to its ranking. The optimisers, readers and displays are left out.
 SCIENCE = (
+    "study/drawn.py",
     "model/*.py",
-    "observation/*.py",
+    "observation/**/*.py",
     "conditioning/*.py",
     "simulation/*.py",
     "procedures/**/*.py",
@@ -89,7 +90,7 @@ def _computed(parent: ast.AST, function: str) -> Iterator[tuple[str, ast.expr | 
             if field in ("annotation", "returns") or not isinstance(node, ast.AST):
                 continue
             if isinstance(node, ast.FunctionDef):
-                if node.name != "idle":
+                if node.name not in ("idle", "warnings", "departure_warnings"):
                     yield from _computed(node, node.name)
             elif not _is_words(node):
                 if function and isinstance(node, ast.expr | ast.stmt):

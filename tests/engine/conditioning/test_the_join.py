@@ -124,7 +124,7 @@ def test_each_replicates_catches_have_their_own_fit():
 
 def test_procedures_assume_the_estimates_and_not_the_starting_values():
     study = small(FIT | {"conditioning.estimate": ["stock.natural_mortality"]}, PAST)
-    estimate = summary_of(study).history.estimates["stock.natural_mortality"]
+    estimate = summary_of(study).estimates["stock.natural_mortality"]
     assert abs(estimate - 0.25) > 0.01
     np.testing.assert_allclose(assumptions_of(study, ()).conditions.natural_mortality, estimate)
 

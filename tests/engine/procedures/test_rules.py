@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from helpers import MATURITY, SELECTIVITY, WEIGHT, calm, project, rule, small
-from seatrial.analysis.preview import estimators_for, rule_preview, stock_scale, suggested
+from seatrial.analysis.preview import estimators_for, stock_scale, suggested
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import study_candidates
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.limits import Limiter, Limits
 from seatrial.procedures.rules import RULES
+from seatrial.reporting.rule_preview import rule_preview
 from validation.standard_rules import advice
 
 EVERY_SOURCE = {

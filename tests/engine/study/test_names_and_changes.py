@@ -10,6 +10,7 @@ import seatrial
 from helpers import calm, project, rule, small, table, values, warnings_of, write_study
 from seatrial.analysis.objectives import objective_weights, view_weights
 from seatrial.errors import InputError
+from seatrial.observation.kinds import SCHEMA
 from seatrial.runs.review.checks import review
 from seatrial.statistics.measures import Measure
 from seatrial.study.study import restore
@@ -72,7 +73,7 @@ def test_a_level_of_two_factors_opens_but_is_not_run(place):
 def test_a_stored_run_keeps_the_scenarios_that_it_has():
     stored = small(MIRRORED | overrun("low/low")).stored()
     names = ["low/low+overrun", "low/high+overrun"]
-    assert [one.name for one in restore(stored, names).scenarios if one.test] == names
+    assert [one.name for one in restore(SCHEMA, stored, names).scenarios if one.test] == names
 
 
 def test_a_test_named_reference_stays_out_of_the_reference_set():
