@@ -23,7 +23,7 @@ from twin.data import ABOVE_LC
 from twin.loop import project
 from twin.noise import NO_NOISE, Draws
 from twin.settings import Inputs
-from twin.world import Scenario
+from twin.truth import Scenario
 
 REPLICATES = range(3)
 

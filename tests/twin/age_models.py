@@ -19,9 +19,9 @@ from twin.year import Population, Targets, Year, a_year_older, settle
 class AgeModel:
     """The written study's biology and gear, year by year."""
 
-    def __init__(self, estimator, seen, world):
-        self.seen, self.world = seen, world
-        self.conditions = cache(world.written.conditions)
+    def __init__(self, estimator, seen, truth):
+        self.seen, self.truth = seen, truth
+        self.conditions = cache(truth.written.conditions)
         self.c = self.conditions(seen.year)
         self.indices = chosen_indices(estimator, seen)
         self.settings = [self.c.model.indices[name] for name in index_names(estimator, seen)]
@@ -65,21 +65,21 @@ class AgeModel:
 
     def forecast(self, years):
         """Later recruits are as many as this year's. E* is in the model's own unit."""
-        numbers, recent = years[self.seen.year].numbers, self.world.recent
+        numbers, recent = years[self.seen.year].numbers, self.truth.recent
         own = {when: years[when].effort for when in years if when in self.seen.reports.values}
-        effort = in_own_unit(self.world.past, recent.effort, own)
+        effort = in_own_unit(self.truth.past, recent.effort, own)
         recent = replace(recent, effort=np.where(self.c.is_bycatch, recent.effort, effort))
         population = Population(self.seen.year, numbers, [], None, None)
-        forecast = self.world.written.forecast(population, recent, self.seen.stock)
+        forecast = self.truth.written.forecast(population, recent, self.seen.stock)
         return replace(forecast, recruits=numbers[:, 0, 0])
 
 
-def age_production(estimator, seen, world, answer):
+def age_production(estimator, seen, truth, answer):
     """From unfished, with recruits on a Beverton-Holt curve. The parameters are h and SSB0."""
-    model = AgeModel(estimator, seen, world)
+    model = AgeModel(estimator, seen, truth)
     first, recruit_age = model.first, model.c.biology[0].ages[0]
     unfished = per_recruit(model.conditions(first), np.zeros(len(model.c.fleets)))
-    anchor = world.written.past.history.anchor_biology[0]
+    anchor = truth.written.past.history.anchor_biology[0]
 
     def numbers(h, ssb0):
         r0, phi = ssb0 / anchor, unfished.ssb[0] / anchor
@@ -103,7 +103,7 @@ def age_production(estimator, seen, world, answer):
         bounds = [[estimator.min_steepness, total - 6], [estimator.max_steepness, total + 6]]
         require_minimum(objective, np.array([h, np.log(ssb0)]), bounds)
     forecast = model.forecast(numbers(h, ssb0))
-    depletion = _depletion_at_msy(model.c, world.written, anchor, h, answer.f_msy)
+    depletion = _depletion_at_msy(model.c, truth.written, anchor, h, answer.f_msy)
     return Estimate(
         biomass=forecast.biomass,
         ssb0=ssb0,
@@ -136,9 +136,9 @@ def _depletion_at_msy(c, written, anchor, h, f_msy):
     return depletion(level)
 
 
-def catch_at_age(estimator, seen, world, answer):
+def catch_at_age(estimator, seen, truth, answer):
     """The parameters are ln N of the first year's older ages, and ln R of each year."""
-    model = AgeModel(estimator, seen, world)
+    model = AgeModel(estimator, seen, truth)
     c, older = model.c, model.c.shape[-1] - 1
     starts = [min(index.values) for index in model.indices if index.values]
     first = max(estimator.first_year or min(starts, default=0), model.first)

@@ -20,10 +20,10 @@ MODELS = {
 }
 
 
-def checked(estimator, seen, world, answer):
+def checked(estimator, seen, truth, answer):
     """Whether it converged, and its standard error, are the optimiser's to say."""
     with np.errstate(all="ignore"):  # a failed fit may give no number
-        estimate = MODELS[estimator.name](estimator, seen, world, answer)
+        estimate = MODELS[estimator.name](estimator, seen, truth, answer)
     if estimator.name != "gompertz":
         converged = estimate.converged and answer.converged
         if converged and estimator.name != "xsa":

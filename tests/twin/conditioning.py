@@ -38,16 +38,16 @@ def _to_depletion(history):
     """S/S0 in the last past year: by B0 if any fleet is driven by catches, else by κ."""
     catches = sum(one.amount[~one.is_effort].sum() for one in history.targets.values())
 
-    def past_at(pressure):
-        """The pressure is κ, or all the catches over B0."""
+    def past_at(intensity):
+        """The intensity is κ, or all the catches over B0."""
         if not catches:
             anchors = history.anchors()
-            return run_past(history, history.unfished(anchors), anchors, kappa=pressure)
-        anchors = history.anchors(catches / max(pressure, 1e-9))
+            return run_past(history, history.unfished(anchors), anchors, kappa=intensity)
+        anchors = history.anchors(catches / max(intensity, 1e-9))
         return run_past(history, history.unfished(anchors), anchors)
 
-    def excess(pressure):
-        past = past_at(pressure)
+    def excess(intensity):
+        past = past_at(intensity)
         return past.latest.ssb[0] / past.unfished_ssb[0] - history.model.conditioning.depletion
 
     method = history.model.conditioning

@@ -89,9 +89,9 @@ def mean_length(estimator, rule, seen):
 FROM_DATA = {"index-mean": index_mean, "index-slope": index_slope, "mean-length": mean_length}
 
 
-def _true_state(world, year, years_back):
+def _true_state(truth, year, years_back):
     """On 1 January so many years before, or of the first year if that is earlier."""
-    return world.populations[max(year - years_back, min(world.populations))]
+    return truth.populations[max(year - years_back, min(truth.populations))]
 
 
 def carried_forward(forecast, seen, conditions_in, per_effort):
@@ -117,38 +117,38 @@ def _from_forecast(forecast, reference, error):
     ).with_ssb(forecast.total(forecast.spawners()))
 
 
-def shortcut(estimator, seen, world):
+def shortcut(estimator, seen, truth):
     """The true numbers times one error, with the true biology and reference points."""
     lag = estimator.lag
     if lag is None:
-        lag = world.past.model.catch_reports.lag if world.delay else 0
-    true = _true_state(world, seen.year, (world.delay + lag) * estimator.forecast)
-    errors = Ar1(world.draws, "assessment", seen.first_projected)
+        lag = truth.past.model.catch_reports.lag if truth.delay else 0
+    true = _true_state(truth, seen.year, (truth.delay + lag) * estimator.forecast)
+    errors = Ar1(truth.draws, "assessment", seen.first_projected)
     while errors.year < seen.year:
         errors.next(estimator.autocorrelation)
-    error = estimator.bias * world.draws.factor(estimator.sigma, errors.z)
+    error = estimator.bias * truth.draws.factor(estimator.sigma, errors.z)
     believed = replace(
         true, numbers=error * true.numbers, spawners=[error * ssb for ssb in true.spawners]
     )
 
     def conditions_in(year):
-        return world.conditions(year, as_of=true.year)
+        return truth.conditions(year, as_of=true.year)
 
     per_effort = 1 / error if seen.forecasts_effort else 1.0
-    recent = replace(world.recent, effort=world.recent.effort * per_effort)
+    recent = replace(truth.recent, effort=truth.recent.effort * per_effort)
     forecast = Forecast(
-        conditions_in(true.year), believed, recent, world.shares, recent.effort, stock=seen.stock
+        conditions_in(true.year), believed, recent, truth.shares, recent.effort, stock=seen.stock
     )
     forecast = carried_forward(forecast, seen, conditions_in, per_effort)
-    return _from_forecast(forecast, world.reference, estimator.sigma)
+    return _from_forecast(forecast, truth.reference, estimator.sigma)
 
 
-def noisy_numbers(estimator, seen, world):
+def noisy_numbers(estimator, seen, truth):
     """The true numbers, each times max(1 + cv ε, 0), in the study as written."""
-    true, written = _true_state(world, seen.year, world.delay + estimator.lag), world.written
-    draws = world.draws.normal("numbers at age", true.year, true.numbers.size)
+    true, written = _true_state(truth, seen.year, truth.delay + estimator.lag), truth.written
+    draws = truth.draws.normal("numbers at age", true.year, true.numbers.size)
     numbers = true.numbers * np.maximum(1 + estimator.cv * draws.reshape(true.numbers.shape), 0)
-    then = world.conditions(true.year)
+    then = truth.conditions(true.year)
     error = Year.unfished(then, numbers).ssb / Year.unfished(then, true.numbers).ssb
     believed = replace(
         written.past.population,
@@ -156,10 +156,10 @@ def noisy_numbers(estimator, seen, world):
         numbers=numbers,
         spawners=[error * ssb for ssb in true.spawners],
     )
-    per_effort = ratio(world.catchability, written.catchability, 1.0)
+    per_effort = ratio(truth.catchability, written.catchability, 1.0)
     if seen.forecasts_effort:
         per_effort *= (true.numbers * then.weight).sum() / (numbers * then.weight).sum()
-    recent = replace(world.recent, effort=world.recent.effort * per_effort)
+    recent = replace(truth.recent, effort=truth.recent.effort * per_effort)
     forecast = written.forecast(believed, recent, seen.stock)
     forecast = carried_forward(forecast, seen, written.conditions, per_effort)
     return _from_forecast(forecast, written.reference, estimator.cv)

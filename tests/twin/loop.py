@@ -9,39 +9,39 @@ from twin.allocation import implemented
 from twin.arithmetic import ratio
 from twin.gear import selectivity_noise
 from twin.management import Manager
-from twin.world import World
+from twin.truth import Truth
 from twin.year import Targets, Year, exploitable_biomass, fish
 
 
 def project(scenario, written, candidate, management, years, optimiser):
     """The yearly records and the fixed values, by name."""
-    world = World(scenario, written, candidate, management.delay)
-    manager = Manager(world, candidate, management, optimiser)
-    first, yearly = world.first_projected, defaultdict(lambda: np.full(years, np.nan))
+    truth = Truth(scenario, written, candidate, management.delay)
+    manager = Manager(truth, candidate, management, optimiser)
+    first, yearly = truth.first_projected, defaultdict(lambda: np.full(years, np.nan))
     for when in range(first, first + years):
         conditions = selectivity_noise(
-            world.conditions(when), world.draws, when, world.selectivity_z
+            truth.conditions(when), truth.draws, when, truth.selectivity_z
         )
-        world.recruit(conditions)  # 1
-        world.collect(Year.unfished(conditions, world.population.numbers), early=True)  # 2
+        truth.recruit(conditions)  # 1
+        truth.collect(Year.unfished(conditions, truth.population.numbers), early=True)  # 2
         decisions = manager.set_limits(when)  # 3
         sigma = conditions.model.implementation.sigma
-        noise = world.draws.independent("implementation", when, sigma)
+        noise = truth.draws.independent("implementation", when, sigma)
         targets = manager.targets(when, conditions)
         targets = implemented(conditions, targets, manager.limits_effort(when), noise)
-        year = fish(conditions, world.population.numbers, targets)  # 4
-        world.collect(year, early=False)  # 5
-        world.report(year)
+        year = fish(conditions, truth.population.numbers, targets)  # 4
+        truth.collect(year, early=False)  # 5
+        truth.report(year)
         if when < manager.first_decision:
             unit_effort = Targets.of_effort(np.ones(len(year.effort)))
             error = implemented(conditions, unit_effort, True, noise).amount
             manager.note_effort(when, ratio(year.effort, error))
         for name, value in (
-            _truth(world, year) | _management(manager, when, decisions, year)
+            _truth(truth, year) | _management(manager, when, decisions, year)
         ).items():
             yearly[name][when - first] = value
-        world.population = world.population.after(year)  # 6
-    return dict(yearly) | _fixed(world, year)
+        truth.population = truth.population.after(year)  # 6
+    return dict(yearly) | _fixed(truth, year)
 
 
 def _with_parts(name, parts, values, whole=np.sum):
@@ -50,14 +50,14 @@ def _with_parts(name, parts, values, whole=np.sum):
     return {name: whole(values)} | (own if len(parts) > 1 else {})
 
 
-def _truth(world, year):
-    c, when = year.conditions, world.population.year
+def _truth(truth, year):
+    c, when = year.conditions, truth.population.year
     prices = np.array([own.stock.price for own in c.biology])
     costs = np.array([fleet.cost for fleet in c.model.fleets.values()])
-    effort = year.effort * ratio(c.exerted, world.past.future.exerted, 1.0)
+    effort = year.effort * ratio(c.exerted, truth.past.future.exerted, 1.0)
     found = (
         _with_parts("ssb", c.stocks, year.ssb)
-        | _with_parts("biomass", c.stocks, exploitable_biomass(c, year.numbers, world.shares))
+        | _with_parts("biomass", c.stocks, exploitable_biomass(c, year.numbers, truth.shares))
         | _with_parts("recruits", c.stocks, year.numbers[:, :, 0].sum(axis=1))
         | _with_parts("f", c.stocks, year.f(), np.mean)
         | _with_parts("catch", c.stocks, year.landings.sum(axis=0))
@@ -68,13 +68,13 @@ def _truth(world, year):
         | {"shortfall": year.shortfall}
     )
     for name, index in c.model.indices.items():
-        source = world.sources[f"indices.{name}"]
+        source = truth.sources[f"indices.{name}"]
         found.setdefault(
             "cpue", source.expected(index, data.true_index(year, index), is_future=True)
         )
         found[f"observed:{name}"] = source.values.get(when, np.nan)
     if c.model.mean_length:
-        found["observed:mean length"] = world.sources["mean_length"].values.get(when, np.nan)
+        found["observed:mean length"] = truth.sources["mean_length"].values.get(when, np.nan)
     return found
 
 
@@ -109,10 +109,10 @@ def _management(manager, when, decisions, year):
     return found | {"estimated_biomass": biomass.sum()} | _with_parts("estimated_ssb", stocks, ssb)
 
 
-def _fixed(world, last_year):
-    c, reference = world.past.future, world.reference
-    landings = world.start.latest.landings
-    usual, end = world.conditions(world.population.year - 1), world.population
+def _fixed(truth, last_year):
+    c, reference = truth.past.future, truth.reference
+    landings = truth.start.latest.landings
+    usual, end = truth.conditions(truth.population.year - 1), truth.population
     numbers = end.with_recruits(usual, end.on_curve(usual)).numbers
     after = fish(usual, numbers, Targets.of_effort(last_year.effort))
     return (

@@ -45,16 +45,16 @@ class Seen:
     """What is known when a unit's limit for `year` is decided."""
 
     def __init__(self, manager, unit, year):
-        world, self._manager, self.unit = manager.world, manager, unit
-        model, self.written = world.past.model, world.written.scenario.inputs.model({}, (), None)
-        self.year, self.first_projected = year, world.first_projected
+        truth, self._manager, self.unit = manager.truth, manager, unit
+        model, self.written = truth.past.model, truth.written.scenario.inputs.model({}, (), None)
+        self.year, self.first_projected = year, truth.first_projected
         self.stock, self.unit_indices = unit.stock, unit.indices
         self.forecasts_effort = manager.by_effort and not manager.sets_effort
         self.data = {}
-        for key, source in world.sources.items():
-            horizon = year - world.delay - model.series[key].lag
+        for key, source in truth.sources.items():
+            horizon = year - truth.delay - model.series[key].lag
             self.data[key] = Series.known(source.values, horizon)
-        self.reports = Series.known(world.reported, year - world.delay - model.catch_reports.lag)
+        self.reports = Series.known(truth.reported, year - truth.delay - model.catch_reports.lag)
         catches = {when: catch @ unit.fleets for when, catch in self.reports.values.items()}
         self.catch = Series(catches, self.reports.horizon)
         self.last_tac = unit.tacs[year - 1]
@@ -62,7 +62,7 @@ class Seen:
     def fishing(self, year):
         """Each fleet's reported catch if it is known, and else its target before any error."""
         is_known = year in self.reports.values
-        return (self._manager.world.logbook if is_known else self._manager.planned)[year]
+        return (self._manager.truth.logbook if is_known else self._manager.planned)[year]
 
     @property
     def catches(self):
@@ -83,8 +83,8 @@ class Seen:
         }
 
     def best_efforts(self, rule):
-        world = self._manager.world
-        return checked_best_efforts(rule, world.written, self._manager.optimiser)
+        truth = self._manager.truth
+        return checked_best_efforts(rule, truth.written, self._manager.optimiser)
 
     def ask_user(self, rule):
         """The user's own function, on the catches alone: no generated one reads more."""
@@ -100,14 +100,14 @@ class Seen:
 
 
 class Manager:
-    def __init__(self, world, candidate, management, optimiser):
-        self.world, self.candidate, self.optimiser = world, candidate, optimiser
+    def __init__(self, truth, candidate, management, optimiser):
+        self.truth, self.candidate, self.optimiser = truth, candidate, optimiser
         self.rule, self.limits, self.management = candidate.rule, candidate.limits, management
         self.sets_effort = self.rule.name in rules.ON_EFFORT
         self.by_effort = self.sets_effort or candidate.entry.control == "effort"
         self.period, self.decisions = self.limits.period or rules.lasts(self.rule), 0
-        self.first_decision = world.first_projected + len(management.agreed_catches)
-        c = world.past.future
+        self.first_decision = truth.first_projected + len(management.agreed_catches)
+        c = truth.past.future
         self.units = [
             Unit(
                 number,
@@ -124,25 +124,25 @@ class Manager:
 
     def _open_books(self):
         """A past year's catch stands in for its TAC, but for the last year's."""
-        world, last_year = self.world, self.world.first_projected - 1
-        tacs = world.start.last_reported
+        truth, last_year = self.truth, self.truth.first_projected - 1
+        tacs = truth.start.last_reported
         if self.management.last_tac is not None:
-            tacs = self.management.last_tac * (shares_of(tacs) if tacs.any() else world.shares)
-        last = as_logged(tacs, world.start.latest.effort, world.past.future)
-        self.planned = world.logbook | {last_year: last}  # the fleets' targets, by year
+            tacs = self.management.last_tac * (shares_of(tacs) if tacs.any() else truth.shares)
+        last = as_logged(tacs, truth.start.latest.effort, truth.past.future)
+        self.planned = truth.logbook | {last_year: last}  # the fleets' targets, by year
         for unit in self.units:
-            unit.tacs = {year: catch @ unit.fleets for year, catch in world.reported.items()}
+            unit.tacs = {year: catch @ unit.fleets for year, catch in truth.reported.items()}
             unit.advice = unit.advised_catch = unit.tacs[last_year] = tacs @ unit.fleets
             unit.limits = dict(unit.tacs)
-        self.note_effort(last_year, world.start.latest.effort)
+        self.note_effort(last_year, truth.start.latest.effort)
 
     def note_effort(self, year, effort):
         """After a year under a TAC, the last multiple is Σ E A/Σ E* A."""
         for unit in self.units if self.by_effort else []:
-            A = self.world.past.future.apex * unit.fleets
-            if (landing := unit.fleets & ~self.world.past.future.is_bycatch).any():
+            A = self.truth.past.future.apex * unit.fleets
+            if (landing := unit.fleets & ~self.truth.past.future.is_bycatch).any():
                 A = A * landing
-            unit.advice = unit.limits[year] = ratio(effort @ A, self.world.recent.effort @ A)
+            unit.advice = unit.limits[year] = ratio(effort @ A, self.truth.recent.effort @ A)
 
     def limits_effort(self, year):
         return self.by_effort and year >= self.first_decision
@@ -150,13 +150,13 @@ class Manager:
     def targets(self, year, conditions):
         by_effort = self.limits_effort(year)
         limits = [(one.fleets, (one.limits if by_effort else one.tacs)[year]) for one in self.units]
-        self.planned[year] = divide(conditions, self.world.recent, limits, by_effort)
+        self.planned[year] = divide(conditions, self.truth.recent, limits, by_effort)
         return self.planned[year]
 
     def set_limits(self, year):
         """Gives the units' decisions, if any were due."""
         if year < self.first_decision:
-            agreed = self.management.agreed_catches[year - self.world.first_projected]
+            agreed = self.management.agreed_catches[year - self.truth.first_projected]
             for unit in self.units:
                 tac = agreed * (self._shares(year) @ unit.fleets)
                 unit.tacs[year] = unit.limits[year] = unit.advice = unit.advised_catch = tac
@@ -167,18 +167,18 @@ class Manager:
             return []
         decisions = self._decide_all(year)
         self.decisions += 1
-        bargaining = self.world.conditions(year).model.implementation.bargaining
+        bargaining = self.truth.conditions(year).model.implementation.bargaining
         for unit, decision in zip(self.units, decisions, strict=True):
             unit.advice, unit.advised_catch = decision.advice, decision.catch
             unit.memory = decision.memory
-            caught = self.world.reported.get(year - 1, self.world.start.last_reported) @ unit.fleets
+            caught = self.truth.reported.get(year - 1, self.truth.start.last_reported) @ unit.fleets
             unit.tacs[year] = decision.catch + bargaining * (caught - decision.catch)
             last = unit.limits[year - 1] if self.by_effort else caught
             unit.limits[year] = unit.advice + bargaining * (last - unit.advice)
         return decisions
 
     def _shares(self, year):
-        return self.world.recent.shares(self.world.conditions(year))
+        return self.truth.recent.shares(self.truth.conditions(year))
 
     def _decide_all(self, year):
         """Units that manage different stocks take turns, until none would change its limit."""
@@ -203,18 +203,18 @@ class Manager:
         if estimator.name in estimators.FROM_DATA:
             return estimators.FROM_DATA[estimator.name](estimator, self.rule, seen)
         if estimator.name in estimators.FROM_TRUTH:
-            return estimators.FROM_TRUTH[estimator.name](estimator, seen, self.world)
-        found = assessments.checked(estimator, seen, self.world, self.optimiser.assessment(seen))
+            return estimators.FROM_TRUTH[estimator.name](estimator, seen, self.truth)
+        found = assessments.checked(estimator, seen, self.truth, self.optimiser.assessment(seen))
         if found.converged and found.forecast:
             seen.unit.effort_scale = ratio(
-                found.forecast.recent.effort, self.world.recent.effort, 1
+                found.forecast.recent.effort, self.truth.recent.effort, 1
             )
         return found
 
     def _decide(self, seen, estimate, limits):
         unit = seen.unit
         together = sum(one.fleets for one in self.units if one.stock == unit.stock).astype(bool)
-        theta = self.world.recent.shares_within(self.world.conditions(seen.year), together)
+        theta = self.truth.recent.shares_within(self.truth.conditions(seen.year), together)
         alone = (together == unit.fleets).all()
         part = theta @ unit.fleets if self.sees_whole and not alone else 1.0
         if estimate.forecast:
@@ -321,11 +321,11 @@ class Deciding:
         return wanted if limits.ceiling is None else np.minimum(wanted, convert(limits.ceiling))
 
     def is_left_out(self, advice):
-        world, fleets = self.manager.world, self.unit.fleets.astype(bool)
+        truth, fleets = self.manager.truth, self.unit.fleets.astype(bool)
         if self.manager.by_effort:
-            return not world.recent.effort[fleets].any()
-        lands = not world.conditions(self.seen.year).is_bycatch[fleets].all()
-        nothing = not (self.part or np.any(advice) or world.recent.catch[fleets].any())
+            return not truth.recent.effort[fleets].any()
+        lands = not truth.conditions(self.seen.year).is_bycatch[fleets].all()
+        nothing = not (self.part or np.any(advice) or truth.recent.catch[fleets].any())
         return self.reads_stock and lands and nothing
 
     def decision(self):
@@ -344,7 +344,7 @@ class Deciding:
         was_closed = not np.any(unit.limits[self.seen.year - 1])
         locked = not np.any(advice) and (desk.scaled == 0 or (failed and was_closed))
         if self.rule.name == "constant-effort":
-            locked = not self.manager.world.recent.effort.any()
+            locked = not self.manager.truth.recent.effort.any()
         locked = locked or (len(self.manager.units) > 1 and self.is_left_out(advice))
         level, catch = (
             self.level_of(advice),

@@ -14,7 +14,7 @@ def index_squares(index, predicted):
     return (len(z) * z.var() if len(z) else 0.0), len(z)
 
 
-def production(estimator, seen, world, answer):
+def production(estimator, seen, truth, answer):
     """B' = B + r B (1 − B/K) − C; for `fox`, ln(K/B) in place of the bracket."""
     catches, indices = seen.catches, chosen_indices(estimator, seen)
     first, is_fox = min(catches), estimator.name == "fox"
@@ -47,7 +47,7 @@ def production(estimator, seen, world, answer):
     )
 
 
-def errors_in_variables(estimator, seen, world, answer):
+def errors_in_variables(estimator, seen, truth, answer):
     """B' = max(B + r B (1 − B/K) − C, B/20) exp(ω). The parameters are r, ln K and the ω."""
     catches, share = seen.catches, estimator.observation_share
     indices = [index.before(seen.year) for index in chosen_indices(estimator, seen)]
@@ -121,7 +121,7 @@ class GompertzFilter:
         return f * self.expected(np.average(means, axis=0, weights=[1, 4, 2, 4, 1]))
 
 
-def gompertz(estimator, seen, world, answer):
+def gompertz(estimator, seen, truth, answer):
     """It needs no optimiser."""
     indices, model = chosen_indices(estimator, seen), GompertzFilter(estimator)
     years = [year for index in indices for year in index.values]

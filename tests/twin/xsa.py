@@ -65,10 +65,10 @@ def corrector(fished):
     return corrected
 
 
-def forecast_from(estimator, seen, world, years, N, F, variances):
+def forecast_from(estimator, seen, truth, years, N, F, variances):
     """With the standard error of its biomass."""
     numbers = starting_numbers(N, variances > 0)
-    written = world.written
+    written = truth.written
     future, before = written.conditions(seen.year), written.past.future
 
     def gear(year):
@@ -89,19 +89,19 @@ def forecast_from(estimator, seen, world, years, N, F, variances):
         return Year(c, numbers[None, None], effort).f(capped=False)[0]
 
     # The effort of the last past year with fishing has that year's F.
-    on_record, scale = world.recent.effort, 1.0
+    on_record, scale = truth.recent.effort, 1.0
     if past := [one for year, one in fished.items() if year < seen.first_projected]:
         effort = past[-1][1]
         of_bycatch = f_of(corrected(before), effort * before.is_bycatch)
         wanted = max(f_of(corrector(past[-1:])(before), effort) - of_bycatch, 0)
         scale = ratio(wanted, f_of(corrected(before), effort * ~before.is_bycatch))
-    effort = scale * in_own_unit(world.past, on_record, {y: one[1] for y, one in fished.items()})
+    effort = scale * in_own_unit(truth.past, on_record, {y: one[1] for y, one in fished.items()})
     effort = np.where(future.is_bycatch | before.is_bycatch, on_record, effort)
 
     forecast = Forecast(
         corrected(gear(years[-1] + 1)),
         Population(years[-1] + 1, numbers[None, None], [], None, None),
-        replace(world.recent, effort=effort),
+        replace(truth.recent, effort=effort),
         written.shares,
         status_quo,
         recruits=numbers[:1],
@@ -126,8 +126,8 @@ def forecast_from(estimator, seen, world, years, N, F, variances):
     return forecast, error * forecast.biomass
 
 
-def xsa(estimator, seen, world, answer):
-    written, years = world.written, sorted(seen.data["catch_at_age"].values)
+def xsa(estimator, seen, truth, answer):
+    written, years = truth.written, sorted(seen.data["catch_at_age"].values)
     while years and years[-1] - years[0] >= len(years):  # only those since the last gap
         years.pop(0)
     if len(years) < 3 or np.isnan(answer.numbers).all():
@@ -139,7 +139,7 @@ def xsa(estimator, seen, world, answer):
     require_same("XSA's numbers", N, answer.numbers)
     require_same("XSA's F", F, answer.f)
 
-    forecast, error = forecast_from(estimator, seen, world, years, N, F, answer.variances)
+    forecast, error = forecast_from(estimator, seen, truth, years, N, F, answer.variances)
     require_same("XSA's standard error", error, answer.standard_error)
     ssb = [
         (N[y] * one.weight * one.maturity * np.exp(-one.pM * one.M - one.pF * F[y])).sum()

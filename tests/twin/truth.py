@@ -81,7 +81,7 @@ class Setting:
         return Forecast(conditions, population, recent, shares, recent.effort, stock=stock)
 
 
-class World(Setting):
+class Truth(Setting):
     """The truth as it unfolds."""
 
     def __init__(self, scenario, written, candidate, delay):
