@@ -4,13 +4,13 @@ import numpy as np
 
 from twin import data
 from twin.arithmetic import shares_of
-from twin.data import Source, is_survey, kind_of
+from twin.data import Source, is_survey, kind_of, series_of
 from twin.noise import NOTHING, Ar1, Known, known_from
 
 
 def real_values(past, key):
     """{year: value} of a source's `history` in the past years."""
-    history = past.model.series[key].history
+    history = series_of(past.model)[key].history
     table = past.inputs.by_year(history, data.ages_of(past.start.conditions, key))
     return {
         year: value
@@ -21,7 +21,7 @@ def real_values(past, key):
 
 def model_values(past, key):
     """{year: the value without noise, at Q = 1}."""
-    settings, found = past.model.series[key], {}
+    settings, found = series_of(past.model)[key], {}
     for when, year in past.years.items():
         truth = data.true_value(year, key, past.model.implementation.past_unreported)
         if is_survey(key):
@@ -86,7 +86,7 @@ def past_source(past, key, shared=None):
 
     `shared` is the past of the scenario named by `data_from`.
     """
-    settings, source = past.model.series[key], Source(key, lc=lc(past, key))
+    settings, source = series_of(past.model)[key], Source(key, lc=lc(past, key))
     if settings.history is not None:
         known = _real_past(past, source)
     elif shared is not None:
@@ -103,7 +103,7 @@ def past_source(past, key, shared=None):
 
 
 def _simulated_past(past, source):
-    settings, years = past.model.series[source.key], past.inputs.past
+    settings, years = series_of(past.model)[source.key], past.inputs.past
     source.level = getattr(settings, "catchability", None) or 1.0
     if kind_of(source.key) == "indices":
         source.errors = Ar1(past.draws, source.key, years.start)
@@ -114,7 +114,7 @@ def _simulated_past(past, source):
 
 
 def _real_past(past, source):
-    key, settings = source.key, past.model.series[source.key]
+    key, settings = source.key, series_of(past.model)[source.key]
     source.values = real_values(past, key)
     source.last_year = max(source.values, default=None)
     if kind_of(key) == "age_compositions":
@@ -145,7 +145,7 @@ def _shared_past(past, source, shared):
     key, other = source.key, Source(source.key, lc=lc(shared, source.key))
     known = _simulated_past(shared, other)
     source.values, source.last_year = other.values, other.last_year
-    given = getattr(past.model.series[key], "catchability", None)
+    given = getattr(series_of(past.model)[key], "catchability", None)
     if given:
         source.level = given
     elif is_survey(key) and other.values:

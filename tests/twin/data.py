@@ -10,6 +10,11 @@ from twin.year import mean_survival
 ABOVE_LC = "_mean_length_above_lc"  # the second mean of each sample of lengths
 
 
+def series_of(model):
+    """The settings of each source, and of the second mean of lengths, by their keys."""
+    return model.sources | ({ABOVE_LC: model.mean_length} if model.mean_length else {})
+
+
 def kind_of(key):
     return "mean_length" if key == ABOVE_LC else key.partition(".")[0]
 
@@ -29,7 +34,7 @@ def ages_of(conditions, key):
     """Those that a source reports; None if it gives one value a year."""
     if kind_of(key) in ("indices", "mean_length"):
         return None
-    source = conditions.model.series[key]
+    source = series_of(conditions.model)[key]
     stock = conditions.biology[stock_of(conditions, source)].stock
     first, last = getattr(source, "ages", None) or stock.ages
     return range(first, last + 1)
@@ -81,7 +86,7 @@ def true_index(year, index):
 
 def true_value(year, key, unreported):
     """T. For mean length it is the shares p of K X, from which the sample is drawn."""
-    c, source = year.conditions, year.conditions.model.series[key]
+    c, source = year.conditions, series_of(year.conditions.model)[key]
     match kind_of(key):
         case "indices":
             return true_index(year, source)
@@ -101,7 +106,7 @@ def true_value(year, key, unreported):
 
 def gives_samples(year, key):
     """A fleet with E A = 0 gives none."""
-    c, source = year.conditions, year.conditions.model.series[key]
+    c, source = year.conditions, series_of(year.conditions.model)[key]
     if kind_of(key) in ("age_compositions", "mean_length") or getattr(
         source, "from_fishery", False
     ):
@@ -160,7 +165,7 @@ class Source:
     def collect(self, year, when, first_projected, draws):
         """To be called once in every year; `when` is its number."""
         key, model, is_future = self.key, year.conditions.model, when >= first_projected
-        settings, how = model.series[key], model.implementation
+        settings, how = series_of(model)[key], model.implementation
         if is_survey(key):
             self.creep = crept(self.creep, settings, when, first_projected)
         z = self.errors.next(settings.autocorrelation) if self.errors else None

@@ -10,6 +10,7 @@ from twin import assessments, estimators, rules
 from twin.allocation import as_logged, divide
 from twin.arithmetic import ratio, root, shares_of
 from twin.best_efforts import checked_best_efforts
+from twin.data import series_of
 from twin.estimators import Estimate
 from twin.series import Series
 
@@ -52,7 +53,7 @@ class Seen:
         self.forecasts_effort = manager.by_effort and not manager.sets_effort
         self.data = {}
         for key, source in truth.sources.items():
-            horizon = year - truth.delay - model.series[key].lag
+            horizon = year - truth.delay - series_of(model)[key].lag
             self.data[key] = Series.known(source.values, horizon)
         self.reports = Series.known(truth.reported, year - truth.delay - model.catch_reports.lag)
         catches = {when: catch @ unit.fleets for when, catch in self.reports.values.items()}

@@ -9,7 +9,7 @@ from twin.allocation import Recent, as_logged
 from twin.arithmetic import ratio
 from twin.calibration import past_source
 from twin.conditioning import at_rule_target, condition
-from twin.data import kind_of
+from twin.data import kind_of, series_of
 from twin.forecast import Forecast
 from twin.gear import Conditions
 from twin.noise import Ar1
@@ -114,7 +114,7 @@ class Truth(Setting):
             for name, known in zip(past.future.stocks, past.recruitment, strict=True)
         ]
         self.sources = {}
-        for key in past.model.series:
+        for key in series_of(past.model):
             self.sources[key], known = past_source(past, key, scenario.shared)
             if kind_of(key) == "indices":
                 self.sources[key].errors = Ar1(self.draws, key, first, known)
@@ -142,7 +142,7 @@ class Truth(Setting):
     def collect(self, year, early):
         """Surveys with neither a lag nor a delay come `early`, before the decision."""
         for key, source in self.sources.items():
-            if early == (self.delay + self.past.model.series[key].lag == 0):
+            if early == (self.delay + series_of(self.past.model)[key].lag == 0):
                 source.collect(year, self.population.year, self.first_projected, self.draws)
 
     def report(self, year):

@@ -100,6 +100,6 @@ def with_kinds(kinds: list[type[Source]]) -> type[ModelSettings]:
     for kind in kinds:
         annotation: Any = dict[str, kind] if kind.several else kind | None  # type: ignore[valid-type]
         tables[kind.table] = annotation, parameter({} if kind.several else None, kind.label)
-    schema = create_model("OperatingModel", __base__=ModelSettings, **tables)
+    schema = create_model("OperatingModelSettings", __base__=ModelSettings, **tables)
     schema.kinds = tuple(kinds)
     return schema
