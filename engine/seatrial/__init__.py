@@ -13,6 +13,7 @@ __version__ = VERSION
 __all__ = [
     "Advice",
     "InputError",
+    "OperatingModel",
     "Run",
     "Status",
     "StoppedError",
@@ -30,6 +31,7 @@ __all__ = [
 if TYPE_CHECKING:
     from seatrial.api import (
         Advice,
+        OperatingModel,
         Run,
         Status,
         StoppedError,

@@ -11,8 +11,9 @@ from pathlib import Path
 
 # From a study's numbers to its ranking. The optimisers, readers and displays are left out.
 SCIENCE = (
+    "study/drawn.py",
     "model/*.py",
-    "observation/*.py",
+    "observation/**/*.py",
     "conditioning/*.py",
     "simulation/*.py",
     "procedures/**/*.py",
@@ -22,7 +23,7 @@ SCIENCE = (
     "analysis/performance.py",
 )
 # These give words, or share out the work, and no number.
-_NOT_SCIENCE = {"warnings.py", "cautions.py", "idle.py", "candidates.py", "blocks.py"}
+_NOT_SCIENCE = {"warnings.py", "cautions.py", "idle.py", "candidates.py", "block_sizes.py"}
 
 _OPPOSITE: dict[type, type] = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult},
@@ -89,7 +90,7 @@ def _computed(parent: ast.AST, function: str) -> Iterator[tuple[str, ast.expr | 
             if field in ("annotation", "returns") or not isinstance(node, ast.AST):
                 continue
             if isinstance(node, ast.FunctionDef):
-                if node.name != "idle":
+                if node.name not in ("idle", "warnings", "departure_warnings"):
                     yield from _computed(node, node.name)
             elif not _is_words(node):
                 if function and isinstance(node, ast.expr | ast.stmt):

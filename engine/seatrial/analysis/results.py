@@ -10,10 +10,10 @@ from seatrial.analysis.samples import Samples, Trial, by_candidate
 from seatrial.conditioning.summary import Summary, grouped_warnings
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Flags, Integers, Singles
+from seatrial.procedures.candidates import candidates_by_name
 from seatrial.runs.chunks import Chunk, DamagedChunkError, chunk_files
 from seatrial.runs.folder import ERRORS, SCENARIOS
 from seatrial.runs.manifest import Manifest, load_manifest
-from seatrial.runs.tasks import candidates_by_name
 from seatrial.simulation.closed_loop import simulate
 from seatrial.simulation.trajectories import Trajectories, join
 from seatrial.statistics.catalogue import TROUBLES
@@ -172,7 +172,7 @@ class Results(Samples):
             elif chunk.holds([key]):
                 values = chunk.statistic(key)
             else:
-                study = self._replayable()
+                study = self.replayable()
                 if self.study.file.statistics != study.file.statistics:
                     study = study.changed({"statistics": self.study.values.get("statistics", {})})
                 candidates = [
@@ -214,7 +214,7 @@ class Results(Samples):
         """Trajectories were not stored, and the engine that could make them again is another."""
         return self.manifest.is_foreign and not self.has_trajectories
 
-    def _replayable(self) -> Study:
+    def replayable(self) -> Study:
         if self.manifest.is_foreign:
             raise InputError(
                 f"{self.folder}: "
@@ -241,7 +241,7 @@ class Results(Samples):
                     raise _damaged(chunk) from None
                 reached = stop
         if reached < self.replicates:
-            study = self._replayable()
+            study = self.replayable()
             chosen = next(one for one in study.scenarios if one.name == scenario)
             parts.append(
                 simulate(

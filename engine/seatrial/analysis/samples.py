@@ -6,7 +6,7 @@ import numpy as np
 
 from seatrial.numerics.arrays import Flags, Singles
 from seatrial.procedures.candidates import Candidate
-from seatrial.simulation.blocks import block_lanes, replicate_slices
+from seatrial.simulation.block_sizes import block_lanes, replicate_slices
 from seatrial.simulation.closed_loop import simulate
 from seatrial.statistics.measures import Measure, quantities
 from seatrial.study.study import Study
@@ -84,7 +84,7 @@ class Trial(Samples):
         for row, candidate in enumerate(self.candidates):
             by_structure.setdefault(candidate.structure, []).append(row)
         for rows in by_structure.values():
-            lanes = block_lanes(study, self.candidates[rows[0]])
+            lanes = block_lanes(study, self.candidates[rows[0]], scenario)
             for span in replicate_slices(self._span, lanes):
                 columns = slice(span.start - self._span.start, span.stop - self._span.start)
                 size = max(lanes // len(span), 1)

@@ -14,6 +14,7 @@ __all__ = [
     "VERSION",
     "Advice",
     "InputError",
+    "OperatingModel",
     "Run",
     "Status",
     "StoppedError",
@@ -35,7 +36,7 @@ _MODULES = {
     "outcomes": ["Advice", "Tuning"],
     "plans": ["StoppedError"],
     "runs": ["Run"],
-    "studies": ["Study"],
+    "studies": ["OperatingModel", "Study"],
 }
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from seatrial.api.plans import StoppedError
     from seatrial.api.runs import Run
     from seatrial.api.studies import Study
+    from seatrial.model.operating_model import OperatingModel
 else:  # out of a type checker's sight, or it would take any misspelt name for a good one
 
     def __getattr__(name: str) -> object:

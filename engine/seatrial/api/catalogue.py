@@ -6,7 +6,7 @@ from typing import Any
 
 from seatrial.analysis import triage
 from seatrial.analysis.objectives import objectives_of
-from seatrial.analysis.preview import estimators_for, lacks, rule_preview, stock_scale, suggested
+from seatrial.analysis.preview import estimators_for, lacks, stock_scale, suggested
 from seatrial.analysis.tuning import tunable
 from seatrial.api.outcomes import Suspects
 from seatrial.api.studies import Study
@@ -15,6 +15,7 @@ from seatrial.procedures.components import QUANTITIES, Component, Rule
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.rules import RULES
 from seatrial.reporting.charts import Chart
+from seatrial.reporting.rule_preview import rule_preview
 
 __all__ = [
     "ESTIMATORS",

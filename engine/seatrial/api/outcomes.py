@@ -1,6 +1,5 @@
 """What advising, tuning and triage give: rows for scripts, and a table for people."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from seatrial.api.requests import tuned_entries
 from seatrial.errors import InputError
 from seatrial.procedures.candidates import Candidate
 from seatrial.reporting import decisions
-from seatrial.reporting.advice import advice_display
+from seatrial.reporting.advice import advice_display, steps_sheet
 from seatrial.reporting.sheet import Sheet
 from seatrial.study import keys
 from seatrial.study.document import Edits
@@ -63,14 +62,7 @@ class Advice:
 
     def frame(self) -> "DataFrame":
         """The steps, ending in `Advice`. `part` counts a step's values, as of each fleet."""
-        rows = [
-            [one.year, one.unit, step, part, value]
-            for one in self._workings
-            for step, values in (*one.steps.items(), ("Advice", one.value))
-            for part, value in enumerate(values, 1)
-            if not math.isnan(value)
-        ]
-        return frame_of(Sheet(["year", "unit", "step", "part", "value"], rows))
+        return frame_of(steps_sheet(self._workings, "Advice"))
 
     def table(self) -> Sheet:
         return advice_display(self._study, self._candidate, self._workings, self._exceptional)

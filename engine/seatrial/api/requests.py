@@ -2,6 +2,7 @@
 
 import fnmatch
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from seatrial.analysis import advice, tuning
 from seatrial.analysis.results import Results
 from seatrial.api.folders import Place
 from seatrial.errors import InputError, located, require_known
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import Candidate, matching, study_candidates
 from seatrial.procedures.idle import idle_in
 from seatrial.runs.review.checks import review
@@ -17,6 +19,7 @@ from seatrial.study import keys, loading
 from seatrial.study.document import free_name
 from seatrial.study.parameters import validate
 from seatrial.study.scenario_names import named_scenarios
+from seatrial.study.scenarios import Scenario
 from seatrial.study.schema.evaluation import Objective
 from seatrial.study.study import Study, assemble
 
@@ -30,7 +33,7 @@ def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path
     for key, value in (settings or {}).items():
         with located(label), located(key):
             values = keys.with_value(values, keys.split(key), value)
-    return path, assemble(values, label, path.parent)
+    return path, assemble(SCHEMA, values, label, path.parent)
 
 
 def selected(wanted: Selection, names: Sequence[str], what: str) -> list[str]:
@@ -147,3 +150,20 @@ def factor_measure(results: Results, statistic: str, years: Sequence[int] | None
             results.study, {"statistic": name, "years": years and list(years), kind: part or None}
         ),
     )
+
+
+def one_scenario(scenarios: Sequence[Scenario], name: str | None) -> Scenario:
+    """By its full name; by default, the first."""
+    by_name = {one.name: one for one in scenarios}
+    if name is None:
+        return scenarios[0]
+    require_known(str(name), by_name, "scenario")
+    return by_name[str(name)]
+
+
+def whole_number(value: object, key: str, allowed: range) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) not in allowed:
+        raise InputError(
+            f"{key}: give a whole number from {allowed[0]} to {allowed[-1]}, not {value!r}."
+        )
+    return int(value)

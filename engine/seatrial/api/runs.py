@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from seatrial.analysis.evaluation import Evaluation
+from seatrial.analysis.explanation import steps_behind
 from seatrial.analysis.realism import compare_scatter
 from seatrial.analysis.results import Results
-from seatrial.api import exporting
+from seatrial.api import exporting, notices, requests
 from seatrial.api.findings import Findings
 from seatrial.api.folders import Place, find_run
 from seatrial.api.frames import frame_of, long_frame
 from seatrial.api.outcomes import Rows
 from seatrial.api.requests import Selection
-from seatrial.errors import InputError
+from seatrial.errors import InputError, require_known
 from seatrial.reporting import exports
+from seatrial.reporting.advice import steps_sheet
 from seatrial.reporting.sheet import Sheet
 from seatrial.runs.folder import Status, read_status
 from seatrial.runs.manifest import load_manifest
@@ -109,6 +111,27 @@ class Run:
     def tick_tests_frame(self) -> "DataFrame":
         """A row for each candidate, robustness test and objective."""
         return frame_of(exports.tick_tests_sheet(self._evaluation()))
+
+    def steps_frame(self, procedure: str, scenario: str, replicate: int, year: int) -> "DataFrame":
+        """The steps behind one simulated TAC, found by replaying it. Its cautions are warnings."""
+        results = Results(self.folder)
+        require_known(str(procedure), results.names, "candidate")
+        study = results.replayable()
+        candidate = requests.one_candidate(study, procedure)
+        if candidate.code:  # which came with the folder, and is not to be run unasked
+            raise InputError(
+                f"{procedure}: your own procedure has no steps to show. See trajectories_frame."
+            )
+        first = study.past_years.stop
+        workings = steps_behind(
+            study,
+            requests.one_scenario(results.scenarios, scenario),
+            candidate,
+            requests.whole_number(replicate, "replicate", range(1, results.replicates + 1)) - 1,
+            requests.whole_number(year, "year", range(first, first + study.file.simulation.years)),
+        )
+        notices.warn(list(dict.fromkeys(line for one in workings for line in one.warnings)))
+        return frame_of(steps_sheet(workings, "Limit in force"))
 
     def certainty(self) -> dict[str, Any]:
         """`too_close`, `replicates_needed`, and the `tipping_points` of thresholds and weights."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from seatrial.api.changing import plain, rewritten
 from seatrial.errors import InputError
+from seatrial.observation.kinds import SCHEMA
 from seatrial.study import keys, loading
 from seatrial.study.document import free_name
 from seatrial.study.files import replacing, writing
@@ -44,7 +45,7 @@ def save(study: Definition, text: str, to: Path, overwrite: bool) -> Path:
 
 def _require_files_unchanged(study: Definition, values: dict[str, Any]) -> None:
     """Files are copied as they are on disk, which must be what the study holds."""
-    fresh = assemble(values, study.label, study.folder)
+    fresh = assemble(SCHEMA, values, study.label, study.folder)
     for now, held in ((fresh.table_digests, study.table_digests), (fresh.code, study.code)):
         if changed := [name for name in held if now.get(name) != held[name]]:
             raise InputError(

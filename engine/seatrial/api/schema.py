@@ -1,5 +1,6 @@
 """The study's parameter models and catalogues, from which forms are built."""
 
+from seatrial.observation.kinds.index import Index
 from seatrial.procedures.candidates import takes_list
 from seatrial.procedures.limits import Limits
 from seatrial.statistics.catalogue import STATISTICS
@@ -21,6 +22,7 @@ __all__ = [
     "STATISTICS",
     "Definition",
     "Edits",
+    "Index",
     "Limits",
     "Objective",
     "Parameters",

@@ -13,9 +13,13 @@ from seatrial.api.frames import frame_of
 from seatrial.api.outcomes import Advice, Suspects, Triage, Tuning
 from seatrial.api.plans import Plan, Progress
 from seatrial.api.runs import Run
+from seatrial.conditioning.scenario import condition
 from seatrial.errors import InputError, located
+from seatrial.model.operating_model import OperatingModel
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import matching, study_candidates
 from seatrial.reporting import exports
+from seatrial.reporting.at_age import at_age_sheet
 from seatrial.runs.manifest import plan_manifest
 from seatrial.runs.review.checks import review
 from seatrial.study import loading
@@ -60,7 +64,7 @@ class Study:
         old = self.definition
         with located(old.label):
             values = changing.changed_values(old.values, settings)
-        new = assemble(values, old.label, old.folder, old.data.tables, old.code)
+        new = assemble(SCHEMA, values, old.label, old.folder, old.data.tables, old.code)
         return type(self)(self.path, self._text, new)
 
     def save(self, to: Place, *, overwrite: bool = False) -> Self:
@@ -100,6 +104,31 @@ class Study:
     def candidates_frame(self) -> "DataFrame":
         """`procedure`, its `entry` in the study, `yardstick`, and its settings by dotted key."""
         return frame_of(exports.candidates_sheet(study_candidates(self.definition)))
+
+    def operating_model(
+        self, scenario: str | None = None, *, procedure: str | None = None
+    ) -> OperatingModel:
+        """Your own copy of all that is simulated in a scenario, under a `procedure`'s measures."""
+        replicates = range(self.definition.file.simulation.replicates)
+        return copy.deepcopy(self._operating_model(scenario, procedure, replicates))
+
+    def at_age_frame(
+        self, scenario: str | None = None, *, replicate: int = 1, procedure: str | None = None
+    ) -> "DataFrame":
+        """One replicate's biology and gear in every year, with its past numbers and F."""
+        count = self.definition.file.simulation.replicates
+        number = requests.whole_number(replicate, "replicate", range(1, count + 1))
+        model = self._operating_model(scenario, procedure, range(number - 1, number))
+        return frame_of(at_age_sheet(model))
+
+    def _operating_model(
+        self, scenario: str | None, procedure: str | None, replicates: range
+    ) -> OperatingModel:
+        study = self.definition
+        measures = () if procedure is None else requests.one_candidate(study, procedure).measures
+        return condition(
+            study, requests.one_scenario(study.scenarios, scenario), replicates, measures
+        )
 
     def candidate_names(self, patterns: Sequence[str] = ()) -> list[str]:
         return [one.name for one in matching(study_candidates(self.definition), patterns)]

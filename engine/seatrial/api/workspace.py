@@ -13,6 +13,7 @@ from seatrial.api.folders import COPIES
 from seatrial.api.matching import StoredResults
 from seatrial.api.plans import Plan
 from seatrial.api.studies import Study
+from seatrial.observation.kinds import SCHEMA
 from seatrial.procedures.candidates import study_candidates
 from seatrial.runs import folder as folders
 from seatrial.runs.manifest import load_manifest
@@ -60,7 +61,9 @@ class Workspace:
         """`fresh` reads the tables and code again."""
         at_hand = () if fresh else (self.definition.data.tables, self.definition.code)
         label = self.path.name
-        definition = assemble(loading.parse_study(text, label), label, self.path.parent, *at_hand)
+        definition = assemble(
+            SCHEMA, loading.parse_study(text, label), label, self.path.parent, *at_hand
+        )
         study_candidates(definition)
         objective_measures(definition)
         return Study(self.path, text, definition)

@@ -4,6 +4,10 @@ from typing import Any
 
 from seatrial.analysis.preview import stock_scale, suggested
 from seatrial.conditioning.summary import summarise
+from seatrial.observation.kinds.catch_at_age import CatchAtAge
+from seatrial.observation.kinds.index import Index
+from seatrial.observation.kinds.mean_length import MeanLength
+from seatrial.observation.kinds.survey_at_age import SurveyAtAge
 from seatrial.procedures.rules import RULES
 from seatrial.readers.draft import Draft, rounded
 from seatrial.study import keys
@@ -117,8 +121,10 @@ def _procedures(draft: Draft) -> dict[str, Any]:
         model.conditioning.type == "numbers"
     ):  # its history does not start unfished, as the model assumes
         del found["production"]
-        surveys = [name for name, survey in model.surveys_at_age.items() if survey.available]
-        by_xsa = model.catch_at_age and surveys and len(model.all_stocks["stock"].age_range) >= 4
+        surveys = [name for name, survey in SurveyAtAge.named(model).items() if survey.available]
+        by_xsa = (
+            CatchAtAge.single(model) and surveys and len(model.all_stocks["stock"].age_range) >= 4
+        )
         found["xsa" if by_xsa else "shortcut"] = {
             "about": f"The ICES MSY rule on {'XSA' if by_xsa else 'a shortcut assessment'}.",
             "estimator": {"type": "xsa", "surveys": surveys, "shrinkage_se": 1.0}
@@ -126,7 +132,7 @@ def _procedures(draft: Draft) -> dict[str, Any]:
             else {"type": "shortcut", "lag": 1},
             "rule": ices | {"f_msy": grid(ices["f_msy"], 0.6, 0.9)},
         }
-    collected = [name for name, index in model.indices.items() if index.available]
+    collected = [name for name, index in Index.named(model).items() if index.available]
     for name, estimator in (
         ("index", "index-mean"),
         ("slope", "index-slope"),
@@ -134,7 +140,7 @@ def _procedures(draft: Draft) -> dict[str, Any]:
     ):
         if len(collected) > 1 and name in found:
             found[name]["estimator"] = {"type": estimator, "index": collected[0]}
-    if model.mean_length:
+    if MeanLength.single(model):
         found["length"] = {
             "about": "The TAC follows mean length.",
             "rule": {"type": "ltarget", "multiple": [1.05, 1.1]},

@@ -69,3 +69,15 @@ def realism_sheet(results: Results, name: str) -> Sheet:
         note = "The data's realism is left out: it needs a replay, and another engine made the run."
         return Sheet([], [], [note])
     return realism_display(compare_scatter(results, name))
+
+
+def steps_sheet(workings: list[Working], result: str) -> Sheet:
+    """Each step's values, and then the `result`."""
+    rows = [
+        [one.year, one.unit, step, part, value]
+        for one in workings
+        for step, values in (*one.steps.items(), (result, one.value))
+        for part, value in enumerate(values, 1)
+        if not np.isnan(value)
+    ]
+    return Sheet(["year", "unit", "step", "part", "value"], rows)

@@ -5,7 +5,7 @@ from typing import Any
 
 from seatrial.api import Study, catalogue
 from seatrial.api.catalogue import ESTIMATORS, RULES, Catalogue, Component, Offer, Rule
-from seatrial.api.schema import Edits, Limits, ProcedureEntry, free_name
+from seatrial.api.schema import Edits, Index, Limits, ProcedureEntry, free_name
 from seatrial_tui.bench import Bench
 from seatrial_tui.dialogs.dialog import Option, Picker
 from seatrial_tui.forms import editing
@@ -63,7 +63,7 @@ def edit_procedure(bench: Bench, name: str | None, entry: dict[str, Any]) -> Non
         "estimator": tables["estimator"] and ESTIMATORS[tables["estimator"]["type"]],
         "limits": Limits,
     }
-    fields, indices = [], {"index": list(study.base.indices)}
+    fields, indices = [], {"index": list(Index.named(study.base))}
     for part, model in models.items():
         if model and (part != "limits" or not rule.yardstick or tables[part]):
             fields.append(
