@@ -191,7 +191,7 @@ def conditioning() -> Iterator[Check]:
     yield from checks(
         "Steepness, if estimated",
         ("exponent free", "exponent 1"),
-        (summarise(free, one).history.estimates[key] for one in free.scenarios[:2]),
+        (summarise(free, one).estimates[key] for one in free.scenarios[:2]),
         (0.4, 0.42),
         within=0.02,
         published=(0.49, 0.56),

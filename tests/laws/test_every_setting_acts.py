@@ -93,7 +93,7 @@ def as_set_on_the_command_line(draft, site, value):
     Path("study.toml").touch()
     with (
         mock.patch.object(requests.loading, "parse_study", return_value=draft.values),
-        mock.patch.object(requests, "assemble", lambda values, *_: values),
+        mock.patch.object(requests, "assemble", lambda _, values, *__: values),
     ):
         return requests.load("study.toml", read_settings([f"{site.key}={text}"]))[1]
 

@@ -22,14 +22,6 @@ from seatrial.study.schema.management import ProcedureEntry
 from seatrial.study.study import Study
 
 TELLING = 0.1
-_DATA_ONLY = (
-    "indices",
-    "surveys_at_age",
-    "age_compositions",
-    "mean_length",
-    "catch_at_age",
-    "catch_reports",
-)
 # These move advice, profit or risk, and hardly the mean SSB or catch.
 _UNSEEN = ("unreported", "bargaining", "price", "cost", "sigma", "autocorrelation")
 
@@ -105,8 +97,9 @@ def triage(study: Study, catch: float | None = None) -> tuple[float, list[Depart
                 )
                 for kind in kinds
             ]
+            data = ["catch_reports", *(kind.table for kind in study.schema.kinds)]
             changed = [keys.split(key) for key in (*test.set, *test.scale)]
-            feedback = any(path[0] in _DATA_ONLY or path[-1] in _UNSEEN for path in changed)
+            feedback = any(path[0] in data or path[-1] in _UNSEEN for path in changed)
             feedback |= test.shape == "pulse"  # the stock may be low for years, and recover
             departures.append(Departure(name, changes[0], changes[1], feedback))
     return catch, sorted(departures, key=lambda one: -one.size)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from seatrial.analysis.evaluation import Evaluation
-from seatrial.analysis.performance import reported_measures, yearly_quantities
+from seatrial.analysis.performance import reported_measures
 from seatrial.analysis.results import Results
 from seatrial.api.requests import Selection, as_list, selected
 from seatrial.errors import InputError, located
@@ -65,7 +65,7 @@ def trajectories_by_replicate(
         if procedures is None
         else selected(procedures, results.names, "candidate"),
         _scenarios(results, scenarios),
-        selected(quantities, list(yearly_quantities(results)), "quantity"),
+        selected(quantities, replicates.quantities_of(results), "quantity"),
     )
 
 

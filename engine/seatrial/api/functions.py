@@ -47,7 +47,11 @@ def run(
 ) -> Run:
     """Run or resume. `settings` replace values by dotted key, as `--set` does."""
     return Study.load(study, settings=settings).run(
-        out, only=only, reference_only=reference_only, jobs=jobs, scheduler=scheduler
+        out,
+        only=only or None,
+        reference_only=reference_only,
+        jobs=max(jobs, 1) if jobs else None,
+        scheduler=scheduler,
     )
 
 

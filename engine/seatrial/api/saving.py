@@ -49,7 +49,8 @@ def _require_files_unchanged(study: Definition, values: dict[str, Any]) -> None:
     for now, held in ((fresh.table_digests, study.table_digests), (fresh.code, study.code)):
         if changed := [name for name in held if now.get(name) != held[name]]:
             raise InputError(
-                f"{changed[0]}: has changed since the study was loaded. Load the study again."
+                f"{changed[0]}: has changed since the study was loaded. Load it again; "
+                "settings=study.settings keeps your changes."
             )
 
 

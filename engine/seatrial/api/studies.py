@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -51,6 +52,8 @@ class Study:
         """From a file, a folder or an example's name. `settings` work as `--set` does."""
         if not isinstance(settings or {}, Mapping):
             raise InputError("settings: give a dictionary, such as {'simulation.years': 20}.")
+        if not isinstance(source, str | PathLike):
+            raise InputError(f"give a study's file, folder or name, not {source!r}.")
         path, definition = requests.load(source, settings)
         return cls(path, loading.read_study_text(path), definition)
 
@@ -144,7 +147,9 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> Plan:
-        patterns = requests.as_list(only or [], "only")
+        if jobs is not None:
+            jobs = requests.whole_number(jobs, "jobs", range(1, 1025))
+        patterns = [] if only is None else requests.as_list(only, "only")
         source = str(self.path.resolve())
         manifest = plan_manifest(self.definition, patterns, reference_only, source)
         folder = Path(out).expanduser() if out else loading.default_run_folder(self.path)
@@ -164,6 +169,8 @@ class Study:
 
         `progress` is True for a line on standard error, or a function that is given each `Status`.
         """
+        if only is not None and not len(only):
+            raise InputError("only: it names no candidate. Leave it out to run them all.")
         plan = self.plan(
             out, only=only, reference_only=reference_only, jobs=jobs, scheduler=scheduler
         )

@@ -85,6 +85,13 @@ class OperatingModel:
     reference: ReferencePoints
     streams: Streams  # address the errors of observation and assessment, drawn as they are needed
 
+    def __repr__(self) -> str:
+        layout, past = self.layout, self.history.years
+        return (
+            f"OperatingModel(stocks={layout.stocks}, fleets={layout.fleets}, past={past}, "
+            f"years={self.years}, replicates={len(self.replicates)})"
+        )
+
     @property
     def layout(self) -> Layout:
         """The names of the stocks, areas and fleets, and each stock's ages."""

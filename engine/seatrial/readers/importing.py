@@ -66,7 +66,9 @@ def read_sources(sources: Sequence[Path], facts: Facts) -> Imported:
         complete(draft)
         draft.values["unit"] = facts.unit or draft.values.get("unit", "t")
         draft.values = {"title": draft.title} | {
-            key: draft.values[key] for key in _ORDER if draft.values.get(key)
+            key: draft.values[key]
+            for key in dict.fromkeys([*_ORDER, *draft.values])
+            if draft.values.get(key)
         }
         study = draft.study()
         plan_manifest(study)

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seatrial.analysis.objectives import view_weights
-from seatrial.analysis.performance import yearly
+from seatrial.analysis.performance import yearly, yearly_quantities
 from seatrial.analysis.results import Results
 from seatrial.analysis.summaries import worst_year
 from seatrial.reporting.exports import OFTEN_ABSENT
+from seatrial.simulation.trajectories import observed_keys
 from seatrial.statistics.measures import Measure
 
 Batch = list[NDArray[Any]]  # an array for each column
@@ -63,10 +64,18 @@ def statistics_by_replicate(
     return LongTable(_KEYS | {"statistic": str, "years": str} | _VALUES, labels, batches)
 
 
+def quantities_of(results: Results) -> list[str]:
+    """Those of `trajectories.csv`; then each fleet's catch and effort, and the observations."""
+    settings = results.study.base
+    fleets = settings.fleets if len(settings.fleets) > 1 else {}
+    by_fleet = [f"{quantity}:{fleet}" for quantity in ("catch", "effort") for fleet in fleets]
+    return [*yearly_quantities(results), *by_fleet, *observed_keys(settings)]
+
+
 def trajectories_by_replicate(
     results: Results, names: Sequence[str], scenarios: Sequence[str], quantities: Sequence[str]
 ) -> LongTable:
-    """The values that `trajectories.csv` summarises. A failed fit's estimate is missing."""
+    """A failed fit's estimate is missing, as is a year without an observation."""
     weights, replicates = view_weights(results.study), np.arange(1, results.replicates + 1)
     years = results.study.past_years.stop + np.arange(results.study.file.simulation.years)
 

@@ -1,5 +1,7 @@
 """Looking into an operating model, and into one TAC."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -59,3 +61,25 @@ def test_the_code_in_a_run_folder_is_not_run_for_its_steps():
     folder = write_study(own, own_py="def advise(data):\n    return data.last_tac")
     with pytest.raises(seatrial.InputError, match="has no steps"):
         seatrial.run(folder, jobs=1).steps_frame("mp", "base", 1, 2021)
+
+
+def test_a_study_can_be_sent_to_another_process():
+    study = seatrial.Study.load(write_study(VARIED))
+    sent = pickle.loads(pickle.dumps(study))
+    assert sent.at_age_frame(replicate=2).equals(study.at_age_frame(replicate=2))
+
+
+@pytest.mark.parametrize("given", [{"only": []}, {"jobs": 0}, {"jobs": "1"}])
+def test_a_run_refuses_an_empty_shortlist_and_a_bad_number_of_jobs(given):
+    with pytest.raises(seatrial.InputError, match=f"^{next(iter(given))}: "):
+        seatrial.Study.load(write_study()).run(**given)
+
+
+def test_the_observations_and_each_fleet_s_catch_are_among_the_trajectories():
+    changes = {"fleets.line": {"effort": 0.1}, "indices.survey": {"first_year": 2001, "sigma": 0.0}}
+    run = seatrial.run(write_study(changes | {"indices.survey.measure": "ssb"}), jobs=1)
+    frame = run.trajectories_frame().pivot(index=["year", "replicate"], columns="quantity")["value"]
+    np.testing.assert_allclose(frame["observed:survey"], frame["ssb"], rtol=1e-6)
+    np.testing.assert_allclose(
+        frame["catch:line"] + frame["catch:trawl"], frame["catch"], rtol=1e-6
+    )

@@ -69,7 +69,8 @@ def test_each_replicates_statistics_give_performance_csv(run):
 
 def test_each_replicates_trajectories_give_trajectories_csv(run):
     keys = ["procedure", "quantity", "year"]
-    ours, theirs = assert_summarises(run.trajectories_frame(), summary(run, "trajectories"), keys)
+    values = run.trajectories_frame().query("quantity != 'observed:survey'")
+    ours, theirs = assert_summarises(values, summary(run, "trajectories"), keys)
     np.testing.assert_allclose(ours, theirs, rtol=1e-6)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import helpers
 from helpers import CATCHES, calm, project, small, table
+from seatrial.analysis.triage import triage
 from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.summary import summarise
 from seatrial.observation.kinds import SCHEMA
@@ -60,3 +61,11 @@ def test_a_fit_to_it_alone_finds_the_stock_that_made_it_and_is_plotted():
     assert (summary.ssb0, summary.catchabilities[KEY]) == pytest.approx((10_000, 0.01), rel=1e-3)
     (chart,) = (one for one in scenario_charts(study, study.scenarios[0]) if "recruit" in one.title)
     assert chart.curves[1].y == pytest.approx(recruits)
+
+
+def test_triage_keeps_a_test_on_it():
+    biased = {"set": {f"{KEY}.bias": 2.0}, "from_year": 1}
+    own = {"procedures.mp.rule": {"type": "python", "file": "own.py"}, "robustness.biased": biased}
+    study = small({KEY: {"first_year": 2010}} | own, code={"own.py": "advise = None"})
+    (departure,) = triage(study)[1]
+    assert departure.telling

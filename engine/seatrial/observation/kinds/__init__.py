@@ -17,3 +17,4 @@ SCHEMA = with_kinds(
         CatchAtAge,
     ]
 )
+SCHEMA.__module__, SCHEMA.__qualname__ = __name__, "SCHEMA"  # by which pickle finds it

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from seatrial.errors import InputError
@@ -83,15 +83,26 @@ def _departs(study: Study, path: keys.Path) -> bool:
     return bool(getattr(owner, path[-1]) != type(owner).model_fields[path[-1]].default)
 
 
-@lru_cache(maxsize=512)
 def _idle_in(study: Study, changes: Changes, year: int | None) -> tuple[Idle, ...]:
     """The firm reasons come before the mild ones."""
-    model = study.settings(changes, year)
-    return (
-        *idle_settings(model, study.data.past_years(model), bool(study.data.yearly_biology(model))),
-        *([] if study.file.simulation.noise else noise_settings(model)),
-        *unread_settings(study, model),
-    )
+    return _finder(study)(changes, year)
+
+
+@lru_cache(maxsize=3)
+def _finder(study: Study) -> Callable[[Changes, int | None], tuple[Idle, ...]]:
+    """Each key is tried in each scenario, so all of one study's are remembered."""
+
+    @cache
+    def find(changes: Changes, year: int | None) -> tuple[Idle, ...]:
+        model = study.settings(changes, year)
+        past, yearly = study.data.past_years(model), bool(study.data.yearly_biology(model))
+        return (
+            *idle_settings(model, past, yearly),
+            *([] if study.file.simulation.noise else noise_settings(model)),
+            *unread_settings(study, model),
+        )
+
+    return find
 
 
 def _always_idle(
