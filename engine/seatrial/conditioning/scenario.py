@@ -31,7 +31,7 @@ from seatrial.study.study import Study
 Changes = tuple[Change, ...]
 
 
-@lru_cache(maxsize=1)  # successive blocks of a grid meet the same one
+@lru_cache(maxsize=2)  # successive blocks of a grid meet the same one
 def condition(
     study: Study, scenario: Scenario, replicates: range, measures: Changes = ()
 ) -> OperatingModel:

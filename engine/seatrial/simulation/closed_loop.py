@@ -92,7 +92,7 @@ def block_for(
     return _block(study, scenario, *arguments), procedure
 
 
-@lru_cache(maxsize=1)  # successive parts of a grid share one
+@lru_cache(maxsize=2)  # successive parts of a grid share one
 def _block(
     study: Study,
     scenario: Scenario,
