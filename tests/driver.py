@@ -36,7 +36,9 @@ class User:
 
     def _is_idle(self):
         opening = isinstance(self.app.screen, Workbench) and "Opening" in self.lines[1]
-        return not (self.app.quick.busy or self.app.slow.busy or opening)
+        return not (
+            self.app.quick.busy or self.app.slow.busy or opening or self.app.unfinished_keys
+        )
 
     async def settle(self):
         """Wait until no background work is left, and none has started in a further moment."""

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from textual.app import App
-
 from seatrial_tui.background import Background
+from seatrial_tui.key_order import InTypedOrder
 
 
-class Frame(App[None]):
+class Frame(InTypedOrder):
     def __init__(self, ascii_only: bool) -> None:
         super().__init__(ansi_color=True)
         self.ascii_only = ascii_only

@@ -84,6 +84,14 @@ def test_a_run_outlives_a_hang_up_and_the_next_start_picks_it_up(terminal):
     assert seatrial.Run(RUN).ranking()[0]["rank"] == 1
 
 
+@pytest.mark.parametrize(
+    ("burst", "saved"), [("345\x7f6", 346), ("99\x1575", 75), ("12\x1b[D0", 102)]
+)
+def test_keys_that_arrive_together_act_in_order(terminal, burst, saved):
+    terminal.press(f"4\r{burst}\r", until=f"{saved} replicates")
+    assert f"replicates = {saved}\n" in Path("study/study.toml").read_text()
+
+
 def test_a_run_can_be_cancelled_and_resumed():
     write_study(rule("python", file="mp.py"), mp_py=WAITING)
     trust(WAITING)
