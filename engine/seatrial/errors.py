@@ -35,4 +35,4 @@ def located(place: str) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(f"{place}:"):
             raise
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {str(error).replace(f': {place}: ', ': ', 1)}") from None

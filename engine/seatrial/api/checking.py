@@ -5,6 +5,7 @@ from seatrial.procedures.candidates import study_candidates
 from seatrial.reporting import exports
 from seatrial.reporting.scenario_tables import fit_sentence, scenarios_display
 from seatrial.reporting.sheet import Sheet
+from seatrial.reporting.wording import counted
 from seatrial.runs.manifest import plan_manifest
 from seatrial.runs.review.checks import review
 from seatrial.study.study import Study as Definition
@@ -50,7 +51,8 @@ class Check:
             lines.append(f"Running this study will run its Python code: {', '.join(code)}.")
         tests = {one.test for one in self._study.scenarios if one.test}
         lines.append(
-            f"The study is valid: {len(self._reference)} scenarios, {len(tests)} robustness "
-            f"tests, {len(self._candidates):,} candidates."
+            f"The study is valid: {counted(len(self._reference), 'scenario')}, "
+            f"{counted(len(tests), 'robustness test')}, "
+            f"{counted(len(self._candidates), 'candidate')}."
         )
         return lines

@@ -4,7 +4,7 @@ from seatrial.reporting.bar_charts import Intervals, Kobe, Quilt
 from seatrial.reporting.candidate_tables import CandidateTable
 from seatrial.reporting.charts import Chart, Curve, round_ticks, tick_label
 from seatrial.reporting.sheet import Sheet, write_csv
-from seatrial.reporting.wording import describe, number, unit_label, view_name
+from seatrial.reporting.wording import counted, describe, number, unit_label, view_name
 from seatrial.statistics.catalogue import FRACTION
 from seatrial.statistics.measures import Measure
 from seatrial.study.scenarios import REFERENCE
@@ -20,6 +20,7 @@ __all__ = [
     "Measure",
     "Quilt",
     "Sheet",
+    "counted",
     "describe",
     "number",
     "round_ticks",

@@ -10,6 +10,7 @@ from seatrial.api import launch, notices
 from seatrial.api.findings import Findings
 from seatrial.api.progress import ProgressLine
 from seatrial.errors import InputError
+from seatrial.reporting.wording import counted
 from seatrial.runs.execution import StoppedError
 from seatrial.runs.folder import Status
 from seatrial.runs.local import allowed_cores
@@ -42,9 +43,10 @@ class Plan:
     def size(self) -> str:
         manifest = self.manifest
         return (
-            f"{len(manifest.candidates):,} candidates x {len(manifest.scenarios):,} scenarios "
-            f"(with tests) x {manifest.replicates:,} replicates x "
-            f"{manifest.study.file.simulation.years:,} years."
+            f"{counted(len(manifest.candidates), 'candidate')} x "
+            f"{counted(len(manifest.scenarios), 'scenario')} (with tests) x "
+            f"{counted(manifest.replicates, 'replicate')} x "
+            f"{counted(manifest.study.file.simulation.years, 'year')}."
         )
 
     def work_left(self) -> WorkLeft | None:

@@ -13,7 +13,7 @@ from seatrial.analysis.results import Results
 from seatrial.analysis.robustness import TickTest, tests_passed_and_run
 from seatrial.reporting import verdicts, wording
 from seatrial.reporting.sheet import Sheet
-from seatrial.reporting.wording import number
+from seatrial.reporting.wording import counted, number
 from seatrial.statistics.catalogue import STATISTICS
 from seatrial.statistics.measures import Measure
 from seatrial.study.scenarios import REFERENCE
@@ -27,7 +27,7 @@ CALLS = ["rightly_above", "rightly_below", "false_alarm", "missed_alarm"]
 
 def funnel_line(ranking: Ranking, arrow: str = "->") -> str:
     dropped = ranking.statuses.count(DROPPED)
-    steps = [f"{int(ranking.eligible.sum()) + dropped:,} candidates"]
+    steps = [counted(int(ranking.eligible.sum()) + dropped, "candidate")]
     steps += [f"screening {arrow} {int(ranking.eligible.sum()):,}"] if dropped else []
     steps += [f"{name} {arrow} {left:,}" for name, left in ranking.funnel]
     if ranking.winner is not None:

@@ -19,6 +19,11 @@ def number(value: float, unit: str = "") -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
+def counted(count: int, noun: str) -> str:
+    """As "1 core" or "2,000 candidates"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def change(value: float, unit: str) -> str:
     rounded = round(value, 3) + 0.0 if unit == FRACTION else value
     return f"+{number(rounded, unit)}" if rounded > 0 else number(rounded, unit)

@@ -164,6 +164,10 @@ def test_a_survey_in_the_year_of_the_decision_needs_a_delay():
     np.testing.assert_array_equal(found["tac"], 21)
     with pytest.raises(InputError, match=r"indices.survey.lag: without a delay"):
         project(calm(summer))
+    later = {"robustness.late": {"set": {"indices.survey.timing": 0.5}, "from_year": 3}}
+    for changes in (summer, later | {"indices.survey.lag": 0}):
+        with pytest.raises(InputError, match=r"indices.survey.lag: without a delay"):
+            review(calm(changes))
 
 
 def test_a_borrowed_past_follows_an_edit_of_its_table():

@@ -5,6 +5,7 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.binding import Binding
 
+from seatrial.api.display import counted
 from seatrial.api.plans import allowed_cores
 from seatrial.api.progress import duration, progress_line
 from seatrial.api.schema import Edits, Simulation, keys
@@ -63,7 +64,8 @@ class RunStep(Step):
         )
         cores = allowed_cores()
         less = ", or less with screening" if self.definition.file.simulation.screen else ""
-        return f"{plan.size}\n{done} about {duration(left.seconds(cores))} on {cores} cores{less}."
+        time = duration(left.seconds(cores))
+        return f"{plan.size}\n{done} about {time} on {counted(cores, 'core')}{less}."
 
     def progressed(self) -> None:
         status, place = self.bench.status, short_path(self.bench.workspace.run_folder)

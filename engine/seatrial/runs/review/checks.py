@@ -12,7 +12,9 @@ import numpy as np
 from seatrial.conditioning.by_year import ConditionsByYear
 from seatrial.errors import InputError, located
 from seatrial.model.allocation import catch_shares
+from seatrial.model.conditions import Conditions
 from seatrial.observation.kinds.index import Index
+from seatrial.observation.source import kind_of, sources_of
 from seatrial.procedures.candidates import Candidate, study_candidates, study_measures
 from seatrial.procedures.cautions import candidate_warnings
 from seatrial.procedures.estimators.xsa import LEAST_SHRINKAGE_RATIO, Xsa, shrinkage_ratios
@@ -25,6 +27,7 @@ from seatrial.study import keys
 from seatrial.study.changes import LEVELS, Change
 from seatrial.study.drawn import Drawn
 from seatrial.study.scenario_names import named_scenarios
+from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
 # The future is measured against reference points that rest on these.
@@ -43,6 +46,7 @@ def _review(study: Study) -> tuple[str, ...]:
         _refuse_unclear_names(study)
         _refuse_clashes(study)
         _refuse_partial_shares(study)
+        _refuse_data_from_the_future(study)
         found = [
             *idle_warnings(study),
             *cut_off(study),
@@ -109,10 +113,25 @@ def _refuse_partial_shares(study: Study) -> None:
         for change in (one for one in changes if keys.split(one.key)[-1] == "share"):
             model = study.settings(changes, change.from_year or 1)
             with located(change.origin):
-                future = ConditionsByYear(
-                    Drawn(model), study.data, np.zeros(1, dtype=np.int64)
-                ).future
-                catch_shares(future, np.ones((len(model.fleets), 1)))
+                catch_shares(_future(study, model), np.ones((len(model.fleets), 1)))
+
+
+def _refuse_data_from_the_future(study: Study) -> None:
+    """Conditioning would, but only once the run has begun."""
+    delay = study.file.management.delay
+    for scenario in [] if delay else study.scenarios:
+        for year in {1, *(change.from_year or 1 for change in scenario.changes)}:
+            model = study.settings(scenario.changes, year)
+            if all(source.lag for source in sources_of(model).values()):
+                continue
+            with located(f"scenario {scenario.name}"):
+                future = _future(study, model)
+                for design in future.designs.values():
+                    kind_of(design).check_lag(design, future, delay)
+
+
+def _future(study: Study, model: ModelSettings) -> Conditions:
+    return ConditionsByYear(Drawn(model), study.data, np.zeros(1, dtype=np.int64)).future
 
 
 def _unclear_stocks(study: Study) -> Iterator[str]:
