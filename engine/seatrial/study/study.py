@@ -4,14 +4,14 @@ import hashlib
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from seatrial.errors import InputError, located, suggestion
 from seatrial.study import keys
-from seatrial.study.changes import Change, apply_changes
+from seatrial.study.changes import Change, apply_changes, read_changes
 from seatrial.study.data import Data, table_key
 from seatrial.study.distributions import has_distribution
 from seatrial.study.parameters import validate
@@ -155,6 +155,8 @@ def assemble(
         for name, entry in file.procedures.items():
             with located(f"procedures.{name}"):
                 _attach_tables(study, {"measures": entry.measures}, tables or {})
+                for model in _with_other_tables(study, entry.measures):
+                    _attach_tables(study, model.model_dump(), tables or {})
                 if isinstance(source := entry.rule.get("file"), str):
                     known = (code or {}).get(source)
                     study.code[source] = (
@@ -209,6 +211,18 @@ def _checked_models(study: Study) -> Iterator[ModelSettings]:
         ends = {change.to_year or change.from_year for change in scenario.changes}
         for year, at in itertools.product({None, *ends}, (0.001, 0.999) if sampled else (0.5,)):
             yield study.settings(scenario.changes, year, partial(_constant, at))
+
+
+def _with_other_tables(study: Study, measures: dict[str, Any]) -> Iterator[ModelSettings]:
+    """Under each measure that replaces only the `file` or `sheet` of a table's entry."""
+    naming = [
+        [replace(change, value=value) for value in values]
+        for change in read_changes("measures", measures)
+        if keys.split(change.key)[-1] in ("file", "sheet")
+        for values in [change.value if isinstance(change.value, list) else [change.value]]
+    ]
+    for changes in itertools.product(*naming) if naming else ():
+        yield study.settings(changes)
 
 
 def _constant(probability: float, _: str) -> float:

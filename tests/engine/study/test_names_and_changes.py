@@ -214,3 +214,17 @@ def test_a_weight_that_follows_length_can_be_scaled():
     lighter = {"robustness.lighter": {"scale": {"stock.weight": 0.8}, "from_year": 1}}
     usual, changed = (project(calm(curve | lighter), scenario=at)["ssb"][0] for at in (0, 1))
     assert changed == pytest.approx(0.8 * usual)
+
+
+def test_a_measure_may_replace_only_the_file_of_a_table():
+    mesh = {"ages": [0.1, 0.5, 1, 1, 1, 1], "wide": [0, 0.1, 0.5, 1, 1, 1]}
+    files = {f"{name}_csv": table(age=range(1, 7), share=mesh[name]) for name in mesh}
+    by_file = {"fleets.trawl.selectivity": {"file": "ages.csv", "column": "share"}}
+
+    def ssb(measure):
+        changes = by_file | {"procedures.mp.measures": measure, "simulation.noise": False}
+        return project(seatrial.Study.load(write_study(changes, **files)).definition)["ssb"]
+
+    assert ssb({"fleets.trawl.selectivity.file": "wide.csv"}) == pytest.approx(
+        ssb({"fleets.trawl.selectivity": mesh["wide"]})
+    )
