@@ -54,14 +54,14 @@ def _tick_test(
 
     values, changes = [], []
     for objective in ranking.objectives:
-        shared = {
-            parent: weight
-            for parent, weight in judging.objective_weights(study, objective).items()
-            if parent in changed
-        }
-        weights = judging.normalised(shared) or parents
-        values.append(objective_values(results, objective, under_test(weights)))
-        changes.append(values[-1] - objective_values(results, objective, weights))
+        own = judging.objective_weights(study, objective)
+        weights = judging.normalised({parent: own[parent] for parent in own if parent in changed})
+        if not weights and not (objective.scenarios or objective.weights):
+            weights = parents  # they have no weight in the reference set
+        # An objective for other scenarios is as it was: its threshold is not meant for these.
+        tested = under_test(weights) or own
+        values.append(objective_values(results, objective, tested))
+        changes.append(values[-1] - objective_values(results, objective, weights or own))
     years = study.file.simulation.years
     return TickTest(
         name,

@@ -27,18 +27,23 @@ def plain(value: Any) -> Any:
     raise InputError(f"a study cannot hold {value!r}. Give a number, text, list or dictionary.")
 
 
-def changed_values(values: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy; None removes a key."""
+def changed_values(
+    values: dict[str, Any], settings: Mapping[str, Any], strictly: bool = True
+) -> dict[str, Any]:
+    """A copy. `*` stands for every name. None removes a key, which `strictly` must be there."""
     if not isinstance(settings, Mapping) or not all(isinstance(key, str) for key in settings):
         raise InputError("settings: give a dictionary, such as {'simulation.years': 20}.")
     for key, value in settings.items():
         with located(key):
-            path = keys.split(key)
-            values = (
-                _without(values, path)
-                if value is None
-                else keys.with_value(values, path, plain(value))
-            )
+            paths = keys.expand(values, keys.split(key))
+            if value is None:
+                paths = [path for path in paths if keys.has(values, path)] or paths[:strictly]
+            for path in paths:
+                values = (
+                    _without(values, path)
+                    if value is None
+                    else keys.with_value(values, path, plain(value))
+                )
     return values
 
 

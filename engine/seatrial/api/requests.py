@@ -8,6 +8,7 @@ from typing import Any
 
 from seatrial.analysis import advice, tuning
 from seatrial.analysis.results import Results
+from seatrial.api.changing import changed_values
 from seatrial.api.folders import Place
 from seatrial.errors import InputError, located, require_known
 from seatrial.observation.kinds import SCHEMA
@@ -30,9 +31,8 @@ def load(source: Place, settings: Mapping[str, Any] | None = None) -> tuple[Path
     path = loading.find_study(source)
     label = str(source) if loading.is_example(path) else str(path)
     values = loading.parse_study(loading.read_study_text(path), label)
-    for key, value in (settings or {}).items():
-        with located(label), located(key):
-            values = keys.with_value(values, keys.split(key), value)
+    with located(label):
+        values = changed_values(values, settings or {}, strictly=False)
     return path, assemble(SCHEMA, values, label, path.parent)
 
 

@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from seatrial.analysis import advice, triage
 from seatrial.api import changing, notices, requests, saving
 from seatrial.api.checking import Check
@@ -111,9 +113,14 @@ class Study:
     def operating_model(
         self, scenario: str | None = None, *, procedure: str | None = None
     ) -> OperatingModel:
-        """Your own copy of all that is simulated in a scenario, under a `procedure`'s measures."""
+        """All that is simulated in a scenario, under a `procedure`'s measures. It is read-only."""
         replicates = range(self.definition.file.simulation.replicates)
-        return copy.deepcopy(self._operating_model(scenario, procedure, replicates))
+        copies: dict[int, Any] = {}
+        model = copy.deepcopy(self._operating_model(scenario, procedure, replicates), copies)
+        for part in copies.values():  # years that are alike share their arrays
+            if isinstance(part, np.ndarray):
+                part.flags.writeable = False
+        return model
 
     def at_age_frame(
         self, scenario: str | None = None, *, replicate: int = 1, procedure: str | None = None

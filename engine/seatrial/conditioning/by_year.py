@@ -13,6 +13,7 @@ from seatrial.observation.designs import with_designs
 from seatrial.study.data import Data
 from seatrial.study.drawn import Drawn
 from seatrial.study.schema.model_settings import ModelSettings
+from seatrial.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,10 @@ class ConditionsByYear:
         )
         return mixed
 
-    def changed(self, drawn: Drawn[ModelSettings]) -> "ConditionsByYear":
-        """Under other settings in the future, with all that conditioning found."""
-        return replace(self, drawn=drawn, unchanged=self.unchanged or self.drawn)
+    def changed(self, drawn: Drawn[ModelSettings], study: Study) -> "ConditionsByYear":
+        """Under other settings in the future, with all that conditioning found.
+
+        Studies with the same past share it, so a table of the future must be this `study`'s own.
+        """
+        data = replace(self.data, tables=study.data.tables)
+        return replace(self, drawn=drawn, data=data, unchanged=self.unchanged or self.drawn)

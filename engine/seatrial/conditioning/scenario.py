@@ -50,7 +50,7 @@ def condition(
         if not any(change.strength(year, len(years)) for change in changes):
             return conditioned.conditions.drawn, history.carried_on
         drawn = _settings(study, scenario, replicates, conditioned, changes, year)
-        return drawn, conditioned.conditions.changed(drawn).future
+        return drawn, conditioned.conditions.changed(drawn, study).future
 
     with located(study.label), located(f"scenario {scenario.name}"):
         strengths = [

@@ -21,7 +21,7 @@ from seatrial.study import keys
 from seatrial.study.scenarios import REFERENCE, Scenario
 
 MOST_REPLAYED = 20
-OFTEN_ABSENT = ("discards", "profit")  # left out where they are zero throughout
+_OFTEN_ABSENT = ("discards", "profit")  # left out where they are zero throughout
 _SUMMARY = ["ssb0", "depletion", "msy", "ssb_msy", "harvest_msy", "f_msy", "converged", "objective"]
 _FIRST_TROUBLES = ["failed_fits", "shortfall", "collapse"]
 PERFORMANCE = [
@@ -169,7 +169,7 @@ def trajectory_rows(evaluation: Evaluation) -> Iterator[list[Any]]:
                 spreads.yearly_quantities(results) if len(parts) == len(weights) else []
             ):
                 band = spreads.bands(parts, np.array(list(weights.values())), quantity)
-                if quantity in OFTEN_ABSENT and not band.mean.any():
+                if quantity in _OFTEN_ABSENT and not band.mean.any():
                     continue
                 for step, values in enumerate(
                     np.array([band.mean, band.p05, band.median, band.p95]).T.tolist()

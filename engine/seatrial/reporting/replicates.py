@@ -11,8 +11,7 @@ from seatrial.analysis.objectives import view_weights
 from seatrial.analysis.performance import yearly, yearly_quantities
 from seatrial.analysis.results import Results
 from seatrial.analysis.summaries import worst_year
-from seatrial.reporting.exports import OFTEN_ABSENT
-from seatrial.simulation.trajectories import observed_keys
+from seatrial.simulation.trajectories import has_prices, observed_keys
 from seatrial.statistics.measures import Measure
 
 Batch = list[NDArray[Any]]  # an array for each column
@@ -69,7 +68,8 @@ def quantities_of(results: Results) -> list[str]:
     settings = results.study.base
     fleets = settings.fleets if len(settings.fleets) > 1 else {}
     by_fleet = [f"{quantity}:{fleet}" for quantity in ("catch", "effort") for fleet in fleets]
-    return [*yearly_quantities(results), *by_fleet, *observed_keys(settings)]
+    usual = [one for one in yearly_quantities(results) if one != "profit" or has_prices(settings)]
+    return [*usual, *by_fleet, *observed_keys(settings)]
 
 
 def trajectories_by_replicate(
@@ -86,7 +86,7 @@ def trajectories_by_replicate(
                     continue
                 for quantity in quantities:
                     values = yearly(trajectories, quantity)
-                    if np.isnan(values).all() or (quantity in OFTEN_ABSENT and not values.any()):
+                    if np.isnan(values).all():
                         continue
                     yield _batch(
                         *(name, scenario, weights.get(scenario, 0.0), quantity),

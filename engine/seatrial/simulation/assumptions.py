@@ -54,14 +54,15 @@ def assumptions_of(
         central = central_case(study)
         history, estimates = central.history, estimated_changes(central.history.estimates, 0)
         past, future = (
-            central.conditions.changed(Drawn(study.settings(changes, 1)))
+            central.conditions.changed(Drawn(study.settings(changes, 1)), study)
             for changes in (estimates, estimates + measures)
         )
         shares = catch_shares(future.future, history.recent.catch)
         by_year = {year: past[year] for year in range(past.past.start - 1, past.past.stop)}
         if known_up_to is not None:
             longer = future.settings.history.model_copy(update={"last_year": known_up_to})
-            future = past.changed(Drawn(future.settings.model_copy(update={"history": longer})))
+            settings = future.settings.model_copy(update={"history": longer})
+            future = past.changed(Drawn(settings), study)
             by_year |= {year: future[year] for year in range(past.past.stop, known_up_to + 1)}
         return Baseline(
             by_year=by_year,

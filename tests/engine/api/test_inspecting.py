@@ -35,7 +35,13 @@ def test_the_frame_and_the_arrays_are_of_the_same_replicates():
 
 def test_spoiling_a_model_spoils_no_other():
     study = seatrial.Study.load(write_study())
-    study.operating_model().conditions[2020].weight[:] = 0
+    model = study.operating_model()
+    with pytest.raises(ValueError, match="read-only"):
+        model.conditions[2020].weight[:] = 0
+    last = model.history.fished[-1]
+    assert all(np.isfinite(getattr(last, name)).all() for name in ("ssb", "f", "discards"))
+    model.conditions[2020].weight.flags.writeable = True
+    model.conditions[2020].weight[:] = 0
     assert study.operating_model().conditions[2020].weight[:, 0].tolist() == WEIGHT
 
 

@@ -69,7 +69,9 @@ def test_each_replicates_statistics_give_performance_csv(run):
 
 def test_each_replicates_trajectories_give_trajectories_csv(run):
     keys = ["procedure", "quantity", "year"]
-    values = run.trajectories_frame().query("quantity != 'observed:survey'")
+    values = run.trajectories_frame().query("quantity not in ('observed:survey', 'discards')")
+    # Rows of zeros are kept, or a mean over scenarios would leave out those without discards.
+    assert set(run.trajectories_frame(quantities="discards")["value"]) == {0}
     ours, theirs = assert_summarises(values, summary(run, "trajectories"), keys)
     np.testing.assert_allclose(ours, theirs, rtol=1e-6)
 

@@ -228,3 +228,42 @@ def test_a_measure_may_replace_only_the_file_of_a_table():
     assert ssb({"fleets.trawl.selectivity.file": "wide.csv"}) == pytest.approx(
         ssb({"fleets.trawl.selectivity": mesh["wide"]})
     )
+
+
+def test_a_table_of_the_future_is_not_taken_from_a_study_with_the_same_past():
+    test = {"set": {"stock.weight": {"file": "light.csv", "column": "kg"}}, "from_year": 1}
+
+    def first_ssb(weight):
+        tables = {"light.csv": table(age=range(1, 7), kg=[weight] * 6)}
+        return project(calm({"robustness.light": test}, tables=tables), scenario=1)["ssb"][0]
+
+    assert first_ssb(2.0) == pytest.approx(2 * first_ssb(1.0))
+
+
+def test_a_star_in_a_setting_stands_for_every_name():
+    path = write_study({"fleets.line": {"effort": 0.1}})
+    for study in (
+        seatrial.Study.load(path, settings={"fleets.*.effort": np.float64(0.05)}),
+        seatrial.Study.load(path).change({"fleets.*.effort": 0.05}),
+    ):
+        efforts = {name: fleet["effort"] for name, fleet in study.settings["fleets"].items()}
+        assert efforts == {"trawl": 0.05, "line": 0.05}
+    with pytest.raises(InputError, match="areas"):
+        seatrial.Study.load(path, settings={"areas.*.size": 2})
+
+
+def test_a_value_that_every_scenario_replaces_is_named():
+    said = "stock.recruitment.steepness holds in no scenario"
+    assert said in warnings_of(small(MIRRORED | {"stock.recruitment.steepness": 0.3}))
+    assert said not in warnings_of(small(MIRRORED | {"stock.recruitment.steepness": 0.5}))
+
+
+def test_a_test_leaves_alone_an_objective_for_other_scenarios():
+    sizes = {"reference": {"size": MIRRORED["reference"]["size"]}}
+    slight = {"scale": {"stock.natural_mortality": 1.001}, "from_year": 1, "scenarios": ["low"]}
+    aim = {"name": "Large", "statistic": "ssb", "scenarios": ["high"], "at_least": 6000}
+    path = write_study(sizes | {"robustness.slight": slight, "objectives": [aim]})
+    run = seatrial.run(path, jobs=1)
+    (tick,) = run.tick_tests_frame().to_dict("records")
+    assert (tick["value"], tick["change"], tick["met"]) == (run.ranking()[0]["Large"], 0, True)
+    assert "'Large' is not put to the test by slight" in " ".join(run.warnings())

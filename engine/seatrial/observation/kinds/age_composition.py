@@ -1,3 +1,5 @@
+"""docs/model.md, "Data"."""
+
 from collections.abc import Iterator
 from typing import Literal
 

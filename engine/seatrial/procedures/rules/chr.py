@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from functools import reduce
 from typing import Any, Self
 

@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from typing import Self
 
 from pydantic import model_validator

@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from functools import lru_cache
 from typing import Literal
 

@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from typing import Literal, Self
 
 import numpy as np

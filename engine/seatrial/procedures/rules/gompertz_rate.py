@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from dataclasses import replace
 from typing import Literal, Self
 

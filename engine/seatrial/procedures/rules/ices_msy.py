@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from typing import Any, Literal
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from typing import Any, Literal
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule, Scale

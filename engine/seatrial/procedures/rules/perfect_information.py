@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from seatrial.procedures.components import Advice, Context, Estimate, Rule
 from seatrial.procedures.observations import Observations
 from seatrial.study.parameters import PerLane, parameter

@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from seatrial.procedures.components import Advice, Context, Estimate
 from seatrial.procedures.observations import Observations
 from seatrial.procedures.rules.data_limited import SafeguardedRule, two_over_three

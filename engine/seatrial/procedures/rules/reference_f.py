@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from typing import Literal
 
 import numpy as np

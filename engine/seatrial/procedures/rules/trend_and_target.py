@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 from typing import Any
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""docs/model.md, "Rules"."""
+
 import numpy as np
 
 from seatrial.procedures.components import Advice, Context, Estimate, Rule

@@ -13,7 +13,13 @@ def starts_too_late(study: Study, test: str) -> bool:
 
 
 def cut_off(study: Study) -> list[str]:
-    return [*_tests(study), *_projection(study), *_calendar(study), *_names(study)]
+    return [
+        *_tests(study),
+        *_untested(study),
+        *_projection(study),
+        *_calendar(study),
+        *_names(study),
+    ]
 
 
 def _tests(study: Study) -> Iterator[str]:
@@ -30,6 +36,22 @@ def _tests(study: Study) -> Iterator[str]:
             yield (
                 f"robustness.{name}.to_year lies beyond the {years} years, so the trend never "
                 "reaches its full size. Lower it, or raise simulation.years."
+            )
+
+
+def _untested(study: Study) -> Iterator[str]:
+    parents: dict[str, set[str | None]] = {}
+    for scenario in study.scenarios:
+        if scenario.test:
+            parents.setdefault(scenario.test, set()).add(scenario.parent)
+    for one in study.file.active_objectives:
+        names = [*one.weights] or one.scenarios
+        own = {scenario.name for scenario in named_scenarios(names, study.reference_set)}
+        missing = [test for test, changed in parents.items() if own.isdisjoint(changed)]
+        if one.threshold is not None and names and missing:
+            yield (
+                f"objective '{one.name}' is not put to the test by {', '.join(missing)}, "
+                "which change only other scenarios. Add one of its own to their `scenarios`."
             )
 
 

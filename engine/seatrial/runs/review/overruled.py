@@ -34,6 +34,31 @@ def overruled(study: Study) -> Iterator[str]:
                         "every area, or put the table's key in quotes to replace it whole."
                     )
     yield from _estimated(study, current, list(changes.values()))
+    yield from _in_no_scenario(study, current)
+
+
+def _in_no_scenario(study: Study, current: dict[str, Any]) -> Iterator[str]:
+    """Written values that every scenario replaces: changing one would seem to make no odds."""
+    by_scenario = [
+        {
+            path: change.value
+            for change in scenario.changes
+            if not (change.multiply or change.from_year)
+            for path in keys.expand(current, keys.split(change.key))
+        }
+        for scenario in study.scenarios
+        if not scenario.test
+    ]
+    for path in (path for path in by_scenario[0] if keys.has(study.values, path)):
+        written = keys.look_up(study.values, path)
+        taken = [own.get(path, written) for own in by_scenario]
+        are_numbers = all(isinstance(one, int | float) for one in (written, *taken))
+        # A value between theirs is plainly meant as the central one.
+        if written not in taken and not (are_numbers and min(taken) < written < max(taken)):
+            yield (
+                f"{keys.join(path)} holds in no scenario, since each sets its own. It is only what "
+                "procedures assume."
+            )
 
 
 def _refuse_future_rows(study: Study, change: Change) -> None:
