@@ -42,6 +42,8 @@ def times(value, factor):
         return value * factor
     if "file" in value:
         return value | {"scale": value.get("scale", 1) * factor}
+    if "draws" in value:
+        return {"draws": times(value["draws"], factor)}
     if "lognormal" in value:
         return {"lognormal": [value["lognormal"][0] * factor, value["lognormal"][1]]}
     if "a" in value:
@@ -60,7 +62,7 @@ def in_units(draft, weight, numbers):
     other, biomass = draft.changed(), weight * numbers
     values = other.values
     for stock in other.stocks.values():
-        _multiply(stock, "weight catch_weight", weight)
+        _multiply(stock, "weight catch_weight fecundity", weight)
         _multiply(stock, "price", 1 / biomass)
         _multiply(stock["recruitment"], "r0", numbers)
         _multiply(stock["recruitment"], "ssb0", biomass)

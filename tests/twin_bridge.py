@@ -44,7 +44,7 @@ def _inputs(study, changes, replicate, conditioned, data_from=None):
     def model(estimates, measures, year):
         fitted = estimated_changes({key: [value] for key, value in estimates.items()}, 0)
         in_force = changes if year else tuple(one for one in changes if one.from_year is None)
-        return study.settings(in_force + fitted + measures, year or 1, probability)
+        return study.settings(in_force + fitted + measures, year or 1, probability, replicate)
 
     @cache
     def draws(seed=simulation.seed, replicate=replicate):

@@ -60,6 +60,7 @@ EXAMPLES = {
     "f_ages": _own_ages,
     "Stock.length": [{"type": "von-bertalanffy", "l_inf": most, "k": 0.4} for most in (70.0, 45.0)],
     "catch_weight": [1.5],
+    "fecundity": [1.5],
     "recruit_shares": _by_area,
     "Fleet.areas": _by_area,
     "areas": lambda site, study: [[area] for area in study.base.areas],

@@ -10,7 +10,7 @@ from functools import lru_cache
 from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
 from hypothesis.errors import UnsatisfiedAssumption
 
-from generator import monitoring, populations, procedures
+from generator import imported, monitoring, populations, procedures
 from generator.drafts import Dice, Draft, Wishes
 from seatrial.conditioning.past import condition_past
 from seatrial.conditioning.warnings import warnings_of
@@ -40,11 +40,16 @@ def _attempt(number, dice, wishes):
     simple = len(draft.stocks) == 1 and "areas" not in draft.values
     fitted = bool(wishes.model_fits and draft.past and dice.chance(0.4 if simple else 0.1))
     fitted = fitted or wishes.always_a_model_fit
+    # Dice of their own leave the rest of each seed's study as it is without them.
+    side = Dice(f"{number}/as imported")
+    side.crowded = wishes.crowded
+    imported.add_biology(side, wishes, draft)
     monitoring.add_sources(dice, wishes, draft, landing, complete=fitted or kind == "fit")
     if draft.past and (kind == "fit" or (wishes.real_data and dice.chance(0.4))):
         monitoring.write_down_data(dice, wishes, draft, every_source=kind == "fit")
     if kind == "numbers":
         monitoring.write_down_numbers(dice, wishes, draft)
+        imported.add_errors(side, wishes, draft)
     elif kind == "fit":
         monitoring.fit_to_data(dice, wishes, draft)
     procedures.add_procedures(dice, wishes, draft, landing, fitted)

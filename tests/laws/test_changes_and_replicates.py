@@ -111,11 +111,12 @@ def fixed_at(draft, replicate):
     """With each distribution and each table by replicate at that replicate's values."""
     other = draft.changed()
     streams = Streams(draft.values["simulation"]["seed"], np.array([replicate]))
-    other.values = distributions.draw(
-        draft.values, lambda key: streams.uniform(f"setting/{key}")[0]
+    values = distributions.with_draws(
+        draft.values, lambda table: draft.tables[table["file"]]["value"][replicate % REPLICATES_IN_TABLES]
     )
+    other.values = distributions.draw(values, lambda key: streams.uniform(f"setting/{key}")[0])
     for name, columns in draft.tables.items():
-        if "replicate" in columns:
+        if "replicate" in columns and len(columns) > 2:  # a table of draws is no longer named
             kept = np.equal(columns["replicate"], replicate % REPLICATES_IN_TABLES + 1)
             other.tables[name] = {
                 key: [value for value, own in zip(column, kept, strict=True) if own]

@@ -15,6 +15,7 @@ class Biology:
         self.catch_weight = self._weights(
             stock.weight if stock.catch_weight is None else stock.catch_weight
         )
+        self.fecundity = self._weights(stock.weight if stock.fecundity is None else stock.fecundity)
         self.maturity = self.at_age(stock.maturity) * (self.ages > 0)
         self.m_before = self.at_age(stock.mortality_before_spawning)
         self.f_before = self.at_age(stock.fishing_before_spawning)

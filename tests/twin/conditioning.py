@@ -119,6 +119,12 @@ def _from_numbers(history):
         )
     else:
         given = {first_year: inputs.at_age(setting, ages, first_year, 1)}
+    method, last = history.model.conditioning, inputs.past.stop
+    if method.past_factors:
+        factors = inputs.by_year(method.past_factors)
+        given |= {year: given[year] * factors[year] for year in inputs.past if year in given}
+    if method.start_factors:
+        given[last] = given[last] * inputs.at_age(method.start_factors, ages, last, 1)
     numbers = spread_as_unfished(first, given[first_year])
     if inputs.past:
         start = fish(first, numbers, history.targets[first_year])

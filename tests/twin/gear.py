@@ -29,6 +29,7 @@ class Conditions:
 
         self.M = self.by_stock(own.mortality for own in self.biology)
         self.weight = self.by_stock(own.weight for own in self.biology)
+        self.fecundity = self.by_stock(own.fecundity for own in self.biology)
         self.catch_weight = self.by_stock(own.catch_weight for own in self.biology)
         self.maturity = self.by_stock(own.maturity for own in self.biology)
         self.pM = self.by_stock(own.m_before for own in self.biology)

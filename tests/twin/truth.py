@@ -96,6 +96,9 @@ class Truth(Setting):
             self.start = at_rule_target(self.past, rule.target_multiple * rule.mbal)
         past, first = self.start, self.first_projected
         self.population, self.selectivity_z = past.population, dict(past.selectivity_z)
+        if cv := getattr(past.model.conditioning, "start_cv", 0):
+            error = self.draws.independent("start", 0, np.sqrt(np.log(1 + cv**2)))
+            self.population = replace(past.population, numbers=past.population.numbers * error)
         self.reported = dict(past.reported)
         self.logbook = {
             when: as_logged(past.reported[when], year.effort, past.future)

@@ -142,7 +142,7 @@ def xsa(estimator, seen, truth, answer):
     forecast, error = forecast_from(estimator, seen, truth, years, N, F, answer.variances)
     require_same("XSA's standard error", error, answer.standard_error)
     ssb = [
-        (N[y] * one.weight * one.maturity * np.exp(-one.pM * one.M - one.pF * F[y])).sum()
+        (N[y] * one.fecundity * one.maturity * np.exp(-one.pM * one.M - one.pF * F[y])).sum()
         for y, one in enumerate(by_year)
     ]
     recruits = N[c.biology[0].ages[0] : -1, 0]

@@ -121,7 +121,7 @@ class Year:
         """The terms of S: N w m exp(−pM M) exp(−pF P)."""
         c = self.conditions
         escaping = (1 - self.capped) ** c.pF if self.is_pulse else np.exp(-c.pF * self.P)
-        return self.numbers * c.weight * c.maturity * np.exp(-c.pM * c.M) * escaping
+        return self.numbers * c.fecundity * c.maturity * np.exp(-c.pM * c.M) * escaping
 
     @property
     def ssb(self):

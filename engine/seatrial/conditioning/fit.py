@@ -118,7 +118,8 @@ class Problem:
 
     def solve(self) -> Solution:
         trials = np.zeros((1 + len(self.settings) + self.deviations, 48))
-        trials[0] = np.log(self.catches.max() * np.geomspace(1, 3000, 48))
+        largest = self.catches.max() * self.conditions.future.ssb_per_weight
+        trials[0] = np.log(largest * np.geomspace(1, 3000, 48))
         if self.curve.ssb0 is not None:
             trials[0, -1] = np.log(self.curve.ssb0)
         solution = self._minimise(trials)

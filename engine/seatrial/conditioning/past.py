@@ -81,7 +81,10 @@ def drawn_settings(
 
     def model(lane: int) -> ModelSettings:
         return study.settings(
-            changes(lane), year, lambda key: float(uniform(f"setting/{key}")[lane])
+            changes(lane),
+            year,
+            lambda key: float(uniform(f"setting/{key}")[lane]),
+            replicates[lane],
         )
 
     return [model(lane) for lane in range(len(replicates))]

@@ -25,6 +25,7 @@ from seatrial.observation.source import kind_of
 from seatrial.study.changes import Change, estimated_changes
 from seatrial.study.drawn import Drawn, side_by_side
 from seatrial.study.scenarios import Scenario
+from seatrial.study.schema.conditioning import Numbers
 from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
@@ -117,6 +118,10 @@ def _start(
             deviates = streams.normal(f"starting numbers/{name}", [0], layout.shape[2])[0]
             sigma = conditioned.history.carried_on.recruitment[number].sigma
             layout.unfold(variation)[number] = streams.lognormal(sigma, deviates)
+    if isinstance(method, Numbers):
+        sigma = np.sqrt(np.log1p(conditioned.conditions.drawn.part("conditioning")["start_cv"] ** 2))
+        if sigma.any():
+            variation = variation * streams.lognormal(sigma, streams.normal("start", [0])[0])
     population.begin(variation, before_tests, first)
     pattern = conditioned.equilibria.pattern if getattr(method, "at_rule_target", False) else None
     return Start(population.numbers, population.recruited, population.spawners, variation, pattern)

@@ -21,6 +21,7 @@ from seatrial.model.recruitment import Unfished
 from seatrial.numerics.arrays import Floats, Integers, ratio, spread, stack
 from seatrial.numerics.roots import find_root
 from seatrial.numerics.streams import Streams
+from seatrial.observation.real_data import yearly_values
 from seatrial.study.schema.conditioning import Depletion, Equilibrium, Numbers
 from seatrial.study.schema.values import File
 
@@ -56,7 +57,8 @@ def solve_depletion(
     def past_at(peak_f: Floats) -> Past:
         """`peak_f` is about the highest yearly F."""
         if by_catch:
-            size = typical / peak_f / unfished_ssb(conditions, unit)
+            ssb0 = typical * conditions.future.ssb_per_weight / peak_f
+            size = ssb0 / unfished_ssb(conditions, unit)
             unfished, fished = Unfished(unit.recruits * size, unit.ssb * size), fishery
         else:  # the same F as from that multiple of catchability, without building it each time
             unfished = unit
@@ -212,6 +214,7 @@ def start_from_numbers(conditions: ConditionsByYear, method: Numbers, lanes: int
             )
         else:
             rows = {past.start: conditions.curves(past.start)[0].amounts(drawn)}
+    rows = _with_factors(conditions, method, rows)
     by_area = _unfished_areas(first, lanes)
     given = {year: first.layout.fold([by_area * row]) for year, row in rows.items()}
     fishery = past_fishery(conditions)
@@ -219,6 +222,31 @@ def start_from_numbers(conditions: ConditionsByYear, method: Numbers, lanes: int
     opening = fishery.targets[0] if past else _constant_efforts(conditions)
     start = fish(first, numbers, opening, by_effort=fishery.by_effort)
     return run_past(conditions, start, given_unfished(conditions, lanes), fishery, given=given)
+
+
+def _with_factors(
+    conditions: ConditionsByYear, method: Numbers, rows: dict[int, Floats]
+) -> dict[int, Floats]:
+    """The given numbers [age, lane] by year, times each replicate's draw of their errors."""
+    past, drawn, rows = conditions.past, conditions.drawn.part("conditioning"), dict(rows)
+    if method.past_factors:
+        with located("past_factors"):
+            if not (years := [year for year in past if year in rows]):
+                raise InputError("there are no past years. Use start_factors.")
+            factors = yearly_values(
+                conditions.data,
+                drawn.part("past_factors"),
+                range(years[0], years[-1] + 1),
+                conditions.replicates,
+            )
+        rows |= {year: rows[year] * factors[year - years[0]] for year in years}
+    if method.start_factors:
+        with located("start_factors"):
+            if past.stop not in rows:
+                raise InputError(f"`numbers` has none for {past.stop} to multiply. Add that year.")
+            curves = replace(conditions.curves(past.stop)[0], years=range(past.stop, past.stop + 1))
+            rows[past.stop] = rows[past.stop] * curves.amounts(drawn.part("start_factors"))
+    return rows
 
 
 def _unfished_areas(conditions: Conditions, lanes: int) -> Floats:

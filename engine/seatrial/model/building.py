@@ -52,6 +52,9 @@ def build_conditions(
     mortality = biology("natural_mortality", _natural_mortality, empty=1.0)
     weight = biology("weight", AgeCurves.weight)
     catch_weight = biology("catch_weight", lambda own, _: own.weight(_catch_weight(own.stock)))
+    fecundity = weight
+    if any(own.stock.written.fecundity is not None for own in curves):
+        fecundity = biology("fecundity", _fecundity)
     maturity = biology("maturity", lambda own, given: np.where(own.ages > 0, own.ogive(given), 0.0))
     before_spawning = biology("mortality_before_spawning", AgeCurves.ogive)
     fishing_before_spawning = biology("fishing_before_spawning", _fishing_before_spawning)
@@ -74,7 +77,8 @@ def build_conditions(
         weight=weight,
         catch_weight=catch_weight,
         maturity=maturity,
-        spawning_weight=weight * maturity * np.exp(-before_spawning * mortality),
+        fecundity=fecundity,
+        spawning_weight=fecundity * maturity * np.exp(-before_spawning * mortality),
         fishing_before_spawning=fishing_before_spawning,
         recruitment=tuple(StockRecruit.of(stock.part("recruitment")) for stock in stocks),
         recruit_shares=tuple(
@@ -109,6 +113,13 @@ def _catch_equation(fishing: Drawn[Fishing]) -> CatchEquation:
 
 def _catch_weight(stock: Drawn[Stock]) -> Drawn[Any]:
     return stock.part("weight" if stock.written.catch_weight is None else "catch_weight")
+
+
+def _fecundity(curves: AgeCurves, given: Drawn[Any]) -> Floats:
+    if given.written is None:
+        return curves.weight(curves.stock.part("weight"))
+    # Unlike weights, eggs may well rise a thousandfold from one age to the next.
+    return curves.amounts(given) if isinstance(given.written, File) else curves.weight(given)
 
 
 def _f_ages(stock: Stock) -> slice | None:

@@ -46,7 +46,8 @@ class Conditions:
     weight: Floats  # w
     catch_weight: Floats  # w'
     maturity: Floats  # m
-    spawning_weight: Floats  # w m exp(-pM M)
+    fecundity: Floats  # e: a mature fish's part in SSB; by default, w
+    spawning_weight: Floats  # e m exp(-pM M)
     fishing_before_spawning: Floats  # pF
 
     # By stock
@@ -110,6 +111,12 @@ class Conditions:
     def spawning(self) -> Floats:
         """[stock, cell, lane]: weights that sum numbers to each stock's SSB."""
         return self.layout.membership * self.spawning_weight
+
+    @cached_property
+    def ssb_per_weight(self) -> Floats:
+        """[lane]: roughly the SSB of a unit weight of spawners, to scale a search by the catch."""
+        output, weight = ((one * self.maturity).sum(axis=0) for one in (self.fecundity, self.weight))
+        return ratio(output, weight, 1.0)
 
     @cached_property
     def exploitable(self) -> Floats:

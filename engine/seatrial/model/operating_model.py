@@ -54,7 +54,7 @@ class Start:
     numbers: Floats  # [cell, replicate]
     has_recruits: bool  # whether they hold the first year's
     spawners: Spawners  # recent SSB, and the unfished state that anchors the stock-recruit curves
-    variation: Floats  # [cell, replicate]: the factors of `variability`, already in the numbers
+    variation: Floats  # [cell, replicate]: `variability` or `start_cv`, already in the numbers
     rule_target_pattern: Pattern | None  # to fish a candidate's stock down to its own target by
 
 

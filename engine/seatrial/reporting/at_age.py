@@ -8,7 +8,7 @@ from seatrial.model.operating_model import OperatingModel
 from seatrial.numerics.arrays import Floats
 from seatrial.reporting.sheet import Sheet
 
-_OF_FISH = ("natural_mortality", "weight", "catch_weight", "maturity")
+_OF_FISH = ("natural_mortality", "weight", "catch_weight", "maturity", "fecundity")
 _OF_GEAR = ("selectivity", "partial_f", "retained", "discarded")
 
 

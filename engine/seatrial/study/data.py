@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from seatrial.errors import InputError
+from seatrial.numerics.arrays import Floats
 from seatrial.study import ceilings
 from seatrial.study.parameters import Parameters
 from seatrial.study.schema.conditioning import Numbers
@@ -72,6 +73,16 @@ class Data:
                 f'{panel.name}: one value a year is needed. Name it with column = "...".'
             )
         return replace(panel, ages=[])
+
+    def draws(self, source: File) -> Floats:
+        """[replicate]: one number for each."""
+        panel = self.panel(source)
+        if panel.years or panel.ages:
+            raise InputError(
+                f"{panel.name}: draws are one number for each replicate. Leave out years and ages."
+            )
+        panel.refuse(np.isnan(panel.values), "the value is missing. Give it.")
+        return np.asarray(panel.values[0, 0] * source.scale)
 
     def years_for_future(self, model: ModelSettings) -> range:
         """Those over which a table by year is averaged, to give the future's value."""

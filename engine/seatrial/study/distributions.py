@@ -14,10 +14,26 @@ FORMS = {
     "normal": "[mean, sd]",
     "lognormal": "[median, sd of logs]",
 }
+DRAWS = "draws"  # { draws = TABLE }: a value for each replicate
+
+
+def is_draws(value: Any) -> bool:
+    table = value.get(DRAWS) if isinstance(value, dict) and len(value) == 1 else None
+    return isinstance(table, dict) and "file" in table
 
 
 def is_distribution(value: Any) -> bool:
-    return isinstance(value, dict) and len(value) == 1 and next(iter(value)) in FORMS
+    is_named = isinstance(value, dict) and len(value) == 1 and next(iter(value)) in FORMS
+    return is_named or is_draws(value)
+
+
+def with_draws(values: Any, pick: Callable[[dict[str, Any]], float]) -> Any:
+    """`values` with each table of draws replaced by the number that `pick` takes from it."""
+    if is_draws(values):
+        return pick(values[DRAWS])
+    if isinstance(values, dict):
+        return {key: with_draws(value, pick) for key, value in values.items()}
+    return [with_draws(value, pick) for value in values] if isinstance(values, list) else values
 
 
 def has_distribution(values: Any) -> bool:

@@ -9,11 +9,13 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from seatrial.errors import InputError, located, suggestion
 from seatrial.study import keys
 from seatrial.study.changes import Change, apply_changes, read_changes
 from seatrial.study.data import Data, table_key
-from seatrial.study.distributions import has_distribution
+from seatrial.study.distributions import DRAWS, has_distribution, is_draws, with_draws
 from seatrial.study.parameters import validate
 from seatrial.study.scenarios import Scenario, reference_scenarios, robustness_scenarios
 from seatrial.study.schema.model_settings import ModelSettings
@@ -69,10 +71,30 @@ class Study:
         changes: tuple[Change, ...],
         year: int | None = None,
         probability: Callable[[str], float] = lambda _: 0.5,
+        replicate: int | None = None,
     ) -> ModelSettings:
-        """The settings in a projection year, or in the past."""
+        """The settings in a projection year, or in the past.
+
+        A table of draws gives the `replicate` its own, and otherwise is a distribution.
+        """
+
+        def pick(table: dict[str, Any]) -> float:
+            draws = self.data.draws(validate(File, table))
+            if replicate is None:
+                return float(np.quantile(draws, probability(DRAWS)))
+            return float(draws[replicate % len(draws)])
+
         strengths = [change.strength(year, self.file.simulation.years) for change in changes]
-        return apply_changes(self.schema, self.model_values, changes, strengths, probability)
+        values = self.model_values
+        if self._tables_of_draws:
+            values = with_draws(values, pick)
+            changes = tuple(replace(one, value=with_draws(one.value, pick)) for one in changes)
+        return apply_changes(self.schema, values, changes, strengths, probability)
+
+    @cached_property
+    def _tables_of_draws(self) -> dict[str, Any]:
+        found = (pair for pair in keys.tables(self.values) if is_draws(pair[1]))
+        return {keys.join(path): table for path, table in found if "parameters" not in path}
 
     @cached_property
     def reference_set(self) -> list[Scenario]:
@@ -149,6 +171,7 @@ def assemble(
         study = Study(
             schema, label, values, file, Data({}), {}, folder, frozenset(stored_scenarios)
         )
+        _attach_tables(study, study._tables_of_draws, tables or {})
         for model in _checked_models(study):
             _attach_tables(study, model.model_dump(), tables or {})
             _check_outline(study, model)

@@ -72,6 +72,7 @@ class AgeProduction(IndexEstimator):
         observed = self.logs(data, range(data.first_catch_year, data.year + 1))
         predicted = np.zeros((3, len(observed) + 1, *observed.shape[1:]))
         total = np.log(data.catches(data.first_catch_year).sum(axis=0) + 1e-9)
+        total = total + np.log(assumptions.conditions.ssb_per_weight)
         bounds = np.array(
             [
                 [spread(self.min_steepness, lanes), total - 6],

@@ -223,6 +223,6 @@ def noise_settings(model: ModelSettings) -> Iterator[Idle]:
         for name in ("autocorrelation", "bias_correction", "error"):
             if hasattr(source, name):
                 yield from each(path, name, NO_NOISE, mild=True, **real)
-    for name in ("past", "past_seed", "variability", "uncertainty"):
+    for name in ("past", "past_seed", "variability", "uncertainty", "start_cv"):
         if hasattr(method, name):
             yield Idle(("conditioning", name), NO_NOISE, mild=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from seatrial.study.parameters import REQUIRED, Parameters, parameter
-from seatrial.study.schema.values import AtAge
+from seatrial.study.schema.values import AtAge, File
 
 
 class History(Parameters):
@@ -87,6 +87,15 @@ class Numbers(Parameters):
     type: Literal["numbers"]
     numbers: AtAge = parameter(
         REQUIRED, "Numbers at age", "On 1 January of the first year, or by year for any of them."
+    )
+    start_cv: float = parameter(
+        0.0, "CV of the starting numbers", "One error for all ages of the first projected year.", ge=0, le=3
+    )
+    past_factors: File | None = parameter(
+        None, "Factors on past numbers", "By year and replicate: draws from the assessment."
+    )
+    start_factors: File | None = parameter(
+        None, "Factors on the starting numbers", "By age and replicate, for the first projected year."
     )
 
 

@@ -57,6 +57,9 @@ class Stock(Parameters):
     weight: Weight = parameter(REQUIRED, "Weight at age in the stock")
     catch_weight: Weight | None = parameter(None, "Weight at age in the catch", "Default: weight.")
     maturity: Ogive = parameter(REQUIRED, "Maturity at age", "Age 0 never spawns.")
+    fecundity: Weight | None = parameter(
+        None, "Spawning output of a mature fish", "Such as eggs; SSB has its unit. Default: weight."
+    )
     mortality_before_spawning: AtAge = parameter(0.0, "Share of M before spawning")
     fishing_before_spawning: AtAge = parameter(0.0, "Share of F before spawning")
     recruitment: Recruitment = parameter(Recruitment.model_construct(), "Recruitment")

@@ -111,7 +111,7 @@ def _separator(text: str) -> str:
 def _tidy(rows: dict[int, list[str]]) -> dict[int, list[str]]:
     tidy = {}
     for number, row in rows.items():
-        cells = [re.sub("[\u200b\ufeff]", "", cell).strip() for cell in row]
+        cells = [cell.replace("\u200b", "").replace("\ufeff", "").strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         if cells:

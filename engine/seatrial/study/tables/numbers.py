@@ -16,6 +16,14 @@ _PATTERNS = {
     )
     for mark, other in ((".", ","), (",", r"\."))
 }
+_PLAIN = re.compile(r"(?:-?[0-9]{1,15}(?:\.[0-9]{1,20})?(?:e[-+][0-7][0-9])?\n)*+")
+
+
+def are_plain(cells: list[str]) -> bool:
+    """Whether they are all as a program writes them, and prove that a point is the decimal mark."""
+    text = "\n".join(cells) + "\n"
+    is_plain = text.count("\n") == len(cells) and bool(_PLAIN.fullmatch(text))
+    return is_plain and ("." not in text or bool(re.search(r"\.(?![0-9]{3}\n)", text)))
 
 
 def _bare(cell: str) -> str:

@@ -1,5 +1,6 @@
 """A table: a header and its rows, without the titles, notes and totals around them."""
 
+import itertools
 import re
 import unicodedata
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ import numpy as np
 from seatrial.errors import InputError, suggestion
 from seatrial.numerics.arrays import Floats
 from seatrial.study.tables.cells import SPACES, WORKBOOK, Sheet, read_sheet
-from seatrial.study.tables.numbers import decimal_marks, is_number, parse_age, parse_number
+from seatrial.study.tables.numbers import are_plain, decimal_marks, is_number, parse_age, parse_number
 
 _SYNONYMS = {
     "year": {"years", "yr", "annee", "année", "año", "ano", "anno", "jahr", "jaar", "år", "ár"},
@@ -62,6 +63,8 @@ class Table:
     def numbers(self, column: str, decimal: str | None = None) -> Floats:
         """A column's values; NaN where missing."""
         cells = self.cells(column)
+        if decimal != "," and self.separator == "," and are_plain(cells):
+            return np.array(cells, dtype=float)
         mark, values = decimal or self._decimal_mark(cells), np.empty(len(cells))
         for row, cell in enumerate(cells):
             try:
@@ -121,6 +124,8 @@ def _bare_word(text: str) -> str:
 
 
 def _whole_number(cell: str, column: str) -> int | None:
+    if cell.isdigit() and cell.isascii() and len(cell) <= 4:
+        return int(cell)
     if column == "age":
         return parse_age(cell)
     found = re.fullmatch(r"""['="]*(\d{1,6}|\d[.,\s'’]\d{3})(?:[.,]0+)?["*†]*""", cell)
@@ -132,10 +137,10 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
 
 
 def find_table(sheet: Sheet) -> Table:
-    """The header is the first row that names a year or an age column."""
+    """The header is the first row that names a year or an age column, or else a replicate's."""
     start, header = _find_header(sheet)
     names = [column_name(label) for label in header]
-    key = names.index("year" if "year" in names else "age")
+    key = names.index(next(axis for axis in _SYNONYMS if axis in names))
     rows: list[list[str]] = []
     numbers = []
     for number, row in sheet.rows.items():
@@ -166,11 +171,12 @@ def find_table(sheet: Sheet) -> Table:
 
 def _find_header(sheet: Sheet) -> tuple[int, list[str]]:
     width = int(np.median([len(row) for row in sheet.rows.values()] or [0]))
-    for number, row in list(sheet.rows.items())[:100]:
+    first_rows = list(itertools.islice(sheet.rows.items(), 100))
+    for axes, (number, row) in itertools.product(({"year", "age"}, {"replicate"}), first_rows):
         if sheet.separator == "\t" and len(row) < width:
             words = " ".join(row).split()
             row = words if len(words) == width else row
-        keyed = len(row) > 1 and {"year", "age"} & {column_name(cell) for cell in row}
+        keyed = len(row) > 1 and axes & {column_name(cell) for cell in row}
         if keyed and (sheet.separator != SPACES or abs(len(row) - width) <= 1):
             return number, row
     raise InputError(
@@ -182,6 +188,8 @@ def _find_header(sheet: Sheet) -> tuple[int, list[str]]:
 def _is_remark(row: list[str], key: int) -> bool:
     """A note, a row of units or a total: never a row of data with a mistyped year."""
     label = row[key] if key < len(row) else ""
+    if not key and label.isdigit() and len(label) <= 4:
+        return False
     if row[0].startswith("#") or re.match(r"(?i)(grand |sub)?(total|sum|mean|average)\b", row[0]):
         return True
     if _whole_number(label, "year") is not None or parse_age(label) is not None:
