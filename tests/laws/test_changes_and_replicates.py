@@ -112,7 +112,8 @@ def fixed_at(draft, replicate):
     other = draft.changed()
     streams = Streams(draft.values["simulation"]["seed"], np.array([replicate]))
     values = distributions.with_draws(
-        draft.values, lambda table: draft.tables[table["file"]]["value"][replicate % REPLICATES_IN_TABLES]
+        draft.values,
+        lambda table: draft.tables[table["file"]]["value"][replicate % REPLICATES_IN_TABLES],
     )
     other.values = distributions.draw(values, lambda key: streams.uniform(f"setting/{key}")[0])
     for name, columns in draft.tables.items():

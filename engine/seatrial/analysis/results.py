@@ -10,7 +10,7 @@ from seatrial.analysis.samples import Samples, Trial, by_candidate
 from seatrial.conditioning.summary import Summary, grouped_warnings
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Flags, Integers, Singles
-from seatrial.procedures.candidates import candidates_by_name
+from seatrial.procedures.candidates import Candidate, candidates_by_name
 from seatrial.runs.chunks import Chunk, DamagedChunkError, chunk_files
 from seatrial.runs.folder import ERRORS, SCENARIOS
 from seatrial.runs.manifest import Manifest, load_manifest
@@ -175,9 +175,7 @@ class Results(Samples):
                 study = self.replayable()
                 if self.study.file.statistics != study.file.statistics:
                     study = study.changed({"statistics": self.study.values.get("statistics", {})})
-                candidates = [
-                    candidates_by_name(self.manifest.study)[self.names[row]] for row in rows
-                ]
+                candidates = [self._to_replay(self.names[row]) for row in rows]
                 return Trial(study, candidates, [measure], chunk.replicates).values(
                     measure, scenario
                 )
@@ -223,6 +221,15 @@ class Results(Samples):
             )
         return self.manifest.study
 
+    def _to_replay(self, name: str) -> Candidate:
+        candidate = candidates_by_name(self.manifest.study)[name]
+        if candidate.code:
+            raise InputError(
+                f"{self.folder}: this was not stored for {name}, and reading a run never runs its "
+                "Python code. Run the study again to see it."
+            )
+        return candidate
+
     def trajectories(self, name: str, scenario: str) -> Trajectories | None:
         """One candidate's, stored or replayed; None until it is complete."""
         row = self.names.index(name)
@@ -247,7 +254,7 @@ class Results(Samples):
                 simulate(
                     study,
                     chosen,
-                    [candidates_by_name(study)[name]],
+                    [self._to_replay(name)],
                     range(reached, self.replicates),
                 )
             )

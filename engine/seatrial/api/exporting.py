@@ -9,10 +9,12 @@ from seatrial.analysis.results import Results
 from seatrial.api.requests import Selection, as_list, selected
 from seatrial.errors import InputError, located
 from seatrial.reporting import exports, long_files, replicates
+from seatrial.reporting.own_files import require_own_export
 from seatrial.reporting.replicates import LongTable
 from seatrial.study.scenarios import REFERENCE
 
 _SUMMARIES = ["scenarios.csv", "performance.csv", "ranking.csv", "trajectories.csv"]
+_BY_REPLICATE = ("replicate_statistics", "replicate_trajectories")
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,17 @@ def export(
             with located(name):
                 long_files.require_format(str(kind))
             tables[f"{name}.{kind}"] = make(evaluation)
+    for name in (*_SUMMARIES, *tables):
+        require_own_export(folder / name)
     notes = exports.export(evaluation, folder)
+    earlier = (
+        path.name for path in sorted(folder.glob("replicate_*")) if path.stem in _BY_REPLICATE
+    )
+    notes += [
+        f"{name} is of an earlier export, and was left as it was."
+        for name in earlier
+        if name not in tables
+    ]
     for name, table in tables.items():
         long_files.write_long_table(table, folder / name)
     return Exported([*_SUMMARIES, *tables], notes)

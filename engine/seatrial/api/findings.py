@@ -24,6 +24,7 @@ from seatrial.reporting import (
 )
 from seatrial.reporting.advice import realism_sheet
 from seatrial.reporting.candidate_tables import CandidateTable, Marks
+from seatrial.reporting.own_files import require_own_report
 from seatrial.reporting.sheet import Sheet
 from seatrial.statistics.catalogue import Statistic
 from seatrial.statistics.measures import Measure, available, parts_of
@@ -43,6 +44,7 @@ class Findings:
     evaluation: Evaluation
     stale: bool = False  # they are of an earlier state of the study
     in_depth: bool = True  # with certainty and tick tests
+    edit_notes: Sequence[str] = ()  # of how the study's file has changed since
 
     @classmethod
     def of(cls, results: Results, stale: bool = False) -> Self:
@@ -216,6 +218,7 @@ class Findings:
     def write_report(self, path: Path) -> None:
         from seatrial.reporting.report import report  # Jinja2 would slow every other command
 
+        require_own_report(path)
         write_text(path, report(self.evaluation))
 
 

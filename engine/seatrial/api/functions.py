@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from seatrial.api import starting
-from seatrial.api.folders import STUDY_FILE, Place
+from seatrial.api.folders import STUDY_FILE, Place, find_study
 from seatrial.api.notices import idle_catch, unread_changes, warn
 from seatrial.api.outcomes import Rows
 from seatrial.api.runs import Run
@@ -14,17 +14,26 @@ from seatrial.errors import InputError
 
 
 def new(
-    folder: Place, *, example: str | None = None, sources: Sequence[Place] = (), **facts: Any
+    folder: Place,
+    *,
+    example: str | None = None,
+    sources: Sequence[Place] = (),
+    update: bool = False,
+    **facts: Any,
 ) -> Path:
     """Start a study from an example or other tools' files; `facts` are `seatrial new`'s flags."""
     if (example is None) == (not sources):
         raise InputError("give either an example, or files to start from.")
-    known = starting.read_facts(facts)
+    if update and example is not None:
+        raise InputError("an update needs the newer files as `sources`, and no example.")
+    known, paths = starting.read_facts(facts), [Path(source) for source in sources]
     if example is not None:
-        starting.copy_example(example, Path(folder), known)
+        warn(starting.copy_example(example, Path(folder), known))
+    elif update:
+        starting.update_study(paths, Path(folder), known)
+        return find_study(folder)
     else:
-        starting.import_study([Path(source) for source in sources], Path(folder), known)
-    warn(known.unused)
+        starting.import_study(paths, Path(folder), known)
     return Path(folder) / STUDY_FILE
 
 

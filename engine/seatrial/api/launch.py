@@ -12,6 +12,7 @@ from pathlib import Path
 from seatrial.analysis.screening import screen
 from seatrial.api import recent
 from seatrial.errors import InputError
+from seatrial.runs.disk import require_room
 from seatrial.runs.execution import Execution, StoppedError
 from seatrial.runs.folder import LOG, Status, claim, read_manifest, write_status
 from seatrial.runs.manifest import Manifest, engine_digest, load_manifest
@@ -59,6 +60,7 @@ def run_here(
     scheduler: str | None = None,
     watcher: Callable[[Status], None] | None = None,
 ) -> None:
+    require_room(manifest, folder)
     with claim(folder):
         _begin(manifest, folder)
         _work(Execution(manifest, folder, jobs, scheduler, watcher))
@@ -68,6 +70,7 @@ def run_detached(
     manifest: Manifest, folder: Path, jobs: int | None = None, scheduler: str | None = None
 ) -> subprocess.Popen[bytes]:
     """The worker inherits the lock, so the folder is never free in between."""
+    require_room(manifest, folder)
     with claim(folder) as lock, writing(folder), (folder / LOG).open("wb") as log:
         _begin(manifest, folder)
         # -P: a file such as numpy.py in the user's folder must not stand in for the real one.

@@ -14,7 +14,7 @@ from seatrial.study.study import Study as Definition
 
 
 @dataclass(frozen=True)
-class _Match:
+class Match:
     study: Definition
     results: Results
     stale: bool
@@ -25,7 +25,7 @@ class StoredResults:
 
     def __init__(self) -> None:
         self._stored: tuple[tuple[Path, int], Manifest] | None = None  # with its file's stamp
-        self._match: _Match | None = None
+        self._match: Match | None = None
 
     def findings(self, study: Definition, folder: Path) -> Findings | None:
         """None if nothing has been run there."""
@@ -37,29 +37,29 @@ class StoredResults:
             self._stored, self._match = (stamp, load_manifest(folder)), None
         if self._match is None or self._match.study is not study:
             earlier = self._match.results if self._match else None
-            self._match = _matched(study, folder, self._stored[1], earlier)
+            self._match = matched(study, folder, self._stored[1], earlier)
         self._match.results.refresh()
         return Findings.of(self._match.results, self._match.stale)
 
 
-def _matched(study: Definition, folder: Path, stored: Manifest, earlier: Results | None) -> _Match:
+def matched(study: Definition, folder: Path, stored: Manifest, earlier: Results | None) -> Match:
     """Results that still hold are read as the present study's; others as they were."""
     try:
         wanted = plan_manifest(study)
     except InputError:
-        return _Match(study, Results(folder, stored), stale=True)
+        return Match(study, Results(folder, stored), stale=True)
     if not _still_holds(stored, wanted):
         with suppress(InputError):
             judged = stored.study.changed({"objectives": study.values.get("objectives", [])})
             objective_measures(judged)
             stored = replace(stored, study=judged)
-        return _Match(study, Results(folder, stored), stale=True)
+        return Match(study, Results(folder, stored), stale=True)
     if study.file.objectives == stored.study.file.objectives and study.file.simulation.screen:
         wanted.dropped = stored.dropped
     if earlier and earlier.manifest.asks_the_same(wanted):
         earlier.study, earlier.manifest = study, wanted  # keeps what it has read
-        return _Match(study, earlier, stale=False)
-    return _Match(study, Results(folder, wanted), stale=False)
+        return Match(study, earlier, stale=False)
+    return Match(study, Results(folder, wanted), stale=False)
 
 
 def _still_holds(stored: Manifest, wanted: Manifest) -> bool:

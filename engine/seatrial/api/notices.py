@@ -6,8 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from seatrial.errors import suggestion
 from seatrial.procedures.candidates import matching, study_candidates
 from seatrial.runs.manifest import Manifest
+from seatrial.study import keys
+from seatrial.study.document import NAMED_SECTIONS
 from seatrial.study.study import Study
 
 # The parts of a study that a command does not read.
@@ -22,6 +25,8 @@ _UNREAD = {
         "simulation.replicates",
     ),
 }
+# How many names follow the word for each of these parts of a study.
+_NAMED_LEVELS = dict.fromkeys([*NAMED_SECTIONS, "scenarios"], 1) | {"reference": 2}
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -31,6 +36,31 @@ def warn(messages: Iterable[str]) -> None:
         level, frame = level + 1, frame.f_back
     for message in messages:
         warnings.warn(message, stacklevel=level)
+
+
+def new_names(values: Mapping[str, Any], settings: Mapping[str, Any]) -> list[str]:
+    """Settings within an entry that is not there: a slip in its name makes a new one."""
+    found, paths = (
+        {},
+        {keys.split(key): key for key, value in settings.items() if value is not None},
+    )
+    for path, key in paths.items():
+        holder = values.get(path[0])
+        for at, name in enumerate(path[1:-1][: _NAMED_LEVELS.get(path[0], 0)], 2):
+            if (
+                not holder
+                or not isinstance(holder, dict)
+                or "*" in name
+                or any(path[:own] in paths for own in range(1, at + 1))
+            ):
+                break
+            if name not in holder:
+                found[path[:at]] = (
+                    f"{key}: the study has no '{name}', so a new one is made. "
+                    f"{suggestion(name, holder)}"
+                )
+            holder = holder.get(name)
+    return list(found.values())
 
 
 def idle_run_options(manifest: Manifest, jobs: int | None, scheduler: str | None) -> list[str]:

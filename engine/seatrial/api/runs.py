@@ -1,6 +1,7 @@
 """`Run`: a run folder, as lists of rows and as DataFrames."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,8 +10,9 @@ from seatrial.analysis.explanation import steps_behind
 from seatrial.analysis.realism import compare_scatter
 from seatrial.analysis.results import Results
 from seatrial.api import exporting, notices, requests
+from seatrial.api.currency import read_results
 from seatrial.api.findings import Findings
-from seatrial.api.folders import Place, find_run
+from seatrial.api.folders import Place, find_run, find_study
 from seatrial.api.frames import frame_of, long_frame
 from seatrial.api.outcomes import Rows
 from seatrial.api.requests import Selection
@@ -36,12 +38,19 @@ class Run:
     def __init__(self, folder: Place) -> None:
         self.folder: Path = find_run(folder)
         load_manifest(self.folder)
+        is_study = self.folder != Path(folder).expanduser()
+        self._study_file = find_study(folder) if is_study else None
 
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r})"
 
+    def _results(self) -> Results:
+        results, notes = read_results(self.folder, self._study_file)
+        notices.warn(notes)
+        return results
+
     def _evaluation(self) -> Evaluation:
-        return Evaluation(Results(self.folder))
+        return Evaluation(self._results())
 
     def status(self) -> Status:
         return read_status(self.folder)
@@ -49,17 +58,17 @@ class Run:
     def findings(self) -> Findings:
         """For the commands. It refuses a finished run that has since been damaged."""
         finished = self.status().state == "finished"
-        results = Results(self.folder)
+        results, notes = read_results(self.folder, self._study_file)
         if finished and results.unreadable:
             raise InputError(
                 f"{min(results.unreadable)}: is damaged. "
                 "Run the study again, and only this part is computed anew."
             )
-        return Findings.of(results)
+        return replace(Findings.of(results), edit_notes=notes)
 
     def warnings(self) -> list[str]:
         """What to know before trusting it: of its engine, its settings and its scenarios."""
-        results = Results(self.folder)
+        results = read_results(self.folder, self._study_file)[0]
         return results.warnings() + results.scenario_warnings()
 
     def ranking(self) -> Rows:
@@ -74,7 +83,7 @@ class Run:
         return frame_of(sheet, {"rank": "Int64"} | dict.fromkeys(objectives, "float64"))
 
     def _performance(self) -> Sheet:
-        return Sheet(exports.PERFORMANCE, list(exports.performance_rows(Results(self.folder))))
+        return Sheet(exports.PERFORMANCE, list(exports.performance_rows(self._results())))
 
     def performance(self) -> Rows:
         return self._performance().records()
@@ -114,7 +123,7 @@ class Run:
 
     def steps_frame(self, procedure: str, scenario: str, replicate: int, year: int) -> "DataFrame":
         """The steps behind one simulated TAC, found by replaying it. Its cautions are warnings."""
-        results = Results(self.folder)
+        results = self._results()
         require_known(str(procedure), results.names, "candidate")
         study = results.replayable()
         candidate = requests.one_candidate(study, procedure)

@@ -57,7 +57,10 @@ class Study:
         if not isinstance(source, str | PathLike):
             raise InputError(f"give a study's file, folder or name, not {source!r}.")
         path, definition = requests.load(source, settings)
-        return cls(path, loading.read_study_text(path), definition)
+        text = loading.read_study_text(path)
+        if settings:
+            notices.warn(notices.new_names(loading.parse_study(text, str(path)), settings))
+        return cls(path, text, definition)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -70,6 +73,7 @@ class Study:
         with located(old.label):
             values = changing.changed_values(old.values, settings)
         new = assemble(SCHEMA, values, old.label, old.folder, old.data.tables, old.code)
+        notices.warn(notices.new_names(old.values, settings))
         return type(self)(self.path, self._text, new)
 
     def save(self, to: Place, *, overwrite: bool = False) -> Self:
@@ -159,6 +163,8 @@ class Study:
         patterns = [] if only is None else requests.as_list(only, "only")
         source = str(self.path.resolve())
         manifest = plan_manifest(self.definition, patterns, reference_only, source)
+        if (written := loading.parse_study(self._text, source)) != self.definition.values:
+            manifest.written = written
         folder = Path(out).expanduser() if out else loading.default_run_folder(self.path)
         return Plan(manifest, folder, jobs, scheduler)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from seatrial.conditioning import starts
 from seatrial.conditioning.by_year import ConditionsByYear
 from seatrial.conditioning.fit import Solution, fit_past
 from seatrial.conditioning.history import Past, past_fishery
+from seatrial.conditioning.kept import Kept
 from seatrial.conditioning.past_data import past_data
 from seatrial.conditioning.recent import recent_fishery, reported_catches
 from seatrial.conditioning.unfished import unfished_ssb
@@ -30,7 +31,7 @@ from seatrial.study.schema.conditioning import Depletion, Equilibrium, Fit, Simu
 from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study, digest
 
-_MOST_KEPT = 24
+FEWEST_KEPT, _MOST_BYTES_KEPT = 24, 200_000_000
 
 
 @dataclass(frozen=True)
@@ -109,17 +110,23 @@ def _shared_from(study: Study, scenario: Scenario) -> Scenario | None:
     return None if past_changes(source) == past_changes(scenario) else source
 
 
-@lru_cache(maxsize=_MOST_KEPT)
 def past_key(study: Study, scenario: Scenario) -> str:
     """A digest of all that the scenario's past depends on."""
+    return study.once(_past_key, scenario)
+
+
+def _past_key(study: Study, scenario: Scenario) -> str:
     concerned = filter(None, (scenario, _shared_from(study, scenario)))
     changes = [[change.identity() for change in past_changes(one)] for one in concerned]
     tables, run = study.tables_named([study.model_values, changes]), study.file.simulation
     return digest(study.model_values, changes, tables, run.seed, run.noise, study.data.central)
 
 
-@lru_cache(maxsize=_MOST_KEPT)
 def varies_by_replicate(study: Study, scenario: Scenario) -> bool:
+    return study.once(_varies_by_replicate, scenario)
+
+
+def _varies_by_replicate(study: Study, scenario: Scenario) -> bool:
     if study.data.central:
         return False
     for one in filter(None, (scenario, _shared_from(study, scenario))):
@@ -154,7 +161,7 @@ def two_or_more(replicates: range) -> range:
 def condition_past(
     study: Study, scenario: Scenario, replicates: range = range(1)
 ) -> ConditionedPast:
-    """The last few are remembered, so asking again is free."""
+    """Recent ones are remembered, so asking again is free."""
     with located(study.label), located(f"scenario {scenario.name}"):
         drawn = two_or_more(replicates) if varies_by_replicate(study, scenario) else range(1)
         return _conditioned(_Request(past_key(study, scenario), drawn, study, scenario))
@@ -169,8 +176,7 @@ def _past_noise(model: ModelSettings, streams: Streams) -> Streams:
     return Streams(method.past_seed, streams.replicates * 0, streams.noisy)
 
 
-@lru_cache(maxsize=_MOST_KEPT)
-def _conditioned(request: _Request) -> ConditionedPast:
+def _condition(request: _Request) -> ConditionedPast:
     study, scenario, replicates = request.study, request.scenario, request.replicates
     changes, lanes = past_changes(scenario), len(replicates)
     sampled = is_sampled(study, changes)
@@ -220,3 +226,12 @@ def _conditioned(request: _Request) -> ConditionedPast:
         estimates=estimates,
     )
     return ConditionedPast(past, found, history, solutions)
+
+
+def _bytes(conditioned: ConditionedPast) -> int:
+    """Roughly: a year holds a dozen arrays of the size of its numbers, and some small ones."""
+    past = conditioned.past
+    return 100_000 + (len(past.years) + 1) * (5000 + 12 * past.latest.numbers.nbytes)
+
+
+_conditioned = Kept(_condition, _bytes, FEWEST_KEPT, _MOST_BYTES_KEPT)

@@ -119,7 +119,9 @@ def _start(
             sigma = conditioned.history.carried_on.recruitment[number].sigma
             layout.unfold(variation)[number] = streams.lognormal(sigma, deviates)
     if isinstance(method, Numbers):
-        sigma = np.sqrt(np.log1p(conditioned.conditions.drawn.part("conditioning")["start_cv"] ** 2))
+        sigma = np.sqrt(
+            np.log1p(conditioned.conditions.drawn.part("conditioning")["start_cv"] ** 2)
+        )
         if sigma.any():
             variation = variation * streams.lognormal(sigma, streams.normal("start", [0])[0])
     population.begin(variation, before_tests, first)

@@ -115,7 +115,9 @@ class Conditions:
     @cached_property
     def ssb_per_weight(self) -> Floats:
         """[lane]: roughly the SSB of a unit weight of spawners, to scale a search by the catch."""
-        output, weight = ((one * self.maturity).sum(axis=0) for one in (self.fecundity, self.weight))
+        output, weight = (
+            (one * self.maturity).sum(axis=0) for one in (self.fecundity, self.weight)
+        )
         return ratio(output, weight, 1.0)
 
     @cached_property

@@ -58,6 +58,21 @@ def _one_process_at_a_time(build: Callable[[Any], Any], name: str) -> Callable[[
     return locked
 
 
+def _forgiving(stored: Any) -> Callable[..., Any]:
+    """A cache only saves time: what cannot be loaded from it is compiled again."""
+    load = stored.load_overload
+
+    def loaded(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # a damaged pickle may raise anything
+            with suppress(OSError):
+                stored.flush()
+            return None
+
+    return loaded
+
+
 def _borrowed(function: Callable[..., Any]) -> str:
     """A digest of the other files whose helpers it may use; empty if there are none."""
     helpers = (one.py_func for one in function.__globals__.values() if hasattr(one, "py_func"))
@@ -76,6 +91,7 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
     if cache_folder() and hasattr(compiled, "compile"):
         compiled.compile = _one_process_at_a_time(compiled.compile, function.__qualname__)
+        compiled._cache.load_overload = _forgiving(compiled._cache)
     return cast(Function, compiled)
 
 

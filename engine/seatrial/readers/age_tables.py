@@ -6,12 +6,13 @@ import numpy as np
 
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Floats
-from seatrial.procedures.estimators.xsa import Xsa
-from seatrial.procedures.observations import Series
-from seatrial.readers import assessment as tools
-from seatrial.readers.assessment import Assessment, Survey, aligned
+from seatrial.readers import alignment, inference, units
+from seatrial.readers.alignment import completed, filled_years, on_axes, panel_of
+from seatrial.readers.assessment import Assessment, BevertonHolt, Indices, Survey, listed
 from seatrial.readers.draft import Facts, Stated
 from seatrial.readers.mean_f import ReportedF, set_f_ages
+from seatrial.readers.own_analysis import analyse
+from seatrial.readers.uncertainty import Uncertainty
 from seatrial.study.tables.panel import Panel
 
 _WORDS = {
@@ -19,7 +20,6 @@ _WORDS = {
     "maturity": "maturity",
     "numbers": "stock numbers",
     "f": "F at age",
-    "catch": "catch at age",
 }
 
 
@@ -28,29 +28,14 @@ class AgeTables:
     name: str
     panels: dict[str, Panel] = field(default_factory=dict)  # numbers, f, catch, or a key of [stock]
     surveys: list[Survey] = field(default_factory=list)
+    indices: Indices = field(default_factory=dict)
     stated: Stated = field(default_factory=Stated)
     notes: list[str] = field(default_factory=list)
     reported_f: list[ReportedF] = field(default_factory=list)
-    plus_group: bool = True
-
-
-def by_year(panel: Panel) -> dict[int, float]:
-    return {
-        year: float(value)
-        for year, value in zip(panel.years, panel.values[:, 0, 0], strict=False)
-        if not np.isnan(value)
-    }
-
-
-def _filled_years(panel: Panel) -> list[int]:
-    years = [
-        year
-        for year, row in zip(panel.years, panel.values, strict=False)
-        if not np.isnan(row).all()
-    ]
-    if not years or not panel.ages:
-        raise InputError(f"{panel.name}: has no values by year and age. Give a row for each year.")
-    return years
+    plus_group: bool | None = None  # None if the source does not say
+    last_year: int | None = None  # of the history, where the tables run on
+    uncertainty: Uncertainty | None = None
+    curve: BevertonHolt | None = None
 
 
 def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
@@ -61,27 +46,34 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
             "Give each one, or all of them."
         )
     catch, assessed = panels.get("catch"), "numbers" in panels and "f" in panels
-    fault = tools.unusable(panels["numbers"], panels["f"], catch) if assessed else ""
+    fault = inference.unusable(panels["numbers"], panels["f"], catch) if assessed else ""
     if fault:
         fault = f"{panels['numbers'].name} and {panels['f'].name} are NOT A USABLE result: {fault}."
         notes.insert(0, f"{fault} They were left out.")
     lacking = [key for key in ("weight", "maturity") if key not in panels]
-    if (fault or not assessed) and not (catch and tables.surveys):
+    if "catch_weight" in panels and "weight" in lacking:
+        lacking.remove("weight")
+    if (fault or not assessed) and not (catch and (tables.surveys or tables.indices)):
         lacking += [key for key in ("numbers", "f") if key not in panels or fault]
     if lacking:
         raise InputError(
             f"{tables.name}: is not enough to describe a stock: "
-            f"it lacks {', '.join(_WORDS[key] for key in lacking)}. {fault}"
+            f"it lacks {', '.join(_WORDS[key] for key in lacking)}. {fault and fault + ' '}"
             "Give an assessment's numbers and F, or catch at age with a survey, and the stock's "
-            "biology."
+            "biology. Each further file can have a --from of its own."
         )
-    if assessed and not fault:
-        found = _given(tables, facts)
-        found.plus_group = tables.plus_group
-    else:
-        found = _by_xsa(tables, facts)
+    found = _given(tables, facts) if assessed and not fault else _from_catches(tables, facts)
+    found.surveys, found.indices = tables.surveys, tables.indices
+    units.match_weights_to_totals(found, units.match_catch_to_numbers(found))
+    _fill_catch_at_age(found)
+    if not any(key in panels for key in inference.TIMING):
+        inference.set_spawning_time(found)
+    notes += [
+        f"No table gives {key.replace('_', ' ')}: taken as none."
+        for key, other in (inference.TIMING, inference.TIMING[::-1])
+        if key not in panels and other in panels
+    ]
     set_f_ages(found, tables.reported_f)
-    tools.put_weights_in_kilograms(found)
     notes.append(
         f"Age {found.ages[-1]} is {'taken as a' if found.plus_group else 'no'} plus group. "
         "All fleets are one, and any discards in the catch count against the TAC."
@@ -89,16 +81,14 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
     return found
 
 
-def _mortality(
-    tables: AgeTables, facts: Facts, implied: Floats | None = None, ages: range = range(0)
-) -> None:
+def _mortality(tables: AgeTables, facts: Facts, implied: Floats | None, ages: range) -> None:
     if "natural_mortality" in tables.panels:
-        facts.set_aside("natural_mortality", "a table gives natural mortality")
+        facts.refuse("natural_mortality", "the files give natural mortality")
         return
     if facts.natural_mortality is not None:
-        values, ages = np.full((1, 1, 1), facts.natural_mortality), range(0)
-    elif implied is not None and np.isfinite(implied).all() and implied.min() > 0.005:
-        values = np.round(np.append(implied, implied[-1]), 3)[None, :, None]
+        values, ages = np.full((1, 1), facts.natural_mortality), range(0)
+    elif implied is not None:
+        values = np.round(implied, 3)[None]
         tables.notes.append(
             "No table gives natural mortality; "
             f"the cohorts imply {values.min():g} to {values.max():g}, which is used."
@@ -107,94 +97,102 @@ def _mortality(
         raise InputError(
             f"{tables.name}: natural mortality is not given. Add its table, or --natural-mortality."
         )
-    tables.panels["natural_mortality"] = Panel(
-        "natural mortality", [], list(ages), values, np.zeros(values.shape, dtype=np.int64)
-    )
+    tables.panels["natural_mortality"] = panel_of("natural mortality", [], ages, values)
 
 
 def _catch_and_biology(
-    tables: AgeTables, years: range, ages: range, fished: Floats | None
+    tables: AgeTables, years: range, ages: range, f: Floats | None
 ) -> tuple[Floats | None, dict[str, Floats]]:
     """On `ages`; older ages of the catch, and of biology that has them, join the plus group."""
-    panels, catch = tables.panels, None
-    if "catch" in panels:
-        whole = range(ages.start, max(panels["catch"].ages[-1] + 1, ages.stop))
-        catch = aligned(panels["catch"], years, whole, 0.0)
-        if whole != ages:
-            tables.notes.append(
-                f"Ages {ages[-1]} to {whole[-1]} were joined, weighted by the catch."
-            )
-            short = {
-                key: panel
-                for key, panel in panels.items()
-                if panel.ages and panel.ages[-1] == ages[-1]
-            }
-            padded = {key: _padded(panel, whole) for key, panel in short.items()}
-            return tools.with_plus_group(
-                catch,
-                tools.read_biology(panels | padded, years, whole, catch, tables.notes),
-                len(ages),
-            )
-    fished = fished if catch is None else catch
-    assert fished is not None
-    return catch, tools.read_biology(panels, years, ages, fished, tables.notes)
+    panels, notes = tables.panels, tables.notes
+    if "catch" not in panels:
+        assert f is not None
+        return None, alignment.read_biology(panels, years, ages, f > 0, notes)
+    panel = panels["catch"]
+    alignment.require_no_missing_rows(panel, years)
+    whole = range(ages.start, max(panel.ages[-1] + 1, ages.stop))
+    catch = on_axes(panel, years, whole)
+    is_young = np.logical_and.accumulate(np.isnan(catch).all(axis=(0, 2)))
+    if is_young.any():
+        notes.append(f"{panel.name} starts at age {whole[is_young.sum()]}: none younger is caught.")
+        catch[:, is_young] = 0
+    if younger := [age for age in panel.ages if age < ages.start]:
+        notes.append(f"The catch of age {listed(younger)}, below the stock's first, is left out.")
+    biology = alignment.read_biology(panels, years, whole, catch > 0, notes)
+    if whole == ages:
+        return catch, biology
+    notes.append(f"Ages {ages[-1]} to {whole[-1]} were joined, weighted by the catch.")
+    return alignment.with_plus_group(catch, biology, len(ages))
 
 
-def _padded(panel: Panel, ages: range) -> Panel:
-    """A table that already ends in the plus group: its last age stands for all older ones."""
-    more = list(range(panel.ages[-1] + 1, ages.stop))
-    values, rows = (
-        np.pad(one, ((0, 0), (0, len(more)), (0, 0)), "edge") for one in (panel.values, panel.rows)
-    )
-    return Panel(panel.name, panel.years, panel.ages + more, values.astype(float), rows.astype(int))
+def _first_age(tables: AgeTables) -> int:
+    """Unfished ages at which the biology is not given, such as 0-group, stay out."""
+    numbers, f = tables.panels["numbers"], tables.panels["f"]
+    keys = ("natural_mortality", "weight" if "weight" in tables.panels else "catch_weight")
+    described = [tables.panels[key] for key in keys if key in tables.panels]
+
+    def first(panel: Panel) -> int:
+        has_values = (panel.values > 0).any(axis=(0, 2))
+        return panel.ages[int(has_values.argmax())] if panel.ages else 0
+
+    complete = max([first(numbers), *map(first, described)])
+    with_mortality = first(tables.panels.get("natural_mortality", numbers))
+    return max(first(numbers), with_mortality, min(complete, first(f)))
 
 
 def _given(tables: AgeTables, facts: Facts) -> Assessment:
-    numbers, f = tables.panels["numbers"], tables.panels["f"]
-    facts.set_aside("max_age", "the assessment's numbers give the ages")
-    spans = [_filled_years(panel) for panel in (numbers, f, tables.panels.get("catch")) if panel]
+    numbers, f, notes = tables.panels["numbers"], tables.panels["f"], tables.notes
+    facts.refuse("max_age", "the assessment's numbers give the ages")
+    spans = [filled_years(panel) for panel in (numbers, f, tables.panels.get("catch")) if panel]
+    ends = [span[-1] for span in spans] + [tables.last_year] * (tables.last_year is not None)
     if "catch" not in tables.panels and tables.stated.catch:
-        spans.append([spans[0][0], max(tables.stated.catch)])
-    years = range(max(span[0] for span in spans), min(span[-1] for span in spans) + 1)
-    ages = range(numbers.ages[0], numbers.ages[-1] + 1)
+        ends.append(max(tables.stated.catch))
+    years = range(max(span[0] for span in spans[:2]), min(end or 0 for end in ends) + 1)
+    ages = range(_first_age(tables), numbers.ages[-1] + 1)
     if len(years) < 3 or len(ages) < 3:
         raise InputError(
             f"{tables.name}: its tables share fewer than three years or ages. Check them."
         )
     if spans[1][-1] > years[-1]:
-        tables.notes.append(
-            f"The catch ends in {years[-1]}, so {years.stop}-{spans[1][-1]} are a forecast, and "
-            "were kept out of the history."
+        notes.append(
+            f"The catch ends in {years[-1]}, so "
+            f"{listed(list(range(years.stop, spans[1][-1] + 1)))} "
+            "are a forecast, and were kept out of the history."
         )
-    given, rates = tools.given_numbers(numbers, years, ages), aligned(f, years, ages, 0.0)
-    with np.errstate(all="ignore"):
-        implied = np.median(
-            np.log(given[:-1, :-2] / given[1:, 1:-1])[: len(years), :, 0]
-            - rates[: len(given) - 1, :-2, 0],
-            axis=0,
-        )
-    _mortality(tables, facts, np.append(implied, implied[-1]), ages)
+    if ages.start > numbers.ages[0]:
+        younger = listed(list(range(numbers.ages[0], ages.start)))
+        notes.append(f"Age {younger} is left out, for lack of its numbers or its biology.")
+    numbers.at_ages(ages).during(years)
+    given = on_axes(numbers, range(years.start, years.stop + 1), ages)
+    given = given[:-1] if np.isnan(given[-1, 1:]).any() or not given[-1, 1:].any() else given
+    rates = completed(f, years, ages, notes, 0.0)
+    _mortality(tables, facts, inference.implied_mortality(given, rates), ages)
     catch, biology = _catch_and_biology(tables, years, ages, rates)
-    return Assessment(
-        tables.name,
-        years,
-        ages,
-        given,
-        rates,
-        biology,
-        tables.stated,
-        tables.notes,
-        catch,
-        tables.surveys,
-    )
+    found = Assessment(tables.name, years, ages, given, rates, biology, tables.stated, notes, catch)
+    found.uncertainty, found.curve = tables.uncertainty, tables.curve
+    if found.uncertainty:
+        kept = [numbers.ages.index(age) for age in ages]
+        covariances = found.uncertainty.covariances
+        covariances |= {year: one[np.ix_(kept, kept)] for year, one in covariances.items()}
+    is_stated = tables.plus_group is not None
+    found.plus_group = bool(tables.plus_group) if is_stated else inference.has_plus_group(found)
+    return found
 
 
-def _by_xsa(tables: AgeTables, facts: Facts) -> Assessment:
+def _fill_catch_at_age(found: Assessment) -> None:
+    if found.catch_at_age is not None and (gaps := np.isnan(found.catch_at_age)).any():
+        years = listed(np.array(found.years)[gaps.any(axis=(1, 2))].tolist())
+        found.notes.append(f"Catch at age has gaps in {years}: what N and F give stands in.")
+        found.catch_at_age = np.where(gaps, found.fitted_catch, found.catch_at_age)
+
+
+def _from_catches(tables: AgeTables, facts: Facts) -> Assessment:
     panel = tables.panels["catch"]
-    filled = _filled_years(panel)
-    last = facts.max_age or max(survey.panel.ages[-1] for survey in tables.surveys) + 1
+    filled = filled_years(panel)
+    surveyed = max((survey.panel.ages[-1] + 1 for survey in tables.surveys), default=panel.ages[-1])
+    last = facts.max_age or max(surveyed, min(panel.ages[0] + 5, panel.ages[-1]))
     if last > panel.ages[-1]:
-        facts.set_aside("max_age", f"the catch at age ends at {panel.ages[-1]}")
+        facts.refuse("max_age", f"the catch at age ends at {panel.ages[-1]}")
     years = range(filled[0], filled[-1] + 1)
     ages = range(panel.ages[0], min(last, panel.ages[-1]) + 1)
     if len(years) < 3 or len(ages) < 4:
@@ -202,56 +200,12 @@ def _by_xsa(tables: AgeTables, facts: Facts) -> Assessment:
             f"{tables.name}: has no numbers and F, and too few years or ages to assess. "
             "Add an assessment's results."
         )
-    _mortality(tables, facts)
+    _mortality(tables, facts, None, ages)
     catch, biology = _catch_and_biology(tables, years, ages, None)
     assert catch is not None
-    surveys = [
-        one
-        for one in tables.surveys
-        if one.panel.ages[0] <= ages[-2] and one.panel.ages[-1] >= ages[0]
-    ]
-    series = []
-    for survey in surveys:
-        own = range(
-            max(survey.panel.ages[0], ages.start), min(survey.panel.ages[-1] + 1, ages.stop)
-        )
-        series.append(
-            Series(np.array(survey.panel.years), survey.panel.at_ages(own).values[..., :1], own)
-        )
-    timing = np.array([[one.start, one.end - one.start] for one in surveys]).reshape(-1, 2)
-    method = Xsa(
-        shrinkage_se=1.5,
-        shrinkage_ages=min(4, len(ages) - 3),
-        plateau_age=ages[-3],
-        taper_years=0,
-        iterations=200,
-    )
-    with np.errstate(all="ignore"):
-        analysis = method.analyse(
-            Series(np.array(years), catch[..., :1], ages),
-            series,
-            timing,
-            biology["natural_mortality"][..., 0].copy(),
-        )
-    if not analysis.converged[0] or analysis.f.max() > 10:
-        raise InputError(
-            f"{tables.name}: has no usable numbers and F, and an XSA of its data fails. "
-            "Add an assessment's results, or try a lower --max-age."
-        )
-    tables.notes.append(
-        "The history is OUR OWN XSA, not an agreed assessment: shrinkage s.e. "
-        f"1.5 over 5 years and {method.shrinkage_ages} ages, "
-        f"catchability constant from age {ages[-3]}, no taper. Add n.dat and f.dat to use yours."
-    )
-    return Assessment(
-        tables.name,
-        years,
-        ages,
-        analysis.numbers[:-1],
-        analysis.f,
-        biology,
-        tables.stated,
-        tables.notes,
-        catch,
-        tables.surveys,
-    )
+    blank = np.zeros((len(years), len(ages), 1))
+    found = Assessment(tables.name, years, ages, blank, blank, biology, tables.stated, tables.notes)
+    found.catch_at_age, found.surveys, found.indices = catch, tables.surveys, tables.indices
+    found.stated.is_of_this_run, found.default_cv = False, 0.3
+    analyse(found)
+    return found

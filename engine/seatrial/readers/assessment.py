@@ -1,16 +1,18 @@
-"""An age-structured assessment in neutral form, and the checks and repairs that its tables need."""
+"""An age-structured assessment in neutral form: what every reader of one returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from seatrial.errors import InputError
-from seatrial.model.curves import refuse_unit_slips
 from seatrial.numerics.arrays import Floats, ratio
+from seatrial.numerics.roots import find_root
 from seatrial.readers.draft import Stated
+from seatrial.readers.uncertainty import Uncertainty
 from seatrial.study.tables.panel import Panel
+
+MOST_F = 10.0
+Indices = dict[str, tuple[dict[int, float], dict[str, Any]]]  # values by year, and settings
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,28 @@ class Survey:
     end: float
 
 
+@dataclass(frozen=True)
+class BevertonHolt:
+    """Mean recruits = slope S / (1 + slope S / most), in the source's own units.
+
+    Unlike steepness, it rests on no year's biology. Arrays are [1], or [draw].
+    """
+
+    slope: Floats
+    most: Floats
+
+    @classmethod
+    def of(cls, steepness: Floats, r0: Floats, ssb0: Floats) -> "BevertonHolt":
+        slope = 4 * steepness / np.maximum(1 - steepness, 1e-6) * r0 / ssb0
+        return cls(slope, 4 * steepness * r0 / (5 * steepness - 1))
+
+    def times(self, multiple: float) -> "BevertonHolt":
+        return BevertonHolt(self.slope * multiple, self.most * multiple)
+
+
 @dataclass
 class Assessment:
-    """Arrays are [year, age, replicate]; `numbers` may hold one more year."""
+    """Arrays are [year, age, replicate]. `numbers` may hold one more year, its recruits NaN."""
 
     name: str
     years: range
@@ -35,180 +56,70 @@ class Assessment:
     notes: list[str]
     catch_at_age: Floats | None = None
     surveys: list[Survey] = field(default_factory=list)
-    indices: dict[str, tuple[dict[int, float], dict[str, Any]]] = field(
-        default_factory=dict
-    )  # values, settings
+    indices: Indices = field(default_factory=dict)
+    # The settings of a curve that the source gives, each a number or [replicate]; or else `curve`.
     recruitment: dict[str, Any] | None = None
+    curve: BevertonHolt | None = None
+    uncertainty: Uncertainty | None = None
     f_ages: tuple[int, int] | None = None  # of its mean F; without them, F is apical
     f_notes: list[str] = field(default_factory=list)  # how they were found
     plus_group: bool = True
+    default_cv: float = 0.2  # of the starting numbers, where there is no `uncertainty`
+
+    @property
+    def present(self) -> Floats:
+        """The numbers of the past years alone."""
+        return self.numbers[: len(self.years)]
+
+    @property
+    def replicates(self) -> int:
+        return max(int(one.shape[2]) for one in (self.numbers, self.f, *self.biology.values()))
+
+    @property
+    def fitted_catch(self) -> Floats:
+        """In numbers."""
+        return self.present * caught_share(self.f, self.biology["natural_mortality"])
+
+    def spawning(self) -> Floats:
+        """Each age's part in SSB, before any fishing."""
+        biology = self.biology
+        before = biology.get("mortality_before_spawning", 0.0) * biology["natural_mortality"]
+        output = biology.get("fecundity", biology["weight"]) * biology["maturity"]
+        spawns = np.array(self.ages)[:, None] > 0
+        return np.asarray(np.where(spawns, self.present * output * np.exp(-before), 0.0))
+
+    def ssb(self) -> Floats:
+        """[year, replicate]"""
+        escaping = np.exp(-self.biology.get("fishing_before_spawning", 0.0) * self.f)
+        return np.asarray((self.spawning() * escaping).sum(axis=1))
 
 
-def aligned(panel: Panel, years: range, ages: range, young: Floats | float | None = None) -> Floats:
-    """The panel's values on these axes. Ages below its first, if allowed, take `young`."""
-    if not panel.ages:
-        panel = replace(
-            panel,
-            ages=list(ages),
-            values=panel.values.repeat(len(ages), 1),
-            rows=panel.rows.repeat(len(ages), 1),
+def caught_share(f: Floats, mortality: Floats) -> Floats:
+    """Baranov's equation."""
+    return ratio(f, f + mortality) * -np.expm1(-f - mortality)
+
+
+def f_for(caught: Floats, numbers: Floats, mortality: Floats) -> Floats:
+    share = ratio(caught, numbers) + 0 * mortality
+    return find_root(lambda f: caught_share(f, mortality) - share, 0 * share, 0 * share + MOST_F)
+
+
+def spawning_settings(output: Floats, weight: Floats, notes: list[str]) -> dict[str, Floats]:
+    """Weight and maturity that give this `output` per fish; or a fecundity, if it is no weight."""
+    share = ratio(output, weight)
+    if 0.1 <= share.max() <= 1.001:
+        return {"weight": weight, "maturity": np.asarray(share.clip(max=1).round(8))}
+    if not 0.1 <= share.max() <= 2:
+        notes.append(
+            "SSB is the source's spawning output (eggs, say), whatever unit is shown beside it. "
+            "Catches and weights are in their own."
         )
-    first = ages.start
-    while (
-        young is not None
-        and first < ages[-1]
-        and (first not in panel.ages or np.isnan(panel.values[:, panel.ages.index(first)]).all())
-    ):
-        first += 1
-    panel = panel.at_ages(range(first, ages.stop))
-    panel = panel.during(years) if panel.years else panel
-    panel.refuse(np.isnan(panel.values), "the value is missing. Give it.")
-    filling = np.atleast_1d(0.0 if young is None else young)
-    values = np.zeros((len(years), len(ages), max(panel.values.shape[2], filling.shape[-1])))
-    values[:] = filling
-    values[:, first - ages.start :] = panel.values
-    return values
+    return {"weight": weight, "maturity": np.where(output > 0, 1.0, 0.0), "fecundity": output}
 
 
-def read_biology(
-    panels: Mapping[str, Panel], years: range, ages: range, fished: Floats, notes: list[str]
-) -> dict[str, Floats]:
-    """`fished` [year, age, replicate] is above zero where fish were caught."""
-    found = {"natural_mortality": aligned(panels["natural_mortality"], years, ages)}
-    for key in ("maturity", "fishing_before_spawning", "mortality_before_spawning"):
-        if key in panels:
-            panels[key].refuse(
-                panels[key].values > 1.001,
-                "{value} is above 1. If it is a percentage, give a fraction.",
-            )
-            found[key] = np.minimum(aligned(panels[key], years, ages, 0.0), 1)
-        else:
-            found[key] = np.zeros((len(years), len(ages), 1))
-            notes.append(f"No table gives {key.replace('_', ' ')}: taken as none.")
-    for key in ("weight", "catch_weight"):
-        panel = panels.get(key) or panels["weight"]
-        refuse_unit_slips(panel)
-        found[key] = aligned(panel, years, ages, found.get("weight", 0.0))
-    weightless = (found["catch_weight"] == 0) & (fished > 1e-3 * fished.max(axis=1, keepdims=True))
-    if weightless.any():
-        rows = aligned(replace(panel, values=panel.rows.astype(float)), years, ages, 0.0).astype(
-            np.int64
-        )
-        named = Panel(
-            panel.name,
-            list(years),
-            list(ages),
-            np.zeros(weightless.shape),
-            np.broadcast_to(rows, weightless.shape),
-        )
-        named.refuse(
-            weightless, "the weight is zero, but fish of this age were caught. Give their weight."
-        )
-    # An age that was not caught in a year must not count as weightless in the future.
-    weights = found["catch_weight"]
-    found["catch_weight"] = np.where(
-        weights > 0, weights, ratio(weights.sum(axis=0), (weights > 0).sum(axis=0))
-    )
-    if "catch_weight" not in panels:
-        notes.append("No table gives catch weights: stock weights stand in.")
-    return found
-
-
-def unusable(numbers: Panel, f: Panel, catch: Panel | None) -> str:
-    """Why these are no finished assessment; empty if they are."""
-    if not numbers.years or not f.years or not numbers.ages or numbers.ages != f.ages:
-        return "they do not cover the same ages, year by year"
-    faults = []
-    if catch and catch.years and catch.ages:
-        years = [year for year in f.years if year in catch.years]
-        ages = [age for age in f.ages if age in catch.ages]
-        own, caught = (
-            one.values[
-                np.ix_(
-                    [one.years.index(year) for year in years], [one.ages.index(age) for age in ages]
-                )
-            ]
-            for one in (f, catch)
-        )
-        unfished = (np.nan_to_num(own[..., 0]) == 0) & (caught[..., 0] > 0)
-        faults += [
-            f"F is zero in all of {year}"
-            for year, row in zip(years, unfished, strict=True)
-            if row.mean() > 0.7
-        ]
-        faults += [
-            f"F is zero at age {age}"
-            for age, column in zip(ages, unfished.T, strict=True)
-            if column.mean() > 0.7
-        ]
-    return f"{' and '.join(faults[:3])}, though fish were caught" if faults else ""
-
-
-def with_plus_group(
-    catch: Floats, biology: Mapping[str, Floats], count: int
-) -> tuple[Floats, dict[str, Floats]]:
-    """The first `count` ages. The last holds all older fish, weighted by their catch."""
-    is_youngest = np.arange(catch.shape[1] - count + 1) == 0
-    older = catch[:, count - 1 :] + np.where(is_youngest, 1e-9, 0.0)[:, None]
-
-    def collapsed(values: Floats) -> Floats:
-        mean = (values[:, count - 1 :] * older).sum(axis=1, keepdims=True) / older.sum(
-            axis=1, keepdims=True
-        )
-        return np.concatenate([values[:, : count - 1], np.round(mean, 10)], axis=1)
-
-    total = np.concatenate(
-        [catch[:, : count - 1], catch[:, count - 1 :].sum(axis=1, keepdims=True)], axis=1
-    )
-    return total, {key: collapsed(values) for key, values in biology.items()}
-
-
-def given_numbers(numbers: Panel, years: range, ages: range) -> Floats:
-    """With the year after, if the table has it whole."""
-    given = aligned(numbers, years, ages)
-    after = (
-        numbers.values[numbers.years.index(years.stop)]
-        if years.stop in numbers.years
-        else np.full(1, np.nan)
-    )
-    return given if np.isnan(after).any() else np.concatenate([given, after[None]])
-
-
-def put_weights_in_kilograms(assessment: Assessment) -> None:
-    """Where the source's own totals prove that weights are 1,000 times too large or small."""
-    biology, stated = assessment.biology, assessment.stated
-    total = assessment.f + biology["natural_mortality"]
-    numbers = assessment.numbers[: len(assessment.years)]
-    sums = {
-        "weight": (numbers * biology["weight"] * biology["maturity"], stated.ssb),
-        "catch_weight": (
-            numbers * assessment.f / total * -np.expm1(-total) * biology["catch_weight"],
-            stated.catch,
-        ),
-    }
-    factors = {}
-    for key, (amounts, own) in sums.items():
-        ratios = [
-            amounts[at, :, 0].sum() / own[year]
-            for at, year in enumerate(assessment.years)
-            if own.get(year, 0) > 0
-        ]
-        if ratios and np.median(ratios) > 0:
-            factors[key] = 1000.0 ** -round(np.log10(np.median(ratios)) / 3)
-            if not 0.4 < np.median(ratios) * factors[key] < 2.5:
-                raise InputError(
-                    f"{assessment.name}: numbers times {key.replace('_', ' ')}s are "
-                    f"{np.median(ratios):.3g} times its own totals. Check the units."
-                )
-    for key in sums:
-        if (factor := factors.get(key, next(iter(factors.values()), 1.0))) != 1:
-            biology[key] = biology[key] * factor
-            assessment.notes.append(
-                f"Units: {key.replace('_', ' ')}s were multiplied by {factor:g} (grams to "
-                "kilograms, or the like) to match the source's own totals."
-            )
-    if not 0.02 < biology["catch_weight"].mean() / max(biology["weight"].mean(), 1e-300) < 50:
-        raise InputError(
-            "catch weights and stock weights differ more than fifty-fold: "
-            "grams for kilograms? Use one unit for both."
-        )
+def listed(labels: list[int]) -> str:
+    """Years or ages as `1990-1993, 1997`."""
+    breaks = [at for at, label in enumerate(labels) if not at or label != labels[at - 1] + 1]
+    runs = [labels[start:stop] for start, stop in zip(breaks, [*breaks[1:], None], strict=False)]
+    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(spans[:6]) + (" and more" if len(spans) > 6 else "")

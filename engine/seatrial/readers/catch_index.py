@@ -1,30 +1,15 @@
-"""Catches and indices: a plain table, JABBA's three, or an openMSE Data file."""
+"""Catches and indices without ages, in neutral form."""
 
-import math
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from seatrial.errors import InputError
-from seatrial.readers.age_tables import by_year
-from seatrial.readers.draft import Facts, key_name
-from seatrial.readers.slots import Slots
-from seatrial.study.tables.numbers import is_number
-from seatrial.study.tables.panel import Panel, read_panel
-from seatrial.study.tables.table import Table
-
-_CATCH = r"(total_?)?(catch(es)?|landings?|yield|removals|captura|prises?|fang)([_.].*)?|c|ct|obsc"
-_NO_INDEX = r"year|effort.*|(.*[_.])?(cv|se|sd)([_.].*)?|x?|.*(note|comment).*"
-_DATA_INDICES = r"(spawning |vulnerable )?abundance index|index \d+"
-_DATA_DESCRIPTIONS = r"name|common name|species|region|ca[al][ _].*|cv .*"
-_DATA_SELECTIVITY = (
-    "Length at first capture",
-    "Length at full selection",
-    "Vulnerability at asymptotic length",
-)
-_INDEX_PARTS = {1: "total", 2: "spawning", 3: "vulnerable"}
+from seatrial.numerics.arrays import Floats
+from seatrial.readers.alignment import by_year
+from seatrial.readers.assessment import listed
+from seatrial.study.tables.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -34,6 +19,16 @@ class IndexKind:
     part: str  # of the stock: total, spawning or vulnerable
     in_numbers: bool = False
     selectivity: tuple[float, ...] = ()  # from age 0
+
+
+@dataclass(frozen=True)
+class ProductionFit:
+    """What a production model found. Arrays are [draw]."""
+
+    source: str
+    msy: float
+    harvest_msy: float
+    depletion: Floats  # of biomass, in the last year
 
 
 @dataclass
@@ -51,181 +46,29 @@ class CatchIndex:
     selectivity: dict[str, Any] | None = None
     last_tac: float | None = None
     kinds: dict[str, IndexKind] = field(default_factory=dict)  # of the indices that state theirs
+    fit: ProductionFit | None = None
 
 
-def catch_columns(table: Table) -> list[str]:
-    return [
-        label
-        for label, name in zip(table.header, table.columns, strict=True)
-        if re.fullmatch(_CATCH, name)
-    ]
-
-
-def _complete(panel: Panel) -> dict[int, float]:
-    years = list(by_year(panel))
-    if len(years) < 3 or not np.nansum(panel.values) > 0:
+def summed_catch(parts: list[Panel], notes: list[str]) -> dict[int, float]:
+    """From the first year that has a catch to the last. Between them, no part may have a gap."""
+    years = sorted({year for part in parts for year in by_year(part)})
+    if len(years) < 3 or not sum(np.nansum(part.values) for part in parts) > 0:
         raise InputError(
-            f"{panel.name}: has fewer than three years of catch. Give the whole history."
+            f"{parts[0].name}: has fewer than three years of catch. Give the whole history."
         )
-    return by_year(panel.during(range(years[0], years[-1] + 1)))
-
-
-def _index(panel: Panel) -> dict[int, float]:
-    panel.refuse(panel.values == 0, "an index of zero has no logarithm. Write NA if it is missing.")
-    return by_year(panel)
-
-
-def from_tables(name: str, catches: Table, others: list[Table]) -> CatchIndex:
-    """Every column of numbers that is no catch, effort or error is an index."""
-    columns = catch_columns(catches)
-    if "year" not in catches.columns or not columns:
-        raise InputError(
-            f"{catches.name}: needs a column 'year' and a column 'catch'. "
-            "Name them so, or give the folder that holds the catches."
-        )
-    totals = [label for label in columns if "total" in label.lower()][:1]
-    parts = [_complete(read_panel(catches, label)) for label in totals or columns]
-    years = range(min(map(min, parts)), max(map(max, parts)) + 1)
-    found = CatchIndex(
-        name, {year: sum(part.get(year, 0.0) for part in parts) for year in years}, {}
-    )
-    if len(columns) > 1:
-        found.notes.append(f"The catch is {' + '.join(totals or columns)}, as one fleet.")
-    for table in (catches, *others):
-        for label, column in zip(table.header, table.columns, strict=True):
-            if (table is catches and label in columns) or column == "year":
-                continue
-            if re.fullmatch(_NO_INDEX, column) or not any(map(is_number, table.cells(label))):
-                if label:
-                    found.notes.append(f"The column {label} of {table.name} was not used.")
-            elif values := _index(read_panel(table, label)):
-                found.indices[key_name(column, list(found.indices))] = values
-    return found
-
-
-def is_data_file(slots: Slots) -> bool:
-    return "Year" in slots and "Catch" in slots
-
-
-def from_data_file(slots: Slots) -> CatchIndex:
-    years = slots.numbers("Year")
-    if (
-        years != [years[0] + step for step in range(len(years))]
-        or not years[0].is_integer()
-        or not 0 <= years[0] < 10_000
-    ):
-        raise InputError(
-            f"{slots.place('Year')}: a year is missing or repeated. Give each year once, in order."
-        )
-
-    def panel(label: str) -> Panel:
-        values = np.array([*slots.series(label), *[np.nan] * len(years)][: len(years)])[
-            :, None, None
-        ]
-        found = Panel(
-            slots.place(label),
-            list(map(int, years)),
-            [],
-            np.where(values == -1, np.nan, values),
-            np.zeros(values.shape, dtype=np.int64),
-        )
-        found.refuse(found.values < 0, "{value} is negative. Correct it.")
-        return found
-
-    indices = {key_name(label): _index(panel(label)) for label in slots.labels(_DATA_INDICES)}
-    found = CatchIndex(slots.text("Name") or slots.name, _complete(panel("Catch")), indices)
-    found.kinds = {
-        key_name(label): _kind(slots, label, found.notes) for label in slots.labels(_DATA_INDICES)
-    }
-    found.recruitment_sigma = slots.optional("sigmaR")
-    found.weight_exponent = slots.optional("Length-weight parameter b")
-    found.last_tac = slots.optional("Previous TAC") or slots.optional("MPrec")
-    growth = [slots.first(f"Von Bertalanffy {name} parameter") for name in ("Linf", "K", "t0")]
-    given: dict[str, Any] = {
-        "natural_mortality": slots.first("M"),
-        "steepness": slots.first("Steepness"),
-        "growth_rate": growth[1],
-        "unit": slots.text("Units") or None,
-    }
-    oldest = slots.first("Maximum age")
-    depletion = slots.first("Current stock depletion")
-    mature = slots.first("Length at 50% maturity")
-    spread = 0.25  # openMSE's default CV
-    if depletion:
-        spread = min(abs(slots.optional("CV current stock depletion") or spread), 0.9)
-    given |= {
-        "max_age": oldest and int(oldest),
-        "depletion": depletion and [(1 - spread) * depletion, min((1 + spread) * depletion, 0.99)],
-    }
-    if growth[0] and growth[1]:
-        found.stock["length"] = {
-            "type": "von-bertalanffy",
-            "l_inf": growth[0],
-            "k": growth[1],
-            "t0": growth[2] or 0.0,
-        }
-        if mature and 0 < mature < growth[0]:
-            given["maturity_age"] = round(
-                (growth[2] or 0.0) - math.log(1 - mature / growth[0]) / growth[1], 2
-            )
-            found.stock["maturity"] = {
-                "type": "logistic",
-                "of": "length",
-                "at50": mature,
-                "at95": slots.first("Length at 95% maturity") or 1.15 * mature,
-            }
-        found.selectivity = _selectivity(slots, found.notes)
-    found.facts = {
-        key: value for key, value in given.items() if value and key in Facts.model_fields
-    }
-    for label in ("Last Historical Year", "LHYear"):
-        if (last := slots.optional(label)) and last != max(found.catch):
-            found.notes.append(
-                f"CHECK: {label} is {last:g}, but the history runs to the last catch, in "
-                f"{max(found.catch)}. Any depletion applies to that year."
-            )
-    unused = ["catch at age and at length", "the CVs but that of depletion"]
-    found.notes.append(f"Not used: {'; '.join(unused + slots.unread(_DATA_DESCRIPTIONS))}.")
-    return found
-
-
-def _selectivity(slots: Slots, notes: list[str]) -> dict[str, Any] | None:
-    """openMSE's length at first capture is that of 5% selection."""
-    at5, peak, final = map(slots.optional, _DATA_SELECTIVITY)
-    if at5 is None or peak is None or at5 >= peak:
-        if at5 or peak:
-            notes.append(
-                "Not used: the lengths of selection, which need a first capture below a full "
-                "selection."
-            )
-        return None
-    final = 1.0 if final is None else final
-    return {"type": "double-normal", "of": "length", "at5": at5, "peak": peak, "final": final}
-
-
-def _kind(slots: Slots, label: str, notes: list[str]) -> IndexKind:
-    first, *_, last = label.split()
-    if first != "index":
-        return IndexKind(first if first in _INDEX_PARTS.values() else "total")
-
-    def code(row: str, known: tuple[int, ...]) -> int:
-        """These rows have a value for each numbered index, and 1 by default."""
-        values = slots.series(row)[int(last) - 1 :] if row in slots else []
-        if not values or math.isnan(values[0]):
-            return 1
-        if values[0] not in known:
-            raise InputError(
-                f"{slots.place(row)}: each value should be one of {known}. Correct it."
-            )
-        return int(values[0])
-
-    part, in_numbers = _INDEX_PARTS[code("AddIndType", (1, 2, 3))], code("AddIunits", (0, 1)) == 0
-    selectivity = tuple(slots.numbers(f"Vuln {label}", 1))
-    if len(set(selectivity)) == 1:
-        selectivity = ()
-    elif part == "vulnerable" or (part == "spawning" and in_numbers):
+    span = range(years[0], years[-1] + 1)
+    if outside := sorted({year for part in parts for year in part.years} - set(span)):
         notes.append(
-            f"Index {last} follows its own vulnerability alone; openMSE also multiplies by "
-            f"{'maturity' if part == 'spawning' else 'that of the fishery'}."
+            f"No catch is given for {listed(outside)}: the history is {span[0]}-{span[-1]}."
         )
-    return IndexKind(part, in_numbers, selectivity)
+    series = [by_year(part.during(span)) for part in parts]
+    return {year: sum(one[year] for one in series) for year in span}
+
+
+def index_values(panel: Panel, notes: list[str]) -> dict[int, float]:
+    values = by_year(panel)
+    if zeros := [year for year, value in values.items() if not value]:
+        notes.append(
+            f"{panel.name} is zero in {listed(zeros)}, which has no logarithm: taken as missing."
+        )
+    return {year: value for year, value in values.items() if value}

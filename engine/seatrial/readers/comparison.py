@@ -52,7 +52,7 @@ class Comparison:
 
     @property
     def is_another_stock(self) -> bool:
-        return self.ssb.differs_by(_MOST_SSB_GAP)
+        return self.stated.is_of_this_run and self.ssb.differs_by(_MOST_SSB_GAP)
 
     @property
     def ssb0_differs(self) -> bool:

@@ -1,20 +1,24 @@
 """A study in the making, with what its source stated and what had to be assumed."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from pydantic import PrivateAttr, model_validator
+from pydantic import model_validator
 
+from seatrial.errors import InputError
 from seatrial.numerics.arrays import Floats
 from seatrial.observation.kinds import SCHEMA
+from seatrial.readers.agreed_points import AgreedPoints
 from seatrial.readers.csv_text import csv_text
+from seatrial.study.distributions import DRAWS
 from seatrial.study.parameters import Parameters, parameter
 from seatrial.study.study import Study, assemble
 from seatrial.study.tables.cells import split_text
-from seatrial.study.tables.table import find_table
+from seatrial.study.tables.table import Table, find_table
 
 
 class Facts(Parameters):
@@ -42,7 +46,11 @@ class Facts(Parameters):
         max_length=2,
     )
     unit: str | None = parameter(None, "Unit of the catches", "Default: t.")
-    _unused: list[str] = PrivateAttr(default_factory=list)
+    catch: list[str] | None = parameter(
+        None, "Columns of the catch", "They are summed. Default: by their names."
+    )
+    index: list[str] | None = parameter(None, "Columns of indices", "Default: by their names.")
+    stock: str | None = parameter(None, "Which stock", "Where the files hold several.")
 
     @model_validator(mode="after")
     def _fractions(self) -> Self:
@@ -52,16 +60,16 @@ class Facts(Parameters):
             )
         return self
 
-    def set_aside(self, names: str, reason: str) -> None:
-        """Notes those of `names` that are given, since the study is drafted without them."""
-        flags = [f"--{name.replace('_', '-')}" for name in names.split() if getattr(self, name)]
-        self._unused += [
-            f"{flag} has no effect: {reason}. Edit the study instead." for flag in flags
-        ]
+    def flags(self, names: str = "") -> list[str]:
+        """Those that are given, of these `names` or of all."""
+        given = [name for name in names.split() or type(self).model_fields if getattr(self, name)]
+        return [f"--{name.replace('_', '-')}" for name in given]
 
-    @property
-    def unused(self) -> list[str]:
-        return list(dict.fromkeys(self._unused))
+    def refuse(self, names: str, reason: str) -> None:
+        if flags := self.flags(names):
+            raise InputError(
+                f"{flags[0]} has no effect: {reason}. Leave it out, and edit the study instead."
+            )
 
 
 @dataclass
@@ -73,6 +81,8 @@ class Stated:
     ssb0: float | None = None
     msy: float | None = None
     msy_caveat: str = ""
+    points: AgreedPoints = field(default_factory=AgreedPoints)
+    is_of_this_run: bool = True  # so that a wide gap can only be a misreading
 
 
 @dataclass
@@ -83,16 +93,29 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     stated: dict[str, Stated] = field(default_factory=dict)  # by scenario
     period: int | None = None  # between decisions
+    best: dict[str, Any] = field(default_factory=dict)  # the values before any draws were added
+    points: AgreedPoints = field(default_factory=AgreedPoints)
+    seen_ssb: tuple[float, float] | None = None  # the least and the most, where the curve is ours
+    _draws: dict[str, dict[str, Floats]] = field(default_factory=dict)  # by file, then column
+    _parsed: dict[tuple[str, str], Table] = field(default_factory=dict)
 
     def study(self, **changed: Any) -> Study:
-        tables = {name: find_table(split_text(text, name)) for name, text in self.tables.items()}
+        for name, text in self.tables.items() - self._parsed.keys():
+            self._parsed[name, text] = find_table(split_text(text, name))
+        tables = {name: self._parsed[name, text] for name, text in self.tables.items()}
         return assemble(
             SCHEMA, {"format": 1, **self.values, **changed}, "the imported study", None, tables
         )
 
+    def best_study(self) -> Study:
+        """At the best estimate, without its draws."""
+        drawn = ("stock", "fleets", "conditioning", "reference", "scenarios")
+        return self.study(**{key: self.best[key] for key in drawn if key in self.best})
+
     def at_age(self, name: str, years: Sequence[int], ages: Sequence[int], values: Floats) -> Any:
         """A setting for `values` [year, age, replicate]: a number, a list or a table."""
-        if (values == values[:1, :, :1]).all():
+        values = values[..., :1] if (values == values[..., :1]).all() else values
+        if np.allclose(values, values[:1, :, :1], rtol=1e-9, atol=0):
             row = [rounded(value, 8) for value in values[0, :, 0]]
             return row[0] if len(set(row)) == 1 else row
         return self.table(
@@ -100,13 +123,22 @@ class Draft:
         )
 
     def table(
-        self, name: str, years: Sequence[int], columns: Mapping[str, Floats]
+        self,
+        name: str,
+        years: Sequence[int],
+        columns: Mapping[str, Floats],
+        digits: int | None = None,
     ) -> dict[str, Any]:
         """From columns [year] or [year, replicate]."""
         cells = np.stack(
             np.broadcast_arrays(*(column.reshape(len(years), -1) for column in columns.values())),
             axis=-1,
         )
+        cells = np.where(np.abs(cells) < 1e-70, 0.0, cells)
+        if digits:
+            cells = np.array([rounded(value, digits) for value in cells.ravel().tolist()]).reshape(
+                cells.shape
+            )
         many = cells.shape[1] > 1 and not np.array_equal(
             cells, np.broadcast_to(cells[:, :1], cells.shape), equal_nan=True
         )
@@ -138,6 +170,20 @@ class Draft:
             else [rounded(value, 6) for value in column[:, 0]]
             for label, column in columns.items()
         }
+
+    def draws(self, name: str, column: str, values: Floats | float) -> Any:
+        """A setting for `values` [replicate]: a number, if they agree."""
+        if not np.ptp(values):
+            return float(np.ravel(values)[0])
+        columns = self._draws.setdefault(name, {})
+        columns[column] = np.asarray(values)
+        rows = zip(
+            *(map(rounded, one, itertools.repeat(6)) for one in columns.values()), strict=True
+        )
+        self.tables[f"{name}.csv"] = csv_text(
+            ["replicate", *columns], ([number, *row] for number, row in enumerate(rows, 1))
+        )
+        return {DRAWS: {"file": f"{name}.csv", "column": column}}
 
     def series(
         self, name: str, columns: Mapping[str, Mapping[int, float]]

@@ -3,17 +3,20 @@
 import math
 from typing import Any
 
-from seatrial.conditioning.summary import conditioned_sample, summarise
 from seatrial.errors import InputError
+from seatrial.readers import status
 from seatrial.readers.catch_index import CatchIndex, IndexKind
 from seatrial.readers.draft import Draft, Facts, Stated, rounded, schedule
 from seatrial.readers.mean_f import APICAL
 from seatrial.study.parameters import validate
 
-_WIDE_RANGE = [0.2, 0.6]
-
 
 def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
+    if found.fit:
+        given.refuse(
+            "steepness depletion",
+            f"{found.fit.source}'s fit gives the stock's productivity and status",
+        )
     facts = validate(Facts, found.facts | given.model_dump(exclude_none=True), found.name)
     if facts.natural_mortality is None or facts.maturity_age is None:
         raise InputError(
@@ -88,32 +91,24 @@ def life_history_draft(found: CatchIndex, given: Facts) -> Draft:
     if found.last_tac:
         draft.values["management"] = {"last_tac": found.last_tac}
     assumed = {
-        "steepness is 0.7": facts.steepness,
+        "steepness is 0.7": facts.steepness or found.fit,
         f"growth rate k is {growth['k']}": facts.growth_rate,
         f"the plus group is age {oldest}": facts.max_age,
         "catches are in t": facts.unit,
         "recruitment varies with sigma 0.6": sigma is not None,
-        f"the stock was unfished before {years[0]}": False,
         "the fishery selects fish as they mature": found.selectivity,
         "the indices follow the fishery's biomass at mid-year": found.kinds or not indices,
         "weight goes with length cubed": found.weight_exponent,
     }
     guesses = [what for what, known in assumed.items() if not known]
     draft.notes += [f"Assumed: {'; '.join(guesses)}.", APICAL]
-    if facts.depletion or not indices or not _fits(draft):
-        low, high = facts.depletion or _WIDE_RANGE
-        draft.values["conditioning"] = {"type": "depletion", "depletion": rounded((low + high) / 2)}
-        if low < high:
-            draft.values["reference"]["status"] = {
-                name: {"set": {"conditioning.depletion": value}}
-                for name, value in (("depleted", low), ("healthy", high))
-            }
-        if not facts.depletion:
-            draft.notes.append(
-                f"No index tells the stock's status, so depletion is ASSUMED to be {low} to "
-                f"{high}. Set it with --depletion."
-            )
-    draft.stated[draft.study().scenarios[0].name] = Stated(catch=found.catch)
+    if found.fit:
+        status.follow_fit(draft, found.fit)
+    else:
+        status.set_status(draft, facts.depletion, found.catch)
+    draft.stated[draft.study().scenarios[0].name] = Stated(
+        catch=found.catch, msy=found.fit.msy if found.fit else None
+    )
     return draft
 
 
@@ -151,23 +146,3 @@ def _productivity(mortality: float, steepness: float) -> dict[str, Any]:
         for name, (times, own) in levels.items()
     }
     return {"central": {"weight": "high"}, **changed}
-
-
-def _fits(draft: Draft) -> bool:
-    """Whether the indices tell the stock's size in every scenario."""
-    study = draft.study(conditioning={"type": "fit", "recruitment_deviations": False})
-    for scenario in study.scenarios:
-        summary = summarise(study, scenario)
-        takes_the_catches = not conditioned_sample(study, scenario).past.fell_short.any()
-        if not (summary.converged and takes_the_catches and summary.depletion < 0.95):
-            return False
-    draft.values["conditioning"] = {
-        "type": "fit",
-        "recruitment_deviations": False,
-        "uncertainty": True,
-    }
-    draft.notes.append(
-        "SSB0 is fitted to the indices with recruitment on the curve, and drawn for each "
-        "replicate from the fit's uncertainty. That understates it."
-    )
-    return True

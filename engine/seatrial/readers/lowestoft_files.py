@@ -64,6 +64,13 @@ class Lines:
         ceilings.require_within(last - first + 1, most, f"{what}s in {self.name}")
         return list(range(int(first), int(last) + 1))
 
+    def is_ageless(self) -> bool:
+        """Whether the next line has negative ages, as a biomass index does; if so it is passed."""
+        if self.numbers(1, "the first and last age")[1][0] < 0:
+            return True
+        self.at -= 1
+        return False
+
     def block(self, years: list[int], ages: list[int], width: int) -> Panel:
         rows, values = zip(
             *(
@@ -126,19 +133,20 @@ def read_quantity(path: Path) -> Panel:
 
 
 def read_tuning(path: Path) -> list[Survey]:
-    """An index is catch over effort; zero, negative and NA are missing."""
+    """An index is catch over effort; zero or less is missing. One of biomass has no ages."""
     lines, surveys = Lines.read(path), []
     for _ in range(int(np.nan_to_num(lines.numbers(1, "the number of fleets")[1][0])) - 100):
         name = lines.text("a fleet's name")[1].strip(",;\t")
         years = lines.span("year", ceilings.HISTORY_YEARS)
         row, (_, _, start, end) = lines.numbers(4, "the fleet's timing")
+        start, end = sorted((start, end))
         if not 0 <= start <= end <= 1:
             raise InputError(
                 f"{path.name}, row {row}: "
                 "the survey's start and end should be fractions of the year. Correct them."
             )
-        ages = lines.span("age", ceilings.AGES)
-        block = lines.block(years, ages, len(ages) + 1)
+        ages = [] if lines.is_ageless() else lines.span("age", ceilings.AGES)
+        block = lines.block(years, ages, max(len(ages), 1) + 1)
         values = np.where(block.values > 0, block.values, np.nan)
         surveys.append(
             Survey(

@@ -36,7 +36,8 @@ class ReportedF:
 @dataclass(frozen=True)
 class SamConfiguration:
     reported_f: list[ReportedF]
-    plus_group: bool = True
+    plus_group: bool | None = None
+    biomass_kinds: list[str] = field(default_factory=list)  # `keyBiomassTreat`, by fleet
 
 
 def ages_in_heading(label: str) -> tuple[int, int] | None:
@@ -68,6 +69,7 @@ def read_sam_configuration(folder: Path, given: Iterable[Path] = ()) -> SamConfi
             return SamConfiguration(
                 [ReportedF(path.name, (int(cells[0]), int(cells[1])))],
                 plus_group=(_entry(text, _SAM_PLUS_GROUP) or [])[:1] != ["0"],
+                biomass_kinds=_entry(text, r"\$keyBiomassTreat") or [],
             )
     return SamConfiguration([])
 

@@ -1,88 +1,158 @@
-"""Fitting a Beverton-Holt curve to an assessment's SSB and recruits."""
+"""An imported stock's stock-recruit curve, its alternatives, and its draws."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from seatrial.conditioning.past import condition_past
-from seatrial.errors import InputError
-from seatrial.model.recruitment import StockRecruit, relative_recruits
+from seatrial.conditioning.unfished import unfished_ssb_per_recruit
+from seatrial.numerics.arrays import Floats
+from seatrial.readers.assessment import Assessment
+from seatrial.readers.curve_fit import fitted_levels, variation
 from seatrial.readers.draft import Draft, rounded
-from seatrial.study.drawn import Drawn
-from seatrial.study.schema.stock import Recruitment
+from seatrial.readers.uncertainty import normal_draws
 
-_STEEPNESSES = np.round(np.arange(0.3, 0.951, 0.01), 2)
-_CHI_SQUARE_90 = 2.706
+DEFAULT_R0_CV = 0.1
+_KEY = "stock.recruitment"
 
 
-def fitted_levels(draft: Draft, given_steepness: float | None) -> dict[str, dict[str, Any]]:
-    """The best fit in logs, and the ends of steepness's 90% profile interval, each with its R0."""
-    study = draft.study()
-    past = condition_past(study, study.scenarios[0], range(20)).past
-    lag = past.latest.conditions.layout.ages[0].start
-    per_recruit = float(np.median(past.population.unfished.ssb))
-    ssb = np.array([np.median(year.ssb) for year in past.years])[: max(len(past.years) - lag, 0)]
-    recruits = np.array([np.median(year.numbers[0]) for year in past.years])[lag:]
-    ssb, recruits = (values[(ssb > 0) & (recruits > 0)] for values in (ssb, recruits))
-    if len(ssb) < 5:
-        raise InputError(
-            "fewer than five years have both SSB and recruits, too few for a stock-recruit curve. "
-            "Give a longer history."
-        )
-    steepnesses = np.unique(np.append(_STEEPNESSES, given_steepness or _STEEPNESSES[0]))
-    # Data from a depleted stock can lie on a straight line, which would put R0 at infinity.
-    sizes = np.geomspace(recruits.min() / 2, recruits.max(), 1001)[:, None]
-    fits = []
-    for steepness in steepnesses:
-        curve = StockRecruit.of(Drawn(Recruitment(steepness=float(steepness))))
-        # The curve is the mean; lognormal residuals lie sigma^2/2 below it, so R0 is raised to
-        # suit.
-        residuals = np.log(
-            recruits / (sizes * relative_recruits(curve, ssb / (sizes * per_recruit)))
-        )
-        squares = ((residuals + residuals.var(axis=1, keepdims=True) / 2) ** 2).mean(axis=1)
-        fits.append(
-            (squares.min() + 1e-12, float(sizes[squares.argmin(), 0]), residuals[squares.argmin()])
-        )
-    deviance = len(ssb) * np.log([fit[0] for fit in fits])
-    best = int(
-        np.abs(steepnesses - given_steepness).argmin() if given_steepness else deviance.argmin()
-    )
-    plausible = np.flatnonzero(deviance <= deviance.min() + _CHI_SQUARE_90)
-    ends = {
-        "assessed": best,
-        "lower": max(min(plausible[0], best - 10), 0),
-        "higher": min(max(plausible[-1], best + 10), len(fits) - 1),
+@dataclass(frozen=True)
+class Levels:
+    """Settings of the curve by level of productivity; `assessed` is the best estimate."""
+
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    r0_error: float | None = None  # of log R0, if the fit is ours
+
+
+def set_curve(draft: Draft, found: Assessment, steepness: float | None) -> Levels:
+    """Of one assessment. Its steepness is a factor of the reference set, unless it is drawn."""
+    if found.curve and not found.recruitment:
+        _take_over(draft, found)
+    drawn = found.uncertainty.curve if found.uncertainty else {}
+    if not found.recruitment:
+        levels = Levels(*fitted_levels(draft, steepness))
+    elif "steepness" in drawn or np.ptp(found.recruitment.get("steepness", 0)):
+        levels = Levels({"assessed": {}})
+    else:
+        levels = Levels(_around(draft.values["stock"]["recruitment"]))
+    draft.values["stock"]["recruitment"] |= levels.settings["assessed"]
+    draft.values["reference"] = {
+        "productivity": {
+            name: {"weight": "high"}
+            if name == "assessed"
+            else {
+                "weight": "medium",
+                "set": {f"{_KEY}.{key}": value for key, value in level.items()},
+            }
+            for name, level in levels.settings.items()
+        }
     }
-    levels = {
-        name: {"steepness": float(steepnesses[at]), "r0": rounded(fits[at][1], 4)}
-        for name, at in ends.items()
-        if name == "assessed" or at != best
-    }
-    residuals = fits[best][2] - fits[best][2].mean()
-    correlation = float(
-        np.clip((residuals[1:] * residuals[:-1]).sum() / ((residuals**2).sum() + 1e-12), 0, 0.9)
-    )
-    levels["assessed"] |= {
-        "sigma": min(round(float(residuals.std(ddof=2)), 2), 3.0),
-        "autocorrelation": round(correlation, 2),
-    }
-    bound = (
-        " That is at a bound: the data say little of it."
-        if best in (0, len(fits) - 1) and not given_steepness
-        else ""
-    )
-    draft.notes.append(
-        f"No stock-recruit curve is given, so a Beverton-Holt was fitted to {len(ssb)} years, "
-        f"with steepness {steepnesses[best]:g}.{bound}"
-    )
-    if (reach := fits[best][1] * per_recruit / ssb.max()) > 2:
+    if len(levels.settings) > 1:
         draft.notes.append(
-            f"CHECK: SSB0 is {reach:.0f} times the highest SSB seen, so it and MSY are "
-            "extrapolations. R0 was kept below the largest year class."
+            "The reference set varies steepness only; all its scenarios share the "
+            "assessment's history."
         )
-    draft.values["statistics"] = {"limit": {"ssb": rounded(ssb.min())}}
-    draft.notes.append(
-        "The limit is set at the lowest SSB seen (Bloss). Put the agreed Blim in its place."
-    )
     return levels
+
+
+def _take_over(draft: Draft, found: Assessment) -> None:
+    """The source's curve, as the steepness and R0 that it has under the biology of the future."""
+    assert found.curve
+    study = draft.study()
+    conditions = condition_past(study, study.scenarios[0]).conditions
+    per_recruit = float(np.median(unfished_ssb_per_recruit(conditions, 2)))
+    compensation = found.curve.slope * per_recruit  # 4h / (1 - h)
+    if np.median(compensation) < 1.35:  # a steepness of 0.25
+        draft.notes.append(
+            "CHECK: with the recent growth and mortality, the source's stock-recruit curve cannot "
+            "sustain the stock, so it is not used."
+        )
+        return
+    compensation = np.maximum(compensation, 1.1)
+    drawn = {
+        "steepness": compensation / (4 + compensation),
+        "r0": found.curve.most * (1 - 1 / compensation),
+    }
+    best = {key: rounded(np.median(values), 5) for key, values in drawn.items()}
+    if found.uncertainty and len(compensation) > 1:
+        found.uncertainty.curve = {key: values / best[key] for key, values in drawn.items()}
+    ssb, lag = np.median(found.ssb(), axis=1), found.ages.start
+    slope, most = np.median(found.curve.slope), np.median(found.curve.most)
+    expected = (slope * ssb / (1 + slope * ssb / most))[: max(len(ssb) - lag, 0)]
+    recruits = np.median(found.present[lag:, 0], axis=1)
+    is_known = (expected > 0) & (recruits > 0)
+    if is_known.sum() >= 5:
+        best |= variation(np.log(recruits[is_known] / expected[is_known]))
+    found.recruitment = draft.values["stock"]["recruitment"] = {"type": "beverton-holt", **best}
+    draft.notes.append(
+        "The stock-recruit curve is the source's. Its steepness and SSB0 are stated for the recent "
+        "biology, and the variation about it is that of the past recruits."
+    )
+
+
+def _around(recruitment: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    steepness = recruitment.get("steepness")
+    if steepness is None:
+        return {"assessed": {}}
+    higher = steepness + 0.15 if recruitment["type"] != "beverton-holt" else (1 + steepness) / 2
+    return {
+        "assessed": {},
+        "lower": {"steepness": rounded(0.2 + 0.7 * (steepness - 0.2))},
+        **({"higher": {"steepness": rounded(higher)}} if higher > steepness + 0.01 else {}),
+    }
+
+
+def drawn_curve(
+    draft: Draft, found: Assessment, prefix: str, levels: Levels | None
+) -> dict[str, Any]:
+    """Settings by dotted key. Those of other levels are changed in place."""
+    best = found.recruitment or draft.values["stock"]["recruitment"]
+    if np.ptp(best["r0"]):
+        return {}
+    factors = dict(found.uncertainty.curve) if found.uncertainty else {}
+    error = (levels and levels.r0_error) or DEFAULT_R0_CV
+    if "r0" not in factors and (sizes := _sizes(found)) is not None:
+        noise = (
+            np.exp(normal_draws(np.array([[error**2]]), "r0")[0])
+            if levels and levels.r0_error
+            else 1.0
+        )
+        factors["r0"] = sizes * np.resize(noise, len(sizes))
+        told = "R0 follows each replicate's size of stock" + (
+            ", and has the error of its fit." if np.ptp(noise) else "."
+        )
+    elif factors:
+        told = f"{' and '.join(factors).replace('r0', 'R0')} are drawn with the numbers.".replace(
+            "R0 are", "R0 is"
+        )
+    else:
+        source = "the error of its fit" if levels and levels.r0_error else "an ASSUMED error"
+        told = f"R0 is drawn with {source}, {error:.2f} in logs: see {_KEY}.r0."
+    draft.notes += [told] * (told not in draft.notes)
+
+    def setting(key: str, value: float, level: str = "") -> Any:
+        if key not in factors:
+            return {"lognormal": [value, round(error, 2)]} if key == "r0" else value
+        drawn = value * factors[key]
+        return draft.draws(
+            f"{prefix}draws", f"{key}{level}", np.minimum(drawn, 1) if key == "steepness" else drawn
+        )
+
+    for name, level in draft.values["reference"]["productivity"].items() if levels else []:
+        if (r0 := level.get("set", {}).get(f"{_KEY}.r0")) is not None:
+            level["set"][f"{_KEY}.r0"] = setting("r0", r0, f"_{name}")
+    return {
+        f"{_KEY}.{key}": setting(key, float(np.ravel(best[key])[0]))
+        for key in dict.fromkeys(["r0", *factors])
+    }
+
+
+def _sizes(found: Assessment) -> Floats | None:
+    """[replicate]: the stock's size over its history, as a multiple of the median's."""
+    if found.replicates > 1:
+        logs = np.log(found.ssb() + 1e-300).mean(axis=0)
+        return np.asarray(np.exp(logs - np.median(logs)))
+    if found.uncertainty:
+        return np.asarray(np.exp(np.log(list(found.uncertainty.ssb.values())).mean(axis=0)))
+    return None

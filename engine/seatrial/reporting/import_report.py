@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
+from seatrial.conditioning.summary import grouped_warnings
 from seatrial.readers.comparison import CATCH_TOLERANCE, MSY_TOLERANCE, SSB_TOLERANCE, Comparison
 from seatrial.readers.importing import Imported
 from seatrial.reporting.wording import number
@@ -14,13 +15,20 @@ _CATCH_CAUSE = (
 )
 
 
+def import_notes(imported: Imported) -> list[str]:
+    """Those that ask for a check come first."""
+    notes = [
+        *imported.draft.notes,
+        *(note for one in imported.comparisons for note in _checks(one)),
+    ]
+    notes += grouped_warnings(imported.summaries)
+    return sorted(dict.fromkeys(notes), key=lambda note: not note.startswith("CHECK"))
+
+
 def import_report(imported: Imported) -> str:
-    lines, notes = [imported.draft.title], list(imported.draft.notes)
+    lines, notes = [imported.draft.title], import_notes(imported)
     for comparison in imported.comparisons:
         lines += ["", *_table(comparison)]
-        notes += _checks(comparison)
-    for name, summary in imported.summaries.items():
-        notes += [f"{name}: {warning}" for warning in summary.warnings]
     wrapped = [
         textwrap.fill(note, 74, initial_indent="- ", subsequent_indent="  ") for note in notes
     ]

@@ -6,6 +6,7 @@ checksum, which is tested whenever it is read.
 """
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator
@@ -16,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from seatrial.runs.folder import CHUNKS
+from seatrial.runs.folder import CHUNK_NAME, CHUNKS
 from seatrial.simulation.trajectories import Trajectories, is_partial
 from seatrial.study.study import digest
 
@@ -119,4 +120,5 @@ class Chunk:
 
 
 def chunk_files(folder: Path, scenario_key: str) -> list[Path]:
-    return sorted((folder / CHUNKS / scenario_key).glob("*.npz"))
+    paths = (folder / CHUNKS / scenario_key).glob("*.npz")
+    return sorted(path for path in paths if re.fullmatch(CHUNK_NAME, path.name))

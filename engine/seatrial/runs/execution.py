@@ -1,7 +1,6 @@
 """Bringing a run folder up to date with its manifest."""
 
 import json
-import shutil
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from seatrial.conditioning.summary import summarise
 from seatrial.runs.cluster import run_on_cluster
-from seatrial.runs.folder import ERRORS, SCENARIOS, STOP, Status, write_status
+from seatrial.runs.folder import ERRORS, SCENARIOS, STOP, Status, clear_errors, write_status
 from seatrial.runs.local import allowed_cores, run_locally
 from seatrial.runs.manifest import Manifest
 from seatrial.runs.tasks import plan_tasks
@@ -45,7 +44,7 @@ class Execution:
 
     def condition(self) -> None:
         study = self.manifest.study
-        shutil.rmtree(self.folder / ERRORS, ignore_errors=True)
+        clear_errors(self.folder)
         for scenario in study.scenarios:
             if key := self.manifest.scenarios.get(scenario.name):
                 self.announce(

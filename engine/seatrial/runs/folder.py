@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import re
 import signal
 import socket
 import time
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from seatrial.errors import InputError
-from seatrial.study.files import PARTIAL, write_text, writing
+from seatrial.study.files import is_partial, write_text, writing
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -21,6 +22,7 @@ LOCK = "lock"
 STOP = "stop"
 LOG = "worker.log"
 CHUNKS, SCENARIOS, ERRORS = "chunks", "scenarios", "errors"
+CHUNK_NAME, _ERROR_NAME = r"\d+-\d+-[0-9a-f]{24}\.npz", r"[0-9a-f]{24}\.txt"
 ACTIVE = ("starting", "conditioning", "running")
 
 
@@ -45,15 +47,37 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return content
 
 
+def _holds_keys(path: Path, *names: str) -> bool:
+    with suppress(OSError, ValueError, TypeError):
+        return set(names) <= set(json.loads(path.read_bytes()))
+    return False
+
+
+def _is_free_or_a_run(folder: Path) -> bool:
+    """By what its files hold: a user's own may have the same names."""
+    unwritten = (LOCK, LOG, STOP)  # a run that was cut off at once leaves these empty
+    return (
+        _holds_keys(folder / MANIFEST, "format", "study", "scenarios", "candidates")
+        or _holds_keys(folder / STATUS, "state", "fraction", "seconds_left")
+        or any(re.fullmatch(CHUNK_NAME, path.name) for path in folder.glob(f"{CHUNKS}/*/*"))
+        or all(
+            is_partial(path) or (path.name in unwritten and not path.stat().st_size)
+            for path in folder.iterdir()
+        )
+    )
+
+
+def clear_errors(folder: Path) -> None:
+    for path in (folder / ERRORS).glob("*.txt"):
+        if re.fullmatch(_ERROR_NAME, path.name):
+            path.unlink(missing_ok=True)
+
+
 def claim(folder: Path) -> BinaryIO:
     """Make `folder` a run folder if need be, and lock it for as long as the result stays open."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        if (
-            not (folder / LOCK).exists()
-            and not (folder / CHUNKS).is_dir()
-            and any(folder.iterdir())
-        ):
+        if not _is_free_or_a_run(folder):
             raise InputError(
                 f"{folder}: holds other files and is not a run folder. Choose another."
             )
@@ -66,7 +90,7 @@ def claim(folder: Path) -> BinaryIO:
         for _ in range(20):  # a reader of the status holds the lock for an instant
             with suppress(BlockingIOError):
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                for leftover in (folder / STOP, *folder.rglob(f"*{PARTIAL}")):
+                for leftover in (folder / STOP, *filter(is_partial, folder.rglob(".*"))):
                     leftover.unlink(missing_ok=True)
                 return lock
             time.sleep(0.05)

@@ -7,10 +7,11 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from seatrial.errors import InputError
@@ -74,7 +75,8 @@ def run_locally(study: Study, tasks: list[Task], folder: Path, jobs: int) -> Out
         while waiting or running:
             while waiting and len(running) < 3 * jobs:
                 task = waiting.pop()
-                running[pool.submit(_work, task, folder)] = task
+                with nullcontext() if forking else _script_hidden():
+                    running[pool.submit(_work, task, folder)] = task
             for future in wait(running, 0.2, FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
             yield None
@@ -86,6 +88,16 @@ def run_locally(study: Study, tasks: list[Task], folder: Path, jobs: int) -> Out
     finally:
         cancelled.value = bool(running)
         pool.shutdown()
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A spawned worker would run the user's script again, though it needs nothing from it."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
 
 
 def _start_worker(study: Study | dict[str, Any], cancelled: Any, parent: int) -> None:

@@ -72,6 +72,7 @@ class Manifest:
     dropped: dict[str, dict[str, Any]] = field(default_factory=dict)  # by screening: when and why
     warnings: list[str] = field(default_factory=list)  # of the study's settings
     troubles: list[str] = field(default_factory=lambda: list(TROUBLES))  # those that it counts
+    written: dict[str, Any] | None = None  # the study file's values, if the run replaced some
 
     @property
     def is_foreign(self) -> bool:

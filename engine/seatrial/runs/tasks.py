@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from seatrial.conditioning.past import FEWEST_KEPT
 from seatrial.numerics.arrays import Flags
 from seatrial.procedures.candidates import Candidate, candidates_by_name
 from seatrial.runs import chunks
@@ -88,7 +89,8 @@ def plan_tasks(
     needed = [measure.key(study.file.statistics) for measure in essential_measures(study)]
     groups, tasks = by_structure(candidates), []
     scenarios = {key: name for name, key in reversed(manifest.scenarios.items())}
-    for key, name in reversed(scenarios.items()):
+    for number, (key, name) in enumerate(reversed(scenarios.items())):
+        turn = number // (FEWEST_KEPT // 2)  # a few at a time, while their pasts are still kept
         done = np.zeros((len(candidates), count), dtype=bool)
         for path in chunks.chunk_files(folder, key):
             try:
@@ -103,12 +105,13 @@ def plan_tasks(
                     chunk.replicates.start : chunk.replicates.stop,
                 ] = True
         for group in groups:
-            cost, keep = group[0].cost, small or group[0].cost > _CHEAP
+            # A user's own code is never replayed: a run folder may come from someone else.
+            cost, keep = group[0].cost, small or group[0].cost > _CHEAP or bool(group[0].code)
             for missing, lacking in _by_missing(group, done[[rows[one.key] for one in group]]):
                 own = _tasks(study, name, key, lacking, missing, keep)
                 for at, task in enumerate(own):
                     wave = at * _WAVES // len(own)
-                    tasks.append(((cost > _CHEAP, name in tests, cost, wave), task))
+                    tasks.append(((cost > _CHEAP, name in tests, turn, cost, wave), task))
     whole = sum(candidate.cost for candidate in candidates) * len(scenarios) * count * years * 1e-6
     return [task for _, task in sorted(tasks, key=lambda pair: pair[0])], whole
 

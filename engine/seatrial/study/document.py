@@ -14,7 +14,7 @@ from seatrial.study.files import write_text
 from seatrial.study.loading import is_example, parse_study, read_study_text
 
 Edits = Mapping[keys.Path, Any]  # None removes the key
-_NAMED_SECTIONS = (
+NAMED_SECTIONS = (
     "stocks",
     "areas",
     "fleets",
@@ -46,7 +46,7 @@ def _item(path: keys.Path, value: Any, inline: bool) -> Any:
     """Sections for the top tables and for named entries; inline tables within them."""
     if path == ("objectives",) and value:
         return AoT([_item((*path, "1"), one, False) for one in value])
-    named = path[0] in _NAMED_SECTIONS or path[0] == "objectives"
+    named = path[0] in NAMED_SECTIONS or path[0] == "objectives"
     if inline or not isinstance(value, dict) or len(path) > 1 + named:
         return tomlkit.value(inline_toml(value))
     table = tomlkit.table(is_super_table=len(path) == 1 and named)

@@ -1,6 +1,7 @@
 """Writing files so that a crash or a full disk never leaves half of one."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,11 @@ from typing import BinaryIO
 from seatrial.errors import InputError
 
 PARTIAL = ".partial"
+
+
+def is_partial(path: Path) -> bool:
+    """Whether `replacing` left it behind."""
+    return bool(re.fullmatch(rf"\.[0-9a-f]{{32}}\{PARTIAL}", path.name))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from seatrial.study.schema.study_file import FORMAT, StudyFile
 from seatrial.study.schema.values import File
 from seatrial.study.tables.table import Table, read_table
 from seatrial.study.tables.text import find_file, read_text
+
+Found = TypeVar("Found")
 
 
 def digest(*parts: Any) -> str:
@@ -56,6 +58,16 @@ class Study:
 
     def __hash__(self) -> int:
         return hash(self._content)
+
+    @cached_property
+    def _found(self) -> dict[tuple[Any, Scenario], Any]:
+        return {}
+
+    def once(self, find: Callable[["Study", Scenario], Found], scenario: Scenario) -> Found:
+        """A small result that is kept with the study, however many scenarios it has."""
+        if (find, scenario) not in self._found:
+            self._found[find, scenario] = find(self, scenario)
+        return cast(Found, self._found[find, scenario])
 
     @cached_property
     def model_values(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import warnings
 
 from seatrial.api import InputError, suggestion
 
@@ -30,6 +31,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    warnings.formatwarning = lambda message, *_, **__: f"{message}\n"
     try:
         _dispatch(sys.argv[1:])
         sys.stdout.flush()

@@ -112,11 +112,14 @@ def _tipping_points(findings: "Findings") -> list[str]:
     return findings.tipping_sentences() or ["No single threshold or weight changes the winner."]
 
 
-def open_findings(place: str) -> "Findings":
+def open_findings(place: str, say_edits: bool = True) -> "Findings":
     run = api.Run(place)
     if (status := run.status()).state != "finished":
         say(f"The run is {status.state}, at {status.fraction:.0%}. {status.message}")
-    return run.findings()
+    findings = run.findings()
+    for note in findings.edit_notes if say_edits else ():
+        say(note)
+    return findings
 
 
 def rank(
@@ -130,7 +133,7 @@ def rank(
     ] = False,
 ) -> None:
     """Print a run's ranking."""
-    findings = open_findings(run)
+    findings = open_findings(run, say_edits=csv)  # the table has them among its notes
     if csv:
         print(findings.ranking_numbers().csv(), end="")
         # The chances are among the columns, but these are no rows of the table.
@@ -153,7 +156,9 @@ def export(
     ] = None,
 ) -> None:
     """Write a run's four CSV files, and if asked each replicate's values."""
-    exported = open_findings(run).export(to, replicate_statistics, replicate_trajectories)
+    exported = open_findings(run, say_edits=False).export(
+        to, replicate_statistics, replicate_trajectories
+    )
     for note in exported.notes:
         say(note)
     say(f"Wrote {', '.join(exported.files[:-1])} and {exported.files[-1]} in {to}")

@@ -13,7 +13,9 @@ from seatrial_tui.cli.output import paragraph, say, show
 
 
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A new or empty folder; with --update, a study.")
+    ],
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Copy a bundled example, such as sablefish.")
     ] = None,
@@ -35,31 +37,47 @@ def new(
         typer.Option(metavar="LOW HIGH", help="SSB now over unfished SSB."),
     ] = None,
     unit: Annotated[str | None, typer.Option(help="Unit of the catches, as a label.")] = None,
+    catch: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="A table's column of catch; several are summed."),
+    ] = None,
+    index: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="A table's index of abundance; may be repeated."),
+    ] = None,
+    stock: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which stock, if the files hold several.")
+    ] = None,
+    update: Annotated[
+        bool, typer.Option("--update", help="Bring newer files into the study in DIR.")
+    ] = False,
 ) -> None:
-    """Start a study from an example or from your own files."""
-    given = {
+    """Start a study from an example or from your own files, or update one."""
+    facts = {
         "natural_mortality": natural_mortality,
         "maturity_age": maturity_age,
         "max_age": max_age,
         "growth_rate": growth_rate,
-    }
-    facts = {
-        **given,
         "steepness": steepness,
         "depletion": depletion and list(depletion),
         "unit": unit,
+        "catch": catch,
+        "index": index,
+        "stock": stock,
     }
+    if update and (example is not None or not sources):
+        raise InputError("--update needs the newer files, as --from PATH, and no --example.")
     if (example is None) == (not sources):
         raise InputError("give either --example NAME or --from PATH.")
     from seatrial.api import starting
 
     known = starting.read_facts(facts)
     if example is not None:
-        starting.copy_example(example, folder, known)
-        for warning in known.unused:
+        for warning in starting.copy_example(example, folder, known):
             say(warning)
     else:
-        print(printable(starting.import_study(sources or [], folder, known)))
+        bring = starting.update_study if update else starting.import_study
+        print(printable(bring(sources or [], folder, known)))
     say(f"The study is in {folder}. Next: seatrial {folder}, or seatrial run {folder}")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from rich.text import Text
 
@@ -62,7 +62,7 @@ def new_study(start: Start) -> None:
 
 def import_files(start: Start) -> None:
     about = (
-        "Report.sso; a Lowestoft, SAM or TAF folder; FLR CSV; openMSE files. "
+        "An assessment's results, as a file or a folder: R files too. "
         "The rest is only for what they do not tell."
     )
     _ask(
@@ -72,6 +72,12 @@ def import_files(start: Start) -> None:
         (),
         {},
     )
+
+
+def facts_in(values: Values) -> dict[str, Any]:
+    if isinstance(span := values["depletion"], list) and isinstance(span[0], dict):
+        values = {**values, "depletion": [span[0].get("from"), span[0].get("to")]}
+    return table_of(Facts, values)
 
 
 def _ask(
@@ -89,9 +95,7 @@ def _ask(
             path = find_file(Path(), str(Path(values["source"]).expanduser()))
         with located("folder"):
             folders.require_empty(folder := Path(values["folder"]).expanduser())
-        if isinstance(span := values["depletion"], list) and isinstance(span[0], dict):
-            values = {**values, "depletion": [span[0].get("from"), span[0].get("to")]}
-        return path, folder, read_facts(table_of(Facts, values))
+        return path, folder, read_facts(facts_in(values))
 
     def submit(values: Values) -> None:
         path, folder, facts = read(values)

@@ -72,6 +72,13 @@ class ReferenceStep(Step):
             tooltip="Change a setting of the stock, fleets or data",
         ),
         Binding(
+            "n",
+            "update",
+            "newer files",
+            id="stock.update",
+            tooltip="Bring a newer assessment into this study",
+        ),
+        Binding(
             "p",
             "next_plot",
             "next plot",
@@ -215,6 +222,11 @@ class ReferenceStep(Step):
         editing.pick_setting(
             self.bench, "What is uncertain?", partial(factors.add_factor, self.bench)
         )
+
+    def action_update(self) -> None:
+        from seatrial_tui.forms.updating import update_stock  # the readers are slow to import
+
+        update_stock(self.bench)
 
     def action_stock(self) -> None:
         editing.pick_setting(

@@ -23,7 +23,7 @@ from seatrial.runs.review.idle import idle_warnings
 from seatrial.runs.review.overruled import overruled
 from seatrial.runs.review.size_limits import unsuited_sizes
 from seatrial.simulation.assumptions import assumptions_of
-from seatrial.study import keys
+from seatrial.study import ceilings, keys
 from seatrial.study.changes import LEVELS, Change
 from seatrial.study.drawn import Drawn
 from seatrial.study.scenario_names import named_scenarios
@@ -44,6 +44,7 @@ def _review(study: Study) -> tuple[str, ...]:
     candidates = study_candidates(study)
     with located(study.label):
         _refuse_unclear_names(study)
+        _refuse_calendar_years(study)
         _refuse_clashes(study)
         _refuse_partial_shares(study)
         _refuse_data_from_the_future(study)
@@ -82,6 +83,23 @@ def _refuse_unclear_names(study: Study) -> None:
                 f"two scenarios are named '{scenario.name}'. Rename a level or a test."
             )
         seen.add(scenario.name)
+
+
+def _refuse_calendar_years(study: Study) -> None:
+    """A test that never starts would pass every candidate."""
+    first = study.past_years.stop
+    for name, test in study.file.robustness.items():
+        for key, year in (("from_year", test.from_year), ("to_year", test.to_year)):
+            if test.enabled and year and year > ceilings.PROJECTION_YEARS:
+                advice = (
+                    f"Write {year - first + 1}."
+                    if 0 <= year - first < study.file.simulation.years
+                    else "Lower it."
+                )
+                raise InputError(
+                    f"robustness.{name}.{key}: {year} is no year of the projection, which "
+                    f"counts from 1 in {first}. {advice}"
+                )
 
 
 def _refuse_clashes(study: Study) -> None:

@@ -89,13 +89,19 @@ class Numbers(Parameters):
         REQUIRED, "Numbers at age", "On 1 January of the first year, or by year for any of them."
     )
     start_cv: float = parameter(
-        0.0, "CV of the starting numbers", "One error for all ages of the first projected year.", ge=0, le=3
+        0.0,
+        "CV of the starting numbers",
+        "One error for all ages of the first projected year.",
+        ge=0,
+        le=3,
     )
     past_factors: File | None = parameter(
         None, "Factors on past numbers", "By year and replicate: draws from the assessment."
     )
     start_factors: File | None = parameter(
-        None, "Factors on the starting numbers", "By age and replicate, for the first projected year."
+        None,
+        "Factors on the starting numbers",
+        "By age and replicate, for the first projected year.",
     )
 
 

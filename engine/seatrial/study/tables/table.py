@@ -13,7 +13,13 @@ import numpy as np
 from seatrial.errors import InputError, suggestion
 from seatrial.numerics.arrays import Floats
 from seatrial.study.tables.cells import SPACES, WORKBOOK, Sheet, read_sheet
-from seatrial.study.tables.numbers import are_plain, decimal_marks, is_number, parse_age, parse_number
+from seatrial.study.tables.numbers import (
+    are_plain,
+    decimal_marks,
+    is_number,
+    parse_age,
+    parse_number,
+)
 
 _SYNONYMS = {
     "year": {"years", "yr", "annee", "année", "año", "ano", "anno", "jahr", "jaar", "år", "ár"},

@@ -12,9 +12,9 @@ import numpy as np
 from seatrial.errors import InputError
 from seatrial.numerics.arrays import Floats, ratio
 from seatrial.numerics.streams import Streams
-from seatrial.readers.slots import Slots
+from seatrial.readers.openmse.slots import Slots
+from seatrial.readers.uncertainty import DRAWS
 
-DRAWS = 200
 _TINY = 1e-15
 
 
@@ -26,6 +26,8 @@ class Curves:
     oldest: int
 
     def _between(self, label: str, low: Floats | float, high: Floats | float) -> Floats:
+        if label in self.slots.draws:
+            return np.clip(np.resize(self.slots.draws[label], DRAWS), low, high)
         shares = Streams(0, np.arange(DRAWS)).uniform(label)
         shares[0] = 0.5  # so that the table opens with a typical set
         return np.asarray(low + (high - low) * shares)
@@ -38,7 +40,7 @@ class Curves:
             raise InputError(f"{self.slots.place(label)}: {low:g} is too low. Correct it.")
         return low, high
 
-    def _drawn(self, label: str, default: float | None = None, least: float = 0.0) -> Floats:
+    def drawn(self, label: str, default: float | None = None, least: float = 0.0) -> Floats:
         return self._between(label, *self._bounds(label, default, least))
 
     def _drawn_below(self, label: str, most: Floats, otherwise: Floats | float) -> Floats:
@@ -53,9 +55,9 @@ class Curves:
     @cached_property
     def growth(self) -> dict[str, Floats]:
         return {
-            "l_inf": self._drawn("Linf", least=_TINY),
-            "k": self._drawn("K", least=_TINY),
-            "t0": self._drawn("t0", 0, least=-np.inf),
+            "l_inf": self.drawn("Linf", least=_TINY),
+            "k": self.drawn("K", least=_TINY),
+            "t0": self.drawn("t0", 0, least=-np.inf),
         }
 
     @cached_property
@@ -83,7 +85,7 @@ class Curves:
     @cached_property
     def _lengths_at_age(self) -> tuple[Floats, Floats]:
         """Lengths and the share of each age that has them, both [class, age, draw]."""
-        variation = self._drawn("LenCV", 0)
+        variation = self.drawn("LenCV", 0)
         if not variation.any():
             return self.length[None], np.ones((1, 1, 1))
         top = np.ceil(self.growth["l_inf"].max() * (1 + 2 * variation.max()))
@@ -99,8 +101,8 @@ class Curves:
         `labels` name its 5% point, its peak, and its value at the asymptotic length.
         """
         unit = self.mature_length if relative else 1.0
-        at5, peak = (self._drawn(label, 0) * unit for label in labels[:2])
-        final = self._drawn(labels[2], 1)
+        at5, peak = (self.drawn(label, 0) * unit for label in labels[:2])
+        final = self.drawn(labels[2], 1)
         if (at5 > peak).all():
             raise InputError(f"{self.slots.place(labels[0])}: is above {labels[1]}. Correct it.")
         if final.max() > 1:
@@ -112,3 +114,16 @@ class Curves:
         )
         curve = np.where(lengths < peak, 0.05**rising, np.maximum(final, _TINY) ** falling)
         return np.asarray((curve * shares).sum(axis=0))
+
+    @cached_property
+    def is_relative(self) -> bool:
+        """Whether the lengths of selection are multiples of L50."""
+        if "isRel" in self.slots and not {"L5", "LFS"} & self.slots.draws.keys():
+            return self.slots.text("isRel").lower().startswith(("t", "1"))
+        return 0 < self.slots.bounds("LFS", 0)[1] < 3
+
+    def selectivity(self) -> Floats:
+        return self.dome(("L5", "LFS", "Vmaxlen"), self.is_relative)
+
+    def retention(self) -> Floats:
+        return self.dome(("LR5", "LFR", "Rmaxlen"), self.is_relative)

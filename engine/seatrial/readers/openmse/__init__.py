@@ -1,0 +1,1 @@
+"""openMSE: operating models and Data, as sheets or R objects."""

@@ -1,0 +1,1 @@
+"""R's objects, read as data. Nothing in a file is ever evaluated."""

@@ -1,0 +1,109 @@
+"""Joining a new import to an existing study, whose own choices stay."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from seatrial.errors import InputError
+from seatrial.observation.kinds import SCHEMA
+from seatrial.readers.draft import Draft
+from seatrial.runs.manifest import plan_manifest
+from seatrial.runs.review.checks import review
+from seatrial.statistics.measures import objective_measures
+from seatrial.study import keys
+from seatrial.study.merging import merged
+from seatrial.study.study import Study, assemble
+
+_OF_THE_FILES = (*SCHEMA.model_fields, "reference", "scenarios")
+_LAST_TAC = ("management", "last_tac")
+_OWN_PARTS = ("procedures", "robustness", "objectives")
+
+
+@dataclass
+class Update:
+    values: dict[str, Any]
+    kept: list[keys.Path] = field(
+        default_factory=list
+    )  # the user's values, where the files changed too
+    switched_off: dict[str, str] = field(default_factory=dict)  # why, by entry
+
+
+def moved(values: Any, folder: str) -> Any:
+    """With its tables in a folder of their own."""
+    if isinstance(values, dict):
+        return {
+            key: f"{folder}/{one}" if key == "file" else moved(one, folder)
+            for key, one in values.items()
+        }
+    return [moved(one, folder) for one in values] if isinstance(values, list) else values
+
+
+def joined(base: dict[str, Any] | None, own: dict[str, Any], new: dict[str, Any]) -> Update:
+    """`base` is what the last import wrote. Without it, the new files decide all that they give."""
+    update = Update(copy.deepcopy(own))
+    if base is None:
+        base = {
+            key: own[key]
+            for key in own
+            if key in new or key in ("reference", "scenarios", *_data_kinds())
+        }
+    for key in _OF_THE_FILES:
+        value = merged(base.get(key), own.get(key), new.get(key), update.kept, (key,))
+        update.values[key] = value
+    update.values = {key: value for key, value in update.values.items() if value is not None}
+    tacs = [one.get("management", {}).get("last_tac") for one in (base, own, new)]
+    if tacs[2] is not None:
+        update.values = keys.with_value(
+            update.values, _LAST_TAC, merged(tacs[0], tacs[1], tacs[2], update.kept, _LAST_TAC)
+        )
+    return update
+
+
+def _data_kinds() -> list[str]:
+    return [kind.table for kind in SCHEMA.kinds]
+
+
+def _entries(values: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """The part, the name and the table of each that is switched on."""
+    for part in _OWN_PARTS:
+        held = values.get(part, {})
+        named = [(one.get("name"), one) for one in held] if isinstance(held, list) else held.items()
+        yield from ((part, name, one) for name, one in named if one.get("enabled", True))
+
+
+def checked(update: Update, old: Study, draft: Draft, folder: str) -> Study:
+    """Whatever names something that is no longer there is switched off."""
+    tables = {f"{folder}/{name}": table for name, table in draft.study().data.tables.items()}
+
+    def study_of(values: dict[str, Any]) -> Study:
+        return assemble(SCHEMA, values, old.label, old.folder, old.data.tables | tables, old.code)
+
+    try:
+        plan_manifest(study := study_of(update.values))
+        return study
+    except InputError:
+        bare = {key: value for key, value in update.values.items() if key not in _OWN_PARTS}
+        _require_sound(update, lambda: review(study_of(bare)))
+    for part, name, entry in _entries(update.values):
+        try:
+            alone = study_of(bare | {part: [entry] if part == "objectives" else {name: entry}})
+            objective_measures(alone)
+            review(alone)
+        except InputError as error:
+            entry["enabled"] = False
+            update.switched_off[f"{part}.{name}"] = str(error).removeprefix(f"{old.label}: ")
+    return study_of(update.values)
+
+
+def _require_sound(update: Update, check: Callable[[], object]) -> None:
+    try:
+        check()
+    except InputError as error:
+        own = f" Your own {', '.join(map(keys.join, update.kept))} may not suit them." * bool(
+            update.kept
+        )
+        raise InputError(
+            f"with the new files, {error}{own} Nothing was changed: edit the study, or import "
+            "into a new folder."
+        ) from None
