@@ -36,6 +36,8 @@ SET = "--set stock.recruitment.steepness=0.5"
 ACTING = [
     ("new made --example sablefish", "--example celtic-cod"),
     ("new made --from run", "--from other"),
+    ("new made --from run --from other", "--stock other"),
+    *((NEW.replace("catches", "wide"), added) for added in ("--catch line", "--index reef")),
     *((NEW, added) for added in ("--natural-mortality 0.2", "--maturity-age 4", "--max-age 9")),
     *((NEW, added) for added in ("--growth-rate 0.5", "--steepness 0.5", "--depletion 0.3 0.3")),
     *(("check study", added) for added in ("--csv", "--history", SET)),
@@ -62,11 +64,9 @@ ACTING = [
 HOW_TO_RUN = {"run --out", "run --jobs", "run --detach", "run --scheduler"}
 LABELS = {"new --unit", "export --to", "report --to"}
 
+REFUSED_WITHOUT = {"new --update"}
 IDLE = [
     ("new made --example sablefish", "--steepness 0.5"),
-    *(("new made --from run", added) for added in ("--steepness 0.5", "--natural-mortality 0.3")),
-    *(("new made --from vpa", added) for added in ("--max-age 9", "--depletion 0.3 0.3")),
-    ("new made --from parts", "--growth-rate 0.5"),
     (f"{RUN} --seed 3", "--set simulation.seed=2"),
     (RUN, "--screen"),
     (TUNE, "--set robustness.lax.from_year=3"),
@@ -78,8 +78,9 @@ IDLE = [
 def outcome(capsys):
     """Of a command line on fresh files: what it prints, the files that it leaves, what it says."""
     stock_files.plain()
-    stock_files.lowestoft()
-    stock_files.openmse_parts()
+    Path("wide.csv").write_text(
+        table(year=YEARS, catch=[90] * 15, line=[50] * 15, reef=range(30, 15, -1))
+    )
     stock_files.ss3()
     stock_files.ss3("other/Report.sso", size=2)
 
@@ -112,7 +113,7 @@ def test_every_flag_is_listed():
         if flag.startswith("--")
     }
     tried = {f"{line.split()[0]} {added.split()[0]}" for line, added in ACTING}
-    assert flags == tried | HOW_TO_RUN | LABELS
+    assert flags == tried | HOW_TO_RUN | LABELS | REFUSED_WITHOUT
 
 
 @pytest.mark.parametrize(("line", "added"), ACTING)

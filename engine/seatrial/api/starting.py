@@ -28,7 +28,7 @@ def read_facts(given: Mapping[str, Any]) -> Facts:
 def copy_example(name: str, folder: Path, facts: Facts) -> list[str]:
     """Returns a warning for each of the `facts`."""
     loading.copy_example(name, folder)
-    return [f"{flag} was not used: an example is copied as it is." for flag in facts.flags()]
+    return [f"{flag} has no effect: an example is copied as it is." for flag in facts.flags()]
 
 
 def _imported(sources: Sequence[Path], facts: Facts) -> Imported:

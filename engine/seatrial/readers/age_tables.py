@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seatrial.errors import InputError
-from seatrial.numerics.arrays import Floats
+from seatrial.numerics.arrays import Floats, ratio
 from seatrial.readers import alignment, inference, units
 from seatrial.readers.alignment import completed, filled_years, on_axes, panel_of
 from seatrial.readers.assessment import Assessment, BevertonHolt, Indices, Survey, listed
@@ -65,6 +65,7 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
     found = _given(tables, facts) if assessed and not fault else _from_catches(tables, facts)
     found.surveys, found.indices = tables.surveys, tables.indices
     units.match_weights_to_totals(found, units.match_catch_to_numbers(found))
+    _keep_fitted_totals(found, panels.get("catch_weight"))
     _fill_catch_at_age(found)
     if not any(key in panels for key in inference.TIMING):
         inference.set_spawning_time(found)
@@ -177,6 +178,21 @@ def _given(tables: AgeTables, facts: Facts) -> Assessment:
     is_stated = tables.plus_group is not None
     found.plus_group = bool(tables.plus_group) if is_stated else inference.has_plus_group(found)
     return found
+
+
+def _keep_fitted_totals(found: Assessment, weights: Panel | None) -> None:
+    """A fit that had no weight at some age took its whole catch from the others."""
+    if weights is None or found.catch_at_age is not None or not found.stated.is_of_this_run:
+        return
+    filled, given = found.biology["catch_weight"], on_axes(weights, found.years, found.ages) > 0
+    caught = found.fitted_catch * filled
+    shares = ratio((caught * given).sum(axis=1), caught.sum(axis=1), 1.0)
+    if (changed := (shares > 0.5) & (shares < 1 - 1e-6)).any():
+        found.biology["catch_weight"] = filled * np.where(changed, shares, 1.0)[:, None]
+        years = listed(np.array(found.years)[changed.any(axis=1)].tolist())
+        found.notes.append(
+            f"The catch weights of {years} were then scaled, to keep the fit's totals."
+        )
 
 
 def _fill_catch_at_age(found: Assessment) -> None:

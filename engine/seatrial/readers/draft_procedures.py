@@ -20,7 +20,7 @@ from seatrial.study.distributions import has_distribution
 from seatrial.study.study import Study
 
 _LADDER = [0.03, 0.1, 0.2, 0.35, 0.55, 0.8, 1.15, 1.7, 2.5, 5.0, 25.0]  # times the suggested scale
-_REDUCTIONS = [0.99, 0.95, 0.85, 0.7, 0.5, 0.25, 0.0, 0.0, 0.0]
+_REDUCTIONS = [0.99, 0.95, 0.85, 0.7, 0.5, 0.3, 0.15, 0.05, 0.0]
 _TARGETS = [4.0, 3.0, 3.0, 2.0, 2.0, 1.5, 1.5, 1.0, 0.85]
 _NEAR = 1.3  # an estimator is drafted if its first estimate is within this factor of the truth
 Entry = dict[str, Any]

@@ -1,7 +1,8 @@
 """Joining a new import to an existing study, whose own choices stay."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from seatrial.runs.review.checks import review
 from seatrial.statistics.measures import objective_measures
 from seatrial.study import keys
 from seatrial.study.merging import merged
+from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.study import Study, assemble
 
 _OF_THE_FILES = (*SCHEMA.model_fields, "reference", "scenarios")
@@ -26,6 +28,7 @@ class Update:
     kept: list[keys.Path] = field(
         default_factory=list
     )  # the user's values, where the files changed too
+    moved_tests: list[str] = field(default_factory=list)
     switched_off: dict[str, str] = field(default_factory=dict)  # why, by entry
 
 
@@ -79,12 +82,21 @@ def checked(update: Update, old: Study, draft: Draft, folder: str) -> Study:
     def study_of(values: dict[str, Any]) -> Study:
         return assemble(SCHEMA, values, old.label, old.folder, old.data.tables | tables, old.code)
 
+    bare = {key: value for key, value in update.values.items() if key not in _OWN_PARTS}
     try:
+        review(reference := study_of(bare))
+    except InputError as error:
+        own = f" Your own {', '.join(map(keys.join, update.kept))} may not suit them." * bool(
+            update.kept
+        )
+        raise InputError(
+            f"with the new files, {error}{own} Nothing was changed: edit the study, or import "
+            "into a new folder."
+        ) from None
+    _move_tests(update, reference)
+    with suppress(InputError):
         plan_manifest(study := study_of(update.values))
         return study
-    except InputError:
-        bare = {key: value for key, value in update.values.items() if key not in _OWN_PARTS}
-        _require_sound(update, lambda: review(study_of(bare)))
     for part, name, entry in _entries(update.values):
         try:
             alone = study_of(bare | {part: [entry] if part == "objectives" else {name: entry}})
@@ -96,14 +108,11 @@ def checked(update: Update, old: Study, draft: Draft, folder: str) -> Study:
     return study_of(update.values)
 
 
-def _require_sound(update: Update, check: Callable[[], object]) -> None:
-    try:
-        check()
-    except InputError as error:
-        own = f" Your own {', '.join(map(keys.join, update.kept))} may not suit them." * bool(
-            update.kept
-        )
-        raise InputError(
-            f"with the new files, {error}{own} Nothing was changed: edit the study, or import "
-            "into a new folder."
-        ) from None
+def _move_tests(update: Update, study: Study) -> None:
+    """Those on a scenario that is gone go to the first."""
+    for name, test in update.values.get("robustness", {}).items():
+        try:
+            named_scenarios(test.get("scenarios", []), study.reference_set)
+        except InputError:
+            test["scenarios"] = [study.scenarios[0].name]
+            update.moved_tests.append(name)

@@ -96,6 +96,11 @@ def _changes(old: Study, new: Study) -> Iterator[str]:
 def _cautions(old: Study, new: Study, update: Update) -> Iterator[str]:
     for path in update.kept:
         yield f"Your own {keys.join(path)} is kept, though the files' has changed too."
+    if update.moved_tests:
+        yield (
+            f"These tests named a scenario that is gone, and are now on {new.scenarios[0].name}: "
+            f"{', '.join(update.moved_tests)}."
+        )
     for name, reason in update.switched_off.items():
         yield f"{name} is SWITCHED OFF: {reason}"
     for key in old.base.sources.keys() & new.base.sources.keys():

@@ -44,7 +44,7 @@ def require_room(manifest: Manifest, folder: Path) -> None:
     most = _BYTES * lanes * _trajectory_count(manifest) * manifest.study.file.simulation.years
     if most > free and (needed := bytes_needed(manifest, folder)) > free:
         raise InputError(
-            f"{folder}: the run needs about {needed / 1e6:,.0f} MB, and the disk has "
-            f"{free / 1e6:,.0f} MB free. Free some space, choose another place with --out, or run "
+            f"{folder}: the run needs about {needed / 1e6:,.1f} MB, and the disk has "
+            f"{free / 1e6:,.1f} MB free. Free some space, choose another place with --out, or run "
             "fewer candidates or replicates."
         )

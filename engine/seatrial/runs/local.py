@@ -64,8 +64,8 @@ def run_locally(study: Study, tasks: list[Task], folder: Path, jobs: int) -> Out
             yield task, keep(folder, task, attempt(study, task))
         return
     # A fork inherits the conditioned scenarios and compiled code. It is only safe on Linux.
-    forking = sys.platform == "linux"
-    context = multiprocessing.get_context("fork" if forking else "spawn")
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    forking = context.get_start_method() == "fork"
     cancelled = context.RawValue("b", 0)
     arguments = (study if forking else study.stored(), cancelled, os.getpid())
     pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _start_worker, arguments)

@@ -146,7 +146,8 @@ def test_flr_gives_its_mean_f(form):
     "write", [files.lowestoft, files.taf, files.flr, files.openmse_parts, files.openmse_data]
 )
 def test_without_stated_ages_f_is_said_to_be_apical(write):
-    assert "F is apical" in read(write(), depletion=[0.4, 0.4])[1]
+    facts = {"depletion": [0.4, 0.4]} if write is files.openmse_data else {}
+    assert "F is apical" in read(write(), **facts)[1]
 
 
 @needs_shared

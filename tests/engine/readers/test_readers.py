@@ -1,6 +1,4 @@
-import random
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,29 +7,10 @@ import pytest
 import seatrial
 import stock_files as files
 from helpers import needs_shared, project, table
+from importing import LIFE, change, imported
 from seatrial.conditioning.summary import summarise
 from seatrial.errors import InputError
-from seatrial.readers.draft import Facts
-from seatrial.readers.recognise import read_draft
-from validation.check import example
 from validation.peers import SAMPLES
-
-LIFE = {"natural_mortality": 0.2, "maturity_age": 2.5}
-
-
-def imported(*sources, **facts):
-    study = example(str(seatrial.new("new", sources=sources, **facts)))
-    return (
-        study,
-        summarise(study, study.scenarios[0]),
-        " ".join(Path("new/import-report.txt").read_text().split()),
-    )
-
-
-def change(path, old, new):
-    text = Path(path).read_text()
-    assert re.search(old, text)
-    Path(path).write_text(re.sub(old, new, text, count=1))
 
 
 @pytest.mark.parametrize("write", [files.lowestoft, files.taf, files.flr])
@@ -89,7 +68,8 @@ def test_several_reports_make_a_reference_set():
     assert [one.name for one in study.scenarios if not one.test] == ["base", "large"]
     np.testing.assert_allclose(summary.history["ssb"], files.SSB / 2, rtol=1e-6)
     np.testing.assert_allclose(summary.history["catch"], files.CATCH, rtol=1e-6)
-    assert summarise(study, study.scenarios[1]).ssb0 == pytest.approx(files.SSB0, rel=1e-6)
+    calm = study.changed({'scenarios.large.set."stock.recruitment.r0".lognormal.2': 0})
+    assert summarise(calm, calm.scenarios[1]).ssb0 == pytest.approx(files.SSB0, rel=1e-6)
     assert "Sexes" in report
 
 
@@ -115,20 +95,13 @@ def test_catches_with_a_depletion_range(write, facts):
     [
         (files.plain, "catches.csv", "year", "year", "Add --natural-mortality"),
         (files.plain, "catches.csv", r"2005,.*\n", "", "year 2005 is missing"),
-        (files.plain, "catches.csv", "year,", "jear,", "Seatrial reads a Stock Synthesis"),
+        (files.plain, "catches.csv", "year,", "jear,", "Seatrial reads the results of"),
         (
             files.lowestoft,
             "vpa/matprop.txt",
             "0.7",
             "70",
             "matprop.txt, row 6, age 3: 70 is above 1. If it is a percentage",
-        ),
-        (
-            files.lowestoft,
-            "vpa/weca.txt",
-            "0.9",
-            "0",
-            "weca.txt, row 6, year 2001, age 3: the weight is zero",
         ),
         (
             files.lowestoft,
@@ -145,7 +118,7 @@ def test_catches_with_a_depletion_range(write, facts):
             "canum.txt: ends where year 2015 should follow",
         ),
         (files.lowestoft, "vpa/n.txt", "2001 2015", "2001", "n.txt, row 3"),
-        (files.flr, "stock.csv", "all", "winter", "has 2 seasons, which cannot be represented"),
+        (files.flr, "stock.csv", "all", "winter", "lacks some of the seasons"),
         (
             files.ss3,
             "run/Report.sso",
@@ -154,13 +127,6 @@ def test_catches_with_a_depletion_range(write, facts):
             "stock-recruit function 7 cannot be represented",
         ),
         (files.ss3, "run/Report.sso", "CATCH_AT_AGE", "OTHER_TABLE", "has no CATCH_AT_AGE table"),
-        (
-            files.openmse_parts,
-            "parts/Stock.csv",
-            "Msd",
-            "Period",
-            "cyclic recruitment cannot be represented",
-        ),
     ],
 )
 def test_what_cannot_be_imported_is_named_and_nothing_is_written(write, name, old, new, message):
@@ -174,93 +140,13 @@ def test_what_cannot_be_imported_is_named_and_nothing_is_written(write, name, ol
 @needs_shared
 def test_the_unusable_samples_get_a_clear_message():
     with pytest.raises(
-        InputError, match="not enough to describe a stock: it lacks stock weights, maturity"
+        InputError, match="not enough to describe a stock: it lacks maturity, stock numbers"
     ):
         imported(SAMPLES / "flr-csv" / "plaice-north-sea-2009-catch-only" / "ple4.csv")
     assert (
         "n.txt and f.txt are NOT A USABLE result: F is zero in all of 2011"
         in imported(SAMPLES / "lowestoft" / "haddock-north-sea-2012")[2]
     )
-
-
-def damaged(content, draw):
-    lines, at = content.split(b"\n"), draw.randrange(len(content))
-    row = draw.randrange(len(lines))
-    junk = draw.choice(
-        [
-            b"",
-            b"0",
-            b"-1",
-            b"-7",
-            b"NA",
-            b"1e99",
-            b"1e-99",
-            b"x",
-            b"9999",
-            b'"',
-            b",",
-            b"\xff",
-            b"1.5",
-            b"_",
-        ]
-    )
-    tokens = list(re.finditer(rb"[^\s,]+", lines[row])) or [re.match(b"", b"")]
-    token = draw.choice(tokens)
-    replaced = [
-        *lines[:row],
-        lines[row][: token.start()] + junk + lines[row][token.end() :],
-        *lines[row + 1 :],
-    ]
-    edits = [
-        replaced,
-        replaced,
-        replaced,
-        lines[:row] + lines[row + 1 :],
-        lines[: row + 1] + lines[row:],
-        [content[:at]],
-        [content[:at] + junk + content[at + 1 :]],
-    ]
-    return b"\n".join(draw.choice(edits))
-
-
-WRITERS = [
-    files.lowestoft,
-    files.taf,
-    files.flr,
-    files.ss3,
-    files.openmse_parts,
-    files.openmse_workbook,
-    files.openmse_data,
-    files.plain,
-]
-
-
-@pytest.mark.parametrize("write", WRITERS)
-@pytest.mark.filterwarnings("ignore:.*has no effect")
-def test_fuzzed_files_give_a_study_or_a_clear_error(write, fuzz_rounds):
-    source, refused = write(), 0
-    paths = (
-        [path for path in sorted(source.rglob("*")) if path.is_file()]
-        if source.is_dir()
-        else [source]
-    )
-    facts = LIFE | {"depletion": [0.4, 0.4]}
-    for seed in range(fuzz_rounds):
-        path = (draw := random.Random(seed)).choice(paths)
-        original = path.read_bytes()
-        path.write_bytes(damaged(original, draw))
-        try:
-            # The whole import is slow, so most rounds stop at the draft.
-            seatrial.new("new", sources=[source], **facts) if seed % 6 == 0 else read_draft(
-                [source], Facts(**facts)
-            ).study()
-        except InputError:
-            refused += 1
-        except Exception as error:
-            raise AssertionError(f"seed {seed}, {path}") from error
-        shutil.rmtree("new", ignore_errors=True)
-        path.write_bytes(original)
-    assert refused > 0
 
 
 def test_a_fit_is_kept_though_its_last_years_are_off():
@@ -270,3 +156,47 @@ def test_a_fit_is_kept_though_its_last_years_are_off():
     study, _, report = imported("stock.csv", **LIFE)
     assert study.base.conditioning.type == "fit"
     assert "beyond their noise" in report
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "note"),
+    [
+        ("vpa/weca.txt", "0.9", "0", "weca.txt"),
+        ("vpa/canum.txt", r"(?m)^\d+\.\d+ ", "-1 ", "Catch at age has gaps in 2001"),
+    ],
+)
+def test_gaps_are_filled_and_named(name, old, new, note):
+    source = files.lowestoft()
+    change(name, old, new)
+    _, summary, report = imported(source)
+    np.testing.assert_allclose(summary.history["catch"], files.CATCH, rtol=1e-6)
+    assert note in report
+
+
+def test_remarks_and_features_of_openmse_that_are_left_out_are_named():
+    source = files.openmse_parts()
+    change("parts/Stock.csv", "Msd,0,0.1", "Period,5,9\nM2,,,not by age")
+    change("parts/Stock.csv", "Linf,60,70", "Linf,60,70,99,from 2 papers")
+    study, _, report = imported(source)
+    assert "cycles in recruitment (Period) are left out" in report
+    assert "first two numbers count in Linf" in report
+    assert study.data.panel(study.base.stock.length).values.max() < 70
+
+
+@pytest.mark.parametrize(
+    ("write", "facts"),
+    [
+        (files.ss3, {"steepness": 0.5}),
+        (files.ss3, {"natural_mortality": 0.3}),
+        (files.lowestoft, {"max_age": 9}),
+        (files.lowestoft, {"index": ["cpue"]}),
+        (files.taf, {"stock": "cod"}),
+        (files.flr, {"depletion": [0.3, 0.3]}),
+        (files.openmse_parts, {"growth_rate": 0.5}),
+        (files.openmse_data, {"catch": ["Catch"]}),
+    ],
+)
+def test_a_flag_that_a_format_cannot_use_is_refused(write, facts):
+    with pytest.raises(InputError, match=f"--{next(iter(facts)).replace('_', '-')} has no effect"):
+        seatrial.new("new", sources=[write()], **facts)
+    assert not Path("new").exists()

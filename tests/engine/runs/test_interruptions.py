@@ -138,10 +138,19 @@ def mounted(mount, script):
     return done
 
 
-def test_a_full_disk():
-    Path("go").touch()
+def test_a_run_that_will_not_fit_is_not_started():
     done = mounted(
         "mount -t tmpfs -o size=200k none disk",
+        "SEATRIAL run study --out disk/run; echo $?; ls disk",
+    )
+    assert done.stdout == "2\n"
+    assert "the disk has 0.2 MB free" in done.stderr
+
+
+def test_a_disk_that_fills_up():
+    Path("go").touch()
+    done = mounted(
+        "mount -t tmpfs -o size=50m,nr_inodes=25 none disk",
         "SEATRIAL run study --out disk/run; echo $?; cp -r disk/run run",
     )
     assert done.stdout == "2\n"
