@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-_PARTS = ["loop", "runs", "interaction", "screening", "peers"]
+_PARTS = ["loop", "runs", "interaction", "screening", "importing", "peers"]
 _PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 
 

@@ -179,7 +179,8 @@ def wham(path="wham.rds"):
 def source(value):
     """As R's `dput` writes it."""
     if isinstance(value, dict):
-        return f"structure(list({', '.join(f'{key} = {source(one)}' for key, one in value.items())}))\n"
+        pairs = ", ".join(f"{key} = {source(one)}" for key, one in value.items())
+        return f"structure(list({pairs}))\n"
     values = np.atleast_1d(value)
     numbers = f"c({', '.join(f'{one:.9e}' for one in values.ravel(order='F'))})"
     return f"structure({numbers}, .Dim = c{values.shape})\n" if values.ndim > 1 else numbers

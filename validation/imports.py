@@ -7,6 +7,8 @@ from typing import Any
 
 import seatrial
 from seatrial.conditioning.summary import summarise
+from seatrial.readers.draft import Facts
+from seatrial.readers.importing import read_sources
 from validation.check import Check, example
 from validation.peers import SAMPLES
 
@@ -82,14 +84,18 @@ def draft(sample: Sample, folder: Path) -> Path:
 
 
 def against_the_assessment(sample: Sample, path: Path) -> Iterator[Check]:
-    """MSY is shown without a test: the import merges sexes and seasons, so a gap is expected."""
+    """MSY is shown without a test: the import merges sexes and seasons, so a gap is expected.
+
+    SSB is the median of the study's replicates; SSB0 and MSY are those of the best estimate.
+    """
     if not sample.ssb:
         return
-    study = example(str(path))
-    summary = summarise(study, study.scenarios[0])
+    summary = read_sources([SAMPLES / sample.path], Facts(**sample.facts)).comparisons[0].summary
+    written = example(str(path))
+    history = summarise(written, written.scenarios[0]).history
     name = "/".join(sample.path.split("/")[:2])
     for year, ssb in sample.ssb.items():
-        ours = summary.history["ssb"][summary.years.index(year)]
+        ours = history["ssb"][summary.years.index(year)]
         yield Check(f"{name} {year}", ours, ssb, 0.01 * ssb, part="SSB")
     if sample.ssb0 and sample.msy:
         yield Check(name, summary.ssb0, sample.ssb0, 0.01 * sample.ssb0, part="SSB0")

@@ -31,6 +31,8 @@ class Drawn(Generic[Table]):
     def numbers(self) -> Floats:
         """[lane] of a number, or [item, lane] of a list."""
         if isinstance(self.written, list):
+            if not self.varying and {*map(type, self.written)} == {float}:
+                return np.array(self.written)[:, None]
             return stack([self[str(at)] for at in range(1, len(self.written) + 1)])
         return self.varying[()] if self.varying else np.array([self.written], dtype=float)
 

@@ -115,9 +115,7 @@ def test_two_seasons_give_the_years_catch():
 
 
 def test_age_0_gives_way_where_fishing_comes_before_spawning():
-    slots = {
-        key: one for key, one in r.fl_stock(harvest_spwn=r.quant(0.5 + 0 * r.M)).attributes.items()
-    }
+    slots = r.fl_stock(harvest_spwn=r.quant(0.5 + 0 * r.M)).attributes
     for one in slots.values():
         if isinstance(one, r.With) and "dimnames" in one.attributes:
             one.attributes["dimnames"] = (list("012345"), *one.attributes["dimnames"][1:])
@@ -171,7 +169,7 @@ def test_a_data_frame_is_a_table():
     "text", ["list(a = system('touch ran'))", "list(a = function(x) x)", "list(" * 500 + ")" * 500]
 )
 def test_r_text_is_never_evaluated_nor_nested_without_end(text):
-    with pytest.raises(InputError, match="run.rdat"):
+    with pytest.raises(InputError, match=r"run\.rdat"):
         read_r_text(text, "run.rdat")
     assert not Path("ran").exists()
 
@@ -181,12 +179,12 @@ def test_r_text_is_never_evaluated_nor_nested_without_end(text):
     [struct.pack(">2i", 14, 2**31 - 1), struct.pack(">2i", 19, 1) * 5000, struct.pack(">i", 0x5FF)],
 )
 def test_false_lengths_depths_and_references_are_refused(body):
-    with pytest.raises(InputError, match="bad.rds"):
+    with pytest.raises(InputError, match=r"bad\.rds"):
         read_serialised(r.rds("bad.rds", body).read_bytes(), "bad.rds")
 
 
 def test_other_objects_and_inputs_say_what_to_give():
-    with pytest.raises(InputError, match="holds no stock, but lm. Save an FLStock"):
+    with pytest.raises(InputError, match=r"holds no stock, but lm\. Save an FLStock"):
         drafted(r.rds("fit.rds", r.With([1.0], {"class": "lm"})))
     Path("run.dat").write_text("# ASAP VERSION 3.0\n# Number of Years\n15\n")
     with pytest.raises(InputError, match=r"Give the run's \.rdat"):
