@@ -134,7 +134,8 @@ def sam(path="sam.rds"):
     data = {
         "years": YEARS,
         "fleetTypes": [0, 2],
-        "sampleTimes": [0, 0.5],
+        "sampleTimesStart": [0, 0.4],
+        "sampleTimesEnd": [1, 0.6],
         "aux": seen,
         "logobs": np.log([*CAUGHT.flat, *SURVEY.flat]),
         "natMor": M,

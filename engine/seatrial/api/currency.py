@@ -29,10 +29,20 @@ def _edits(then: Study, now: Study) -> list[str]:
     return found
 
 
+def _source(folder: Path, source: Path) -> Path:
+    """A study that was moved or copied takes its usual run folder with it."""
+    beside = folder.resolve().parent.parent / source.name
+    return (
+        beside
+        if beside.is_file() and loading.default_run_folder(beside) == folder.resolve()
+        else source
+    )
+
+
 def read_results(folder: Path, study_file: Path | None) -> tuple[Results, list[str]]:
     """With notes of any edits. Given the `study_file`, those that need no new run are applied."""
     stored = load_manifest(folder)
-    path = study_file or Path(str(stored.source))
+    path = study_file or _source(folder, Path(str(stored.source)))
     try:
         if not stored.source or not path.is_file():
             return Results(folder, stored), []

@@ -17,7 +17,7 @@ def new(
     folder: Place,
     *,
     example: str | None = None,
-    sources: Sequence[Place] = (),
+    sources: Place | Sequence[Place] = (),
     update: bool = False,
     **facts: Any,
 ) -> Path:
@@ -26,6 +26,7 @@ def new(
         raise InputError("give either an example, or files to start from.")
     if update and example is not None:
         raise InputError("an update needs the newer files as `sources`, and no example.")
+    sources = [sources] if isinstance(sources, str | Path) else sources
     known, paths = starting.read_facts(facts), [Path(source) for source in sources]
     if example is not None:
         warn(starting.copy_example(example, Path(folder), known))

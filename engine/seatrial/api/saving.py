@@ -7,6 +7,7 @@ from typing import Any
 from seatrial.api.changing import plain, rewritten
 from seatrial.errors import InputError
 from seatrial.observation.kinds import SCHEMA
+from seatrial.readers.record import RECORD
 from seatrial.study import keys, loading
 from seatrial.study.document import free_name
 from seatrial.study.files import replacing, writing
@@ -27,6 +28,8 @@ def save(study: Definition, text: str, to: Path, overwrite: bool) -> Path:
         if target.parent.resolve() != study.folder.resolve():
             values, sources = _gathered(values, study.folder)
             contents = {target.parent / name: path.read_bytes() for name, path in sources.items()}
+            if (record := study.folder / RECORD).is_file():  # for a later update
+                contents[target.parent / RECORD] = record.read_bytes()
         contents[target] = rewritten(text, values, study.label).encode()
         differing = {
             path: content

@@ -10,7 +10,7 @@ from seatrial.errors import InputError
 from seatrial.readers.draft import Facts
 from seatrial.readers.importing import REPORT, Imported, read_sources
 from seatrial.readers.record import RECORD, Record
-from seatrial.readers.updating import checked, joined
+from seatrial.readers.updating import checked, follow_tables, joined
 from seatrial.reporting.import_report import import_notes, import_report, refusal
 from seatrial.reporting.update_report import update_report
 from seatrial.study import loading
@@ -79,6 +79,7 @@ def update_study(sources: Sequence[Path], place: Path, facts: Facts) -> str:
     document, folder = Document(path), path.parent
     document.require_writable()
     record = Record.read(folder)
+    flags = list(facts.model_dump(exclude_none=True))
     imported, facts = _with_earlier(sources, facts, record)
     inner = next(
         name
@@ -86,7 +87,8 @@ def update_study(sources: Sequence[Path], place: Path, facts: Facts) -> str:
         if not any((folder / one).exists() for one in (name, f"{path.stem}-before-{name}.toml"))
     )
     now, earlier = imported.record(facts, inner), f"{path.stem}-before-{inner}.toml"
-    update = joined(record.values if record else None, old.values, now.values)
+    update = joined(record.values if record else None, old.values, now.values, flags)
+    follow_tables(update, record.tables if record else old.data.tables, imported.draft, inner)
     new = checked(update, old, imported.draft, inner)
     notes = [
         f"You had edited {name}; the new tables do not have those edits."

@@ -45,6 +45,8 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
             f"{tables.name}: its tables differ in their number of iterations. "
             "Give each one, or all of them."
         )
+    if "catch" in panels and _holds_shares(panels["catch"]):
+        notes.append(f"{panels.pop('catch').name} holds shares at age, not numbers: not used.")
     catch, assessed = panels.get("catch"), "numbers" in panels and "f" in panels
     fault = inference.unusable(panels["numbers"], panels["f"], catch) if assessed else ""
     if fault:
@@ -80,6 +82,11 @@ def to_assessment(tables: AgeTables, facts: Facts) -> Assessment:
         "All fleets are one, and any discards in the catch count against the TAC."
     )
     return found
+
+
+def _holds_shares(panel: Panel) -> bool:
+    totals = np.nansum(panel.values, axis=1)
+    return bool(totals.any()) and np.allclose(totals[totals > 0], 1, atol=0.02)
 
 
 def _mortality(tables: AgeTables, facts: Facts, implied: Floats | None, ages: range) -> None:

@@ -23,6 +23,7 @@ class AgreedPoints:
     trigger: float | None = None
     f_msy: float | None = None
     limit_depletion: float | None = None  # in place of `limit`, where SSB0 is uncertain
+    limit_name: str = "the limit"
 
     def __bool__(self) -> bool:
         return any((self.limit, self.trigger, self.f_msy, self.limit_depletion))
@@ -36,7 +37,7 @@ def named_points(source: str, pairs: Iterable[tuple[str, float]]) -> AgreedPoint
         key: next((values[name] for name in names if name in values), None)
         for key, names in _NAMES.items()
     }
-    return AgreedPoints(source, **found)
+    return AgreedPoints(source, found["limit"], found["trigger"], found["f_msy"])
 
 
 def points_in_sheet(sheet: Sheet) -> AgreedPoints:

@@ -108,3 +108,5 @@ def _add_curve(tables: AgeTables, run: RObject) -> None:
     if curve.get("SR.steepness").number(1) < 0.99 and alpha > 0 and beta > 0:
         mean = np.exp(np.nan_to_num(run.get("SR.resids", "logR.dev").vector()).clip(-9, 9)).mean()
         tables.curve = BevertonHolt(np.array([alpha / beta]), np.array([alpha])).times(float(mean))
+        tables.stated.ssb0 = curve.get("SR.S0").number(0) or None
+        tables.notes.append(f"Mean recruits are {mean:.3g} times ASAP's curve, as in the past.")

@@ -32,6 +32,9 @@ class BevertonHolt:
 
     slope: Floats
     most: Floats
+    variation: dict[str, float] = field(
+        default_factory=dict
+    )  # sigma and autocorrelation, if stated
 
     @classmethod
     def of(cls, steepness: Floats, r0: Floats, ssb0: Floats) -> "BevertonHolt":
@@ -39,7 +42,7 @@ class BevertonHolt:
         return cls(slope, 4 * steepness * r0 / (5 * steepness - 1))
 
     def times(self, multiple: float) -> "BevertonHolt":
-        return BevertonHolt(self.slope * multiple, self.most * multiple)
+        return BevertonHolt(self.slope * multiple, self.most * multiple, self.variation)
 
 
 @dataclass

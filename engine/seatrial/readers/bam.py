@@ -26,6 +26,12 @@ def _first(holder: RObject, *patterns: str) -> tuple[str, RObject] | None:
     return next(((name, holder.get(name)) for name in names if holder.has(name)), None)
 
 
+def _multiple(run: RObject, key: str) -> float:
+    unit = run.get("info", key).text().lower()
+    words = {"billion": 1e9, "million": 1e6, "1000": 1e3, "thousand": 1e3}
+    return next((multiple for word, multiple in words.items() if word in unit), 1.0)
+
+
 def _known(values: Floats) -> Floats:
     """It writes a gap as -99999."""
     return np.where(values >= 0, values, np.nan)
@@ -42,24 +48,29 @@ def read_bam(name: str, run: RObject) -> AgeTables:
             raise source.fault("lacks some of the years")
         return _known(values[: len(years)])
 
-    numbers, f = matrix(run.get("N.age")) / 1e3, matrix(run.get("F.age"))  # in thousands
+    thousands = _multiple(run, "units.naa") / 1e3  # of fish, in its unit of numbers
+    numbers, f = matrix(run.get("N.age")) * thousands, matrix(run.get("F.age"))
     mortality = by_age.get("M").shaped(len(ages)) * np.ones_like(f) if by_age.has("M") else None
     if run.has("Z.age") and (
         mortality is None or not np.allclose(f + mortality, matrix(run.get("Z.age")), atol=1e-3)
     ):
         mortality = np.round(matrix(run.get("Z.age")) - f, 5)
     found = _first(by_age, *(rf"(whole)?(wgt|weight)\.{unit}" for unit in _IN_TONNES))
+    found = found or _first(by_age, r"weight\.(spawn|middle)")  # in tonnes
     if mortality is None or found is None:
         raise by_age.fault("lacks M, or a weight such as wgt.mt")
     weight = (
-        1e3 * _IN_TONNES[found[0].rpartition(".")[2]] * found[1].shaped(len(ages)) * np.ones_like(f)
+        1e3
+        * _IN_TONNES.get(found[0].rpartition(".")[2], 1)
+        * found[1].shaped(len(ages))
+        * np.ones_like(f)
     )
     timing = parameters.get("spawn.time").number(0)
     if not 0 <= timing <= 1 or not (mortality > 0).all():
         raise parameters.fault("has an impossible time of spawning, or M")
     ssb = _series(run, "SSB", years)
     spawners = numbers * np.exp(-timing * (f + mortality))
-    output = _spawning_output(by_age, spawners, ssb, tables.notes)
+    output = _spawning_output(by_age, spawners / thousands, ssb, tables.notes) / thousands
     values = {"numbers": numbers, "f": f, "natural_mortality": mortality}
     values |= spawning_settings(output, weight, tables.notes) | dict.fromkeys(
         TIMING, np.full(f.shape, timing)
@@ -72,7 +83,7 @@ def read_bam(name: str, run: RObject) -> AgeTables:
     }
     tables.stated.ssb = dict(zip(years, ssb.tolist(), strict=True))
     _add_indices(tables, run, years, len(ages))
-    _add_reference_points(tables, parameters)
+    _add_reference_points(tables, parameters, thousands)
     tables.notes.append(
         "Numbers are in thousands, weights in kg and catches in t; SSB is in "
         f"{run.get('info', 'units.ssb').text() or 'its own unit'}. "
@@ -90,11 +101,11 @@ def _series(run: RObject, name: str, years: range) -> Floats:
 
 
 def _spawning_output(by_age: RObject, spawners: Floats, ssb: Floats, notes: list[str]) -> Floats:
-    """For a thousand fish. It is given for one year, though maturity may have changed."""
+    """In its own unit of numbers. It is given for one year, though maturity may have changed."""
     found = _first(by_age, "reprod", r"reprod\.endyr", r"reprod.*")
     if found is None or not (ssb > 0).all():
         raise by_age.fault("lacks the spawning output (reprod), or the SSB of some year")
-    output = 1e3 * np.nan_to_num(found[1].shaped(spawners.shape[1]))
+    output = np.nan_to_num(found[1].shaped(spawners.shape[1]))
     output[0] *= by_age.get("age").number() > 0
     factors = ratio(ssb, (spawners * output).sum(axis=1), 1.0)
     if np.allclose(factors, 1, atol=1e-3):
@@ -118,6 +129,11 @@ def _catch_weight(
             total += (
                 np.nan_to_num(_series(run, found[0], years))
                 * _IN_TONNES[found[0].rpartition(".")[2]]
+                * (
+                    _multiple(run, "units.landings")
+                    if found[0].endswith("mt") and "mt" in run.get("info", "units.landings").text()
+                    else 1
+                )
             )
         elif fate == "L":
             tables.notes.append(
@@ -155,18 +171,29 @@ def _add_indices(tables: AgeTables, run: RObject, years: range, ages: int) -> No
         tables.notes.append("The units of its indices are not given: taken as numbers at mid-year.")
 
 
-def _add_reference_points(tables: AgeTables, parameters: RObject) -> None:
+def _add_reference_points(tables: AgeTables, parameters: RObject, thousands: float) -> None:
     def value(*patterns: str) -> float:
         found = _first(parameters, *patterns)
         return max(found[1].number(0), 0) if found else 0.0
 
-    steepness, r0, each = value(r"BH\.steep"), value(r"BH\.R0", "R0"), value(r"BH\.Phi0")
-    if 0.2 < steepness < 0.99 and r0 and each:
-        curve = BevertonHolt.of(*np.array([[steepness], [r0 / 1e3], [r0 * each]]))
-        tables.curve = curve.times(value(r"BH\.biascorr") or 1.0)
+    # Its model of mean recruitment is a curve with a steepness of one.
+    steepness, r0 = min(value(r"BH\.steep") or 1, 1), value(r"(BH|Mean)\.R0", "R0")
+    ssb0 = r0 * value(r"BH\.Phi0") or value("SSB0")
+    if steepness > 0.2 and r0 and ssb0 and not value(r"Ricker\..*"):
+        curve = BevertonHolt.of(*np.array([[steepness], [r0 * thousands], [ssb0]]))
+        tables.curve = curve.times(value(r"(BH|Mean)\.biascorr") or 1.0)
+        if 0 < (sigma := value(r"R\.sigma\.par", r"R\.sigma\.logdevs")) < 3:
+            tables.curve.variation.update(
+                sigma=rounded(sigma), autocorrelation=min(rounded(value(r"R\.autocorr")), 0.9)
+            )
+        tables.stated.ssb0 = value("SSB0") or None
+    # A yield curve without a peak has no MSY but by a proxy.
+    is_proxy = not 0 < value("Fmsy") < 2 or bool(value(r"msst\.F\d+") and steepness >= 0.99)
+    if not is_proxy:
         tables.stated.msy = value(r"msy\.klb") * _TONNES_IN_KLB or None
         tables.stated.msy_caveat = "BAM's MSY is of landings alone; ours includes dead discards."
-    # With a steepness of 0.99 there is no curve, and so no MSY but by a proxy.
-    limit = value("msst") if tables.curve else value(r"msst\.F\d+", "msst")
-    f_msy = value("Fmsy") if tables.curve else value(r"F[34]\d")
-    tables.stated.points = AgreedPoints("its MSST", limit or None, f_msy=f_msy or None)
+    limit = value(r"msst\.F\d+", "msst") if is_proxy else value("msst")
+    f_msy = value(r"F[34]\d") if is_proxy else value("Fmsy")
+    tables.stated.points = AgreedPoints(
+        "the run", limit or None, f_msy=f_msy if 0 < f_msy < 2 else None, limit_name="the MSST"
+    )

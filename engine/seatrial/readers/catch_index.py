@@ -11,6 +11,8 @@ from seatrial.readers.alignment import by_year
 from seatrial.readers.assessment import listed
 from seatrial.study.tables.panel import Panel
 
+_SLIP = 200
+
 
 @dataclass(frozen=True)
 class IndexKind:
@@ -62,7 +64,15 @@ def summed_catch(parts: list[Panel], notes: list[str]) -> dict[int, float]:
             f"No catch is given for {listed(outside)}: the history is {span[0]}-{span[-1]}."
         )
     series = [by_year(part.during(span)) for part in parts]
-    return {year: sum(one[year] for one in series) for year in span}
+    totals = np.array([sum(one[year] for one in series) for year in span])
+    for at in range(3, len(span)):
+        before, after = totals[max(at - 5, 0) : at].max(), totals[at : at + 5].max()
+        if totals[at] > _SLIP * before > 0 or totals[at - 1] > _SLIP * after > 0:
+            notes.append(
+                f"CHECK: the catch changes more than {_SLIP}-fold in {span[at]}. Is its unit "
+                "another?"
+            )
+    return dict(zip(span, totals.tolist(), strict=True))
 
 
 def index_values(panel: Panel, notes: list[str]) -> dict[int, float]:

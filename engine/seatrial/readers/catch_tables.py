@@ -12,6 +12,7 @@ from seatrial.study.tables.table import Table
 
 _OF_ERRORS = r"(?i)(se|cv)(?-i:[A-Z_.\-]|$)"
 _OF_INDICES = r"(?i)cpue|index|indices|survey"
+_MOST_SERIES = 100
 _OF_CATCHES = r"(?i)catch|landings"
 
 
@@ -27,6 +28,35 @@ def _series(table: Table) -> list[str]:
         for at, label in enumerate(table.header)
         if label and table.columns[at] != "year" and any(is_number(row[at]) for row in table.rows)
     ]
+
+
+def _wide(table: Table) -> Table:
+    """A table with a row for each year and fleet gets a column for each fleet."""
+    years = table.cells("year")
+    for key in filter(columns.is_key, table.header) if len(set(years)) < len(years) else ():
+        owners = table.cells(key)
+        rows = {
+            (year, owner): at for at, (year, owner) in enumerate(zip(years, owners, strict=True))
+        }
+        if len(rows) == len(years) and len(set(owners)) <= _MOST_SERIES:
+            labels = {
+                label: table.cells(label) for label in _series(table) if not columns.is_key(label)
+            }
+            pairs = [(label, owner) for label in labels for owner in dict.fromkeys(owners)]
+            numbers = dict(zip(years, table.row_numbers, strict=True))
+            cells = [
+                [
+                    year,
+                    *(
+                        labels[label][rows[year, owner]] if (year, owner) in rows else ""
+                        for label, owner in pairs
+                    ),
+                ]
+                for year in numbers
+            ]
+            header = ["year", *(f"{label}_{owner}" for label, owner in pairs)]
+            return Table(table.name, table.separator, header, cells, list(numbers.values()))
+    return table
 
 
 def _named(tables: list[Table], names: list[str], flag: str) -> list[tuple[Table, str]]:
@@ -67,7 +97,7 @@ def from_tables(name: str, tables: list[Table], facts: Facts) -> CatchIndex:
     for table in tables:
         if "year" not in table.columns or "age" in table.columns:
             notes.append(f"{table.name} is not by year alone, and was not used.")
-    tables = [one for one in tables if "year" in one.columns and "age" not in one.columns]
+    tables = [_wide(one) for one in tables if "year" in one.columns and "age" not in one.columns]
     if facts.catch:
         choices = [_named(tables, facts.catch, "--catch")]
     else:
@@ -95,7 +125,12 @@ def from_tables(name: str, tables: list[Table], facts: Facts) -> CatchIndex:
     found, used = CatchIndex(name, catch, {}, notes), [part for parts in choices for part in parts]
     labels = [label for _, label in choices[0]]
     if labels != ["catch"]:
-        notes.append(f"The catch is {' + '.join(labels)}, as one fleet.")
+        notes.append(
+            f"{'CHECK: the' if len(labels) > 1 and not facts.catch else 'The'} catch is "
+            f"{' + '.join(labels)}, as one fleet."
+        )
+    for table, _ in choices[0]:
+        _add_unit(found, table)
     if unit := next(filter(None, map(columns.unit_of, labels)), None):
         if unit == "numbers":
             raise InputError(
@@ -107,14 +142,32 @@ def from_tables(name: str, tables: list[Table], facts: Facts) -> CatchIndex:
     return found
 
 
+def _add_unit(found: CatchIndex, table: Table) -> None:
+    for label in {"unit", "units"}.intersection(table.columns):
+        cells = [cell.lower() for cell in table.cells(label)]
+        units = [(row, cell) for row, cell in enumerate(cells) if cell]
+        if other := next((one for one in units if one[1] != units[0][1]), None):
+            raise InputError(
+                f"{table.place(other[0])}: the unit is '{other[1]}', but earlier "
+                f"'{units[0][1]}'. Use one unit."
+            )
+        if units:
+            found.facts["unit"] = units[0][1]
+
+
 def _add_indices(
     found: CatchIndex, tables: list[Table], facts: Facts, used: list[tuple[Table, str]]
 ) -> None:
     def is_index(table: Table, label: str) -> bool:
-        is_unnamed = not columns.is_other(label) and not columns.family_of(label)
-        is_of_indices = re.search(_OF_INDICES, _own_name(table)) and all(
+        is_unnamed = not (
+            columns.is_other(label) or columns.is_key(label) or columns.family_of(label)
+        )
+        is_unnamed &= len(set(table.cells(label))) > 1
+        is_of_indices = bool(re.search(_OF_INDICES, _own_name(table))) and all(
             table is not one for one, _ in used
         )
+        stems = (one.partition("_")[0] for one in table.header)
+        is_of_indices &= not any(stem.lower() in ("index", "cpue") for stem in stems)
         return columns.is_index(label) or bool(is_unnamed and is_of_indices)
 
     named = [(one, label) for one in tables for label in _series(one) if is_index(one, label)]

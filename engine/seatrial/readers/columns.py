@@ -1,5 +1,6 @@
 """Which columns of a plain table are the catch, and which are indices: only what a name says."""
 
+import itertools
 import re
 from collections.abc import Mapping
 
@@ -17,10 +18,21 @@ _INDEX = (
     r"[cln]pue\w*|index|indexes|indices|indice|índice|idx|surveys?|abundance|obsi|i?bts|acoustic"
 )
 _OTHER = (
-    r"cv|se|sd|stdev|std|stderr|var|variance|error|lo|low|lower|lwr|lci|hi|high|upper|upr|uci|ci|"
+    r"cv|se|sd|stdev|std|stderr|var|variance|error|lwr|lci|upr|uci|ci|"
     r"log|ln|pred|predicted|fit|fitted|residuals?|tac|quota|limit|advice|advised|target|effort|"
     r"vessels?|boats?|days?|hooks?|hauls?|tows?|stations?|samples?|price|value|month|time|timing|"
-    r"date|year|age|length|depth|temperature|notes?|comments?|share|ratio|percent|pct|id|row"
+    r"date|year|age|length|depth|temperature|notes?|comments?|share|ratio|percent|pct|id|row|"
+    r"rates?|prop|proportion|fraction|frac|temp|sst|units?"
+)
+_BOUND = r"lo|low|lower|hi|high|upper|min|max"  # as the last word, unlike in `catch_high_seas`
+_KEY = (
+    r"(?i)(fleet|gear|survey|series|area|region|source|label|name|sex|season|seas|quarter|"
+    r"stock)([\W_]*(id|code|name|no))?"
+)
+# Whose figure it is, or which version: such columns count the same fish.
+_VERSION = (
+    r"official|ices|fao|sau|wg|estimated?s?|adjusted|corrected|nominal|reconstructed|original|"
+    r"revised|old|new|alt|scenario|v|used"
 )
 _UNITS = {
     "t": r"t|mt|tonnes?|tons?",
@@ -46,12 +58,24 @@ def _has(label: str, pattern: str) -> bool:
 
 def is_other(label: str) -> bool:
     """Such as an error, an effort or a TAC, which measures neither catch nor abundance."""
-    return _words(label) in ([], ["x"]) or _has(label, _OTHER)
+    words = _words(label) or ["x"]
+    return (
+        words == ["x"]
+        or "%" in label
+        or bool(re.fullmatch(_BOUND, words[-1]))
+        or _has(label, _OTHER)
+    )
+
+
+def is_key(label: str) -> bool:
+    """Whether it may say whose value a row holds."""
+    return bool(re.fullmatch(_KEY, label))
 
 
 def is_index(label: str) -> bool:
     is_short = bool(re.fullmatch(r"(?i)it?[\W_]?\d*", label))
-    return not is_other(label) and (is_short or _has(label, _INDEX))
+    is_count = _words(label)[-1:] == ["n"]  # of its samples
+    return not is_other(label) and not is_count and (is_short or _has(label, _INDEX))
 
 
 def family_of(label: str) -> str | None:
@@ -98,7 +122,9 @@ def catch_columns(name: str, columns: Mapping[str, Floats]) -> list[str]:
             raise ask("are each named as a total", wholes)
         if wholes or sums:
             families[family] = (sums or wholes)[:1]
-        elif len(own) > 1 and any(map(_is_bare, own)):
+        elif len(own) > 1 and (
+            any(_is_bare(one) or _has(one, _VERSION) for one in own) or _are_alike(own, columns)
+        ):
             raise ask("may overlap", own)
     catch, landings, discards = families.values()
     if not catch and not landings:
@@ -117,3 +143,12 @@ def _is_sum(label: str, labels: list[str], columns: Mapping[str, Floats]) -> boo
     if not known.any() or not others or (len(others) < 2 and not _is_bare(label)):
         return False
     return np.allclose(np.nansum(others, axis=0)[known], columns[label][known], rtol=0.01)
+
+
+def _are_alike(labels: list[str], columns: Mapping[str, Floats]) -> bool:
+    """Whether two are so near in every year that they may be two accounts of one catch."""
+    for first, second in itertools.combinations((columns[label] for label in labels), 2):
+        shared = (first > 0) & (second > 0)
+        if shared.sum() >= 3 and np.median(np.abs(np.log(first[shared] / second[shared]))) < 0.15:
+            return True
+    return False

@@ -80,7 +80,8 @@ class Stated:
     catch: dict[int, float] = field(default_factory=dict)
     ssb0: float | None = None
     msy: float | None = None
-    msy_caveat: str = ""
+    ssb0_caveat: str = "Ours has the mean recruits and the recent biology; the source's may not."
+    msy_caveat: str = "Ours has the recent selectivity and biology; the source's may not."
     points: AgreedPoints = field(default_factory=AgreedPoints)
     is_of_this_run: bool = True  # so that a wide gap can only be a misreading
 

@@ -57,13 +57,16 @@ def _limits(draft: Draft) -> list[tuple[dict[str, Any], str]]:
     """With a note for each. A later one is for a stock that falls below the earlier unfished."""
     points, advice = draft.points, "Put the agreed limit in its place: statistics.limit."
     if points.limit_depletion:
-        told = f"The limit is {points.limit_depletion:.0%} of SSB0, as in {points.source}."
+        told = (
+            f"The limit is {points.limit_depletion:.0%} of SSB0: {points.limit_name} of "
+            f"{points.source}."
+        )
         return [({"depletion": points.limit_depletion}, told)]
     if points.limit:
         return [
             (
                 {"ssb": points.limit},
-                f"The limit is an SSB of {points.limit:g}, as in {points.source}.",
+                f"The limit is an SSB of {points.limit:g}: {points.limit_name} of {points.source}.",
             )
         ]
     if draft.seen_ssb:

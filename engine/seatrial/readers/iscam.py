@@ -21,7 +21,7 @@ COMPANIONS = r"(?i).*\.(mcst|mcmc|std|cor)|.*iscam(_sbt)?_mcmc\.csv"
 
 
 def is_iscam(text: str) -> bool:
-    return all(re.search(rf"(?m)^{name} *$", text) for name in ("sbt", "ro", "steepness"))
+    return all(re.search(rf"(?m)^{name} *$", text) for name in ("sbt", "ro", "(steepness|kappa)"))
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,11 @@ def read_iscam(name: str, text: str, path: Path, companions: list[Path]) -> AgeT
     _add_catch(tables, report, years)
     _add_indices(tables, report, len(ages))
     steepness, r0, ssb0 = map(report.number, ("steepness", "ro", "sbo"))
+    if not report.has("steepness"):  # the oldest reports give the compensation ratio
+        steepness, ssb0 = 1 / (1 + 4 / max(report.number("kappa"), 1)), report.number("bo")
+    tables.stated.ssb0 = ssb0 if ssb0 > 0 else None
+    if (msy := report.blocks.get("msy", [])) and len(msy) == 1 and msy[0].sum() > 0:
+        tables.stated.msy = float(msy[0].sum())
     if report.number("rectype") == 1 and 0.2 < steepness <= 1 and r0 > 0 and ssb0 > 0:
         tables.curve = BevertonHolt.of(*np.array([[steepness], [r0], [ssb0]]))
     if not _add_draws(tables, companions, ssb0 / r0 if tables.curve else None):

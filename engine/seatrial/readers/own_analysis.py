@@ -10,7 +10,8 @@ from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.procedures.observations import Series
 from seatrial.readers.assessment import MOST_F, Assessment, f_for, listed
 
-_SHRINKAGES = (1.5, 0.5)  # standard errors, in the order tried
+_SHRINKAGES = (1.5, 0.5)  # standard errors
+_MOST_CV = 0.6
 _TERMINAL_F = np.geomspace(0.02, 1.5, 40)
 _RECENT = 4  # years, and ages, whose mean F a terminal one follows
 
@@ -25,7 +26,8 @@ def analyse(found: Assessment) -> None:
     found.numbers, found.f = numbers, f_for(catch, numbers, mortality)
     found.catch_at_age = catch
     found.notes.append(
-        f"The history is OUR OWN {method}. It is not an agreed assessment: add that one's numbers "
+        f"CHECK: the history is OUR OWN {method}. It is not an agreed assessment: add that "
+        "one's numbers "
         "and F (n.dat and f.dat, or its fit) to use them."
     )
 
@@ -62,12 +64,16 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
         if own and own.start <= ages[-2] and len(set(panel.years) & set(years)) >= 3:
             series.append(Series(np.array(panel.years), panel.at_ages(own).values[..., :1], own))
             timing.append([survey.start, survey.end - survey.start])
-    spans = dict.fromkeys((min(4, len(ages) - 3), 1))
-    for error, span in itertools.product(_SHRINKAGES, spans) if series else ():
+    spans, plateaus = (
+        sorted({1, min(4, len(ages) - 3)}),
+        sorted({ages[len(ages) // 2 - 1], ages[-3]}),
+    )
+    spawning, runs = (found.biology["weight"] * found.biology["maturity"])[..., :1], []
+    for error, span, plateau in itertools.product(_SHRINKAGES, spans, plateaus) if series else ():
         method = Xsa(
             shrinkage_se=error,
             shrinkage_ages=span,
-            plateau_age=ages[-3],
+            plateau_age=plateau,
             taper_years=0,
             iterations=200,
         )
@@ -78,11 +84,30 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
             found.biology["natural_mortality"][..., 0].copy(),
         )
         if analysis.converged[0] and analysis.f.max() <= MOST_F:
-            return analysis.numbers[:-1], (
+            told = (
                 f"XSA: shrinkage s.e. {error} over 5 years and {span} ages, catchability constant "
-                f"from age {ages[-3]}, no taper"
+                f"from age {plateau}, no taper"
             )
-    return None
+            runs.append(
+                (
+                    np.log((analysis.numbers[:-1] * spawning).sum(axis=(1, 2)) + 1e-300),
+                    analysis.numbers[:-1],
+                    told,
+                )
+            )
+    if not runs:
+        return None
+    # Where fishing is light, the size rests on the settings: the run nearest to all others counts.
+    logs = np.array([run[0] for run in runs])
+    _, numbers, told = runs[int(np.abs(logs[:, None] - logs).sum(axis=(1, 2)).argmin())]
+    found.default_cv = round(float(np.clip(logs[:, -1].std(), found.default_cv, _MOST_CV)), 1)
+    return (
+        numbers,
+        (
+            f"{told}. Over {len(runs)} such settings, the last SSB varies "
+            f"{np.exp(np.ptp(logs[:, -1])):.2g}-fold"
+        ),
+    )
 
 
 def _by_tuned_cohorts(found: Assessment, catch: Floats) -> tuple[Floats, str]:

@@ -11,11 +11,11 @@ from seatrial.readers.assessment_draft import assessment_draft
 from seatrial.readers.draft import Draft, Facts
 from seatrial.readers.lowestoft import read_lowestoft
 from seatrial.readers.lowestoft_files import kind_of
-from seatrial.readers.r.frames import as_sheet, is_frame
+from seatrial.readers.r.frames import as_sheet
 from seatrial.readers.sheets import ONE_STOCK, sheets_draft
 from seatrial.readers.sources import Sources, lying_with, stem
 from seatrial.readers.ss3 import runs as ss3
-from seatrial.readers.workspace import chosen, objects_in, workspace_draft
+from seatrial.readers.workspace import chosen, frames_of_one_stock, objects_in, workspace_draft
 from seatrial.study.tables.cells import split_text
 from seatrial.study.tables.text import find_file
 
@@ -54,7 +54,8 @@ def _read(paths: list[Path], facts: Facts) -> Draft:
             )
     sheets = [sheet for held in sources.workbooks.values() for sheet in held]
     sheets += [split_text(text, path.name) for path, text in sources.texts.items()]
-    sheets += [as_sheet(one.held) for one in objects if is_frame(one.held)]
+    frames, facts = frames_of_one_stock(objects, facts, paths[0])
+    sheets += map(as_sheet, frames)
     if objects and not sheets:
         kinds = dict.fromkeys(name for one in objects for name in one.held.classes[:1])
         raise InputError(

@@ -105,7 +105,11 @@ def _add_observations(tables: AgeTables, fit: RObject, years: list[int], ages: r
     aux = data.get("aux").shaped(len(observed), None)
     if aux.shape[1] < 3:
         raise data.get("aux").fault("lacks the year, the fleet or the age")
-    labels, times = data.get("fleetNames").labels(), data.get("sampleTimes").shaped(len(kinds))
+    labels, is_span = data.get("fleetNames").labels(), not data.has("sampleTimes")
+    starts, ends = (
+        data.get(f"sampleTimes{end * is_span}").shaped(len(kinds)) for end in ("Start", "End")
+    )
+    times = (starts + ends) / 2
     codes, catch, caught_years = fit.get("conf", "keyBiomassTreat").labels(), [], set[int]()
     for at, kind in enumerate(kinds):
         rows = (aux[:, 1] == at + 1) & np.isin(aux[:, 0], years)
@@ -121,11 +125,11 @@ def _add_observations(tables: AgeTables, fit: RObject, years: list[int], ages: r
             own = np.flatnonzero(~np.isnan(values).all(axis=0))
             if kind == _CATCH:
                 catch.append(np.where(np.isin(range(len(ages)), own), values, 0.0))
-            elif len(own) and 0 <= times[at] <= 1:
+            elif len(own) and 0 <= starts[at] <= ends[at] <= 1:
                 panel = panel_of(
                     label, years, ages[own[0] : own[-1] + 1], values[:, own[0] : own[-1] + 1]
                 )
-                tables.surveys.append(Survey(label, panel, float(times[at]), float(times[at])))
+                tables.surveys.append(Survey(label, panel, float(starts[at]), float(ends[at])))
         elif kind == _BIOMASS:
             rows &= observed > 0
             series = dict(

@@ -5,6 +5,7 @@ import re
 from seatrial.errors import InputError
 from seatrial.readers import spict
 from seatrial.readers.age_tables import to_assessment
+from seatrial.readers.assessment import listed
 from seatrial.readers.assessment_draft import assessment_draft
 from seatrial.readers.catch_tables import from_tables
 from seatrial.readers.draft import Draft, Facts
@@ -16,6 +17,7 @@ from seatrial.readers.openmse.slots import Slots
 from seatrial.readers.sources import Sources
 from seatrial.readers.workspace import chosen
 from seatrial.study.tables.cells import Sheet
+from seatrial.study.tables.numbers import is_number
 from seatrial.study.tables.table import Table, find_table
 
 ONE_STOCK = "the files hold one stock"
@@ -65,9 +67,18 @@ def _read(sheets: list[Sheet], sources: Sources, facts: Facts) -> tuple[Draft, l
             [to_assessment(read_flr_table(table, sources.name), facts)], facts
         ), [table.name]
     facts.refuse("stock", ONE_STOCK)
-    return life_history_draft(from_tables(sources.name, tables, facts), facts), [
-        one.name for one in tables
-    ]
+    found = from_tables(sources.name, tables, facts)
+    for sheet, table in ((one, own) for one in sheets for own in tables if own.name == one.name):
+        kept = set(table.row_numbers)
+        left = [
+            at for at, row in sheet.rows.items() if at not in kept and any(map(is_number, row[1:]))
+        ]
+        if left := [at for at in left if sheet.rows[at] != table.header]:
+            found.notes.append(
+                f"Row {listed(left)} of {sheet.name} is taken for a total or a remark, and "
+                "not used."
+            )
+    return life_history_draft(found, facts), [one.name for one in tables]
 
 
 def _looks_like_data(sheet: Sheet) -> bool:

@@ -26,7 +26,7 @@ def set_status(draft: Draft, given: list[float] | None, catch: Mapping[int, floa
         return
     low, high = given or _WIDE_RANGE
     _set_range(draft, low, high)
-    if _is_reached(draft):
+    if _is_reached(draft) or _drop_levels(draft):
         draft.notes.append(unfished)
     elif not _start_fished(draft, low, high, catch):
         # Catches that have long been small leave no stock that low. A given range is refused.
@@ -36,8 +36,9 @@ def set_status(draft: Draft, given: list[float] | None, catch: Mapping[int, floa
                 break
         draft.notes.append(unfished)
     if not given:
+        unknown = "The indices do not tell" if draft.values["indices"] else "No index tells"
         draft.notes.append(
-            f"No index tells the stock's status, so depletion is ASSUMED to be {low} to "
+            f"{unknown} the stock's status, so depletion is ASSUMED to be {low} to "
             f"{high}. Set it with --depletion."
         )
 
@@ -51,15 +52,32 @@ def _set_range(draft: Draft, low: float, high: float) -> None:
         }
 
 
-def _is_reached(draft: Draft) -> bool:
-    study = draft.study()
-    try:
-        for scenario in study.scenarios:
+def _unreached(draft: Draft) -> set[str]:
+    """The levels of productivity at which some depletion is out of reach."""
+    study, found = draft.study(), set()
+    for scenario in study.scenarios:
+        try:
             conditioned_sample(study, scenario)
-    except InputError as error:
-        if "cannot be reached" not in str(error):
-            raise
+        except InputError as error:
+            if "cannot be reached" not in str(error):
+                raise
+            found.add(scenario.levels["productivity"])
+    return found
+
+
+def _is_reached(draft: Draft) -> bool:
+    return not _unreached(draft)
+
+
+def _drop_levels(draft: Draft) -> bool:
+    """Those of our own making that rule the depletion out, unless the central one does."""
+    if "central" in (names := _unreached(draft)):
         return False
+    for name in sorted(names):
+        del draft.values["reference"]["productivity"][name]
+        draft.notes.append(
+            f"The stock cannot be so depleted with a {name} productivity: that level is left out."
+        )
     return True
 
 

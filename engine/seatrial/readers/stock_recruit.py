@@ -82,12 +82,16 @@ def _take_over(draft: Draft, found: Assessment) -> None:
     expected = (slope * ssb / (1 + slope * ssb / most))[: max(len(ssb) - lag, 0)]
     recruits = np.median(found.present[lag:, 0], axis=1)
     is_known = (expected > 0) & (recruits > 0)
-    if is_known.sum() >= 5:
+    if found.curve.variation:
+        best |= found.curve.variation
+    elif is_known.sum() >= 5:
         best |= variation(np.log(recruits[is_known] / expected[is_known]))
     found.recruitment = draft.values["stock"]["recruitment"] = {"type": "beverton-holt", **best}
     draft.notes.append(
         "The stock-recruit curve is the source's. Its steepness and SSB0 are stated for the recent "
-        "biology, and the variation about it is that of the past recruits."
+        "biology."
+        + " The variation about it is that of the past recruits."
+        * (not found.curve.variation)
     )
 
 

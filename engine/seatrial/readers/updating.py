@@ -1,9 +1,10 @@
 """Joining a new import to an existing study, whose own choices stay."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 from seatrial.errors import InputError
@@ -17,7 +18,17 @@ from seatrial.study.merging import merged
 from seatrial.study.scenario_names import named_scenarios
 from seatrial.study.study import Study, assemble
 
-_OF_THE_FILES = (*SCHEMA.model_fields, "reference", "scenarios")
+_OF_THE_FILES = (*SCHEMA.model_fields, "reference", "scenarios", "unit")
+# What a flag decides, over any edit of the user's.
+_FLAGS = {
+    "natural_mortality": ["stock.natural_mortality"],
+    "maturity_age": ["stock.maturity"],
+    "max_age": ["stock.ages"],
+    "growth_rate": ["stock.length"],
+    "steepness": ["stock.recruitment.steepness"],
+    "depletion": ["conditioning", "reference.status"],
+    "unit": ["unit"],
+}
 _LAST_TAC = ("management", "last_tac")
 _OWN_PARTS = ("procedures", "robustness", "objectives")
 
@@ -29,6 +40,7 @@ class Update:
         default_factory=list
     )  # the user's values, where the files changed too
     moved_tests: list[str] = field(default_factory=list)
+    on_old_tables: list[str] = field(default_factory=list)  # keys
     switched_off: dict[str, str] = field(default_factory=dict)  # why, by entry
 
 
@@ -42,8 +54,13 @@ def moved(values: Any, folder: str) -> Any:
     return [moved(one, folder) for one in values] if isinstance(values, list) else values
 
 
-def joined(base: dict[str, Any] | None, own: dict[str, Any], new: dict[str, Any]) -> Update:
+def joined(
+    base: dict[str, Any] | None, own: dict[str, Any], new: dict[str, Any], flags: Iterable[str]
+) -> Update:
     """`base` is what the last import wrote. Without it, the new files decide all that they give."""
+    for path in (keys.split(key) for flag in flags for key in _FLAGS.get(flag, [])):
+        if keys.has(new, path):
+            own = keys.with_value(own, path, keys.look_up(new, path))
     update = Update(copy.deepcopy(own))
     if base is None:
         base = {
@@ -65,6 +82,24 @@ def joined(base: dict[str, Any] | None, own: dict[str, Any], new: dict[str, Any]
 
 def _data_kinds() -> list[str]:
     return [kind.table for kind in SCHEMA.kinds]
+
+
+def follow_tables(update: Update, imported: Iterable[str], draft: Draft, folder: str) -> None:
+    """The user's own entries that read a table of an earlier import now read its successor."""
+    update.values, imported = copy.deepcopy(update.values), set(imported)
+    for path, table in keys.tables(update.values):
+        for key, name in table.items() if path[-1:] != ("rule",) else ():
+            if (
+                key.rpartition(".")[2] != "file"
+                or not isinstance(name, str)
+                or name.startswith(f"{folder}/")
+            ):
+                continue
+            header = draft.tables.get(PurePath(name).name, "").partition("\n")[0].split(",")
+            if name in imported and table.get("column", header[0]) in filter(None, header):
+                table[key] = f"{folder}/{PurePath(name).name}"
+            else:
+                update.on_old_tables.append(keys.join(path))
 
 
 def _entries(values: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:

@@ -181,3 +181,17 @@ def _read(
         read = jabba.from_jabba if jabba.is_jabba(one) else spict.from_spict_input
         return life_history_draft(read(name, one), facts), used
     return assessment_draft([to_assessment(tables, facts)], facts), used
+
+
+def frames_of_one_stock(
+    objects: list[Found], facts: Facts, place: Path
+) -> tuple[list[RObject], Facts]:
+    """Lists of data frames stand for a stock each. The facts are then without their `stock`."""
+    lists = dict[str, list[RObject]]()
+    for one in objects:
+        if is_frame(one.held):
+            lists.setdefault(one.name.rpartition("$")[0], []).append(one.held)
+    if len(lists) < 2:
+        return next(iter(lists.values()), []), facts
+    at = chosen(list(lists), facts.stock, place)
+    return list(lists.values())[at], facts.model_copy(update={"stock": None})

@@ -74,8 +74,7 @@ def _checks(comparison: Comparison) -> Iterator[str]:
             yield f"CHECK: {label} differs by up to {pair.gap(widest):.0%}. {cause}"
     if comparison.ssb0_differs:
         yield (
-            f"CHECK: SSB0 differs by more than {SSB_TOLERANCE:.0%}. Ours is R0 times SSB per "
-            "recruit under the first year's biology; the source's virgin biology is another."
+            f"CHECK: SSB0 differs by more than {SSB_TOLERANCE:.0%}. {comparison.stated.ssb0_caveat}"
         )
     if comparison.msy_differs:
         yield f"CHECK: MSY differs by more than {MSY_TOLERANCE:.0%}. {comparison.stated.msy_caveat}"

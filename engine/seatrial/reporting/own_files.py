@@ -6,15 +6,14 @@ from pathlib import Path
 from seatrial.errors import InputError
 from seatrial.study.files import writing
 
-_BY_REPLICATE = "procedure,scenario,weight,"
-# How each has begun in every release.
-_OPENINGS = {
-    "scenarios.csv": "scenario,role,weight,ssb0,depletion,msy,",
-    "ranking.csv": "rank,procedure,passed,failed_at,",
-    "performance.csv": "procedure,scenario,statistic,years,mean,p05,",
-    "trajectories.csv": "procedure,scenario,quantity,year,mean,p05,",
-    "replicate_statistics.csv": f"{_BY_REPLICATE}statistic,years,replicate,value",
-    "replicate_trajectories.csv": f"{_BY_REPLICATE}quantity,year,replicate,value",
+# The heading of each, in any release.
+_HEADINGS = {
+    "scenarios": "scenario,role,weight,ssb0,depletion,msy,.*,objective",
+    "ranking": "rank,procedure,passed,failed_at,.*,note(,locked_in)?",
+    "performance": "procedure,scenario,statistic,years,mean,p05,median,p95,mc_se",
+    "trajectories": "procedure,scenario,quantity,year,mean,p05,median,p95",
+    "replicate_statistics": "procedure,scenario,weight,statistic,years,replicate,value",
+    "replicate_trajectories": "procedure,scenario,weight,quantity,year,replicate,value",
 }
 _REPORT = r"(?is)\s*<!doctype html>.*Seatrial \S+, engine \w+"
 
@@ -43,7 +42,7 @@ def _require(path: Path, pattern: str, what: str) -> None:
 
 
 def require_own_export(path: Path) -> None:
-    _require(path, re.escape(_OPENINGS[path.with_suffix(".csv").name]), "an export")
+    _require(path, rf"(?s){_HEADINGS[path.stem]}(\r?\n|$)", "an export")
 
 
 def require_own_report(path: Path) -> None:

@@ -95,7 +95,15 @@ def _changes(old: Study, new: Study) -> Iterator[str]:
 
 def _cautions(old: Study, new: Study, update: Update) -> Iterator[str]:
     for path in update.kept:
-        yield f"Your own {keys.join(path)} is kept, though the files' has changed too."
+        own = "is kept" if keys.has(new.values, path) else "stays removed or renamed"
+        yield f"Your {keys.join(path)} {own}, though a new import would have changed it."
+    if update.on_old_tables:
+        yield f"These still read tables that were NOT UPDATED: {', '.join(update.on_old_tables)}."
+    if abs((multiple := _catch_rescaling(old, new)) - 1) > _RESCALED:
+        yield (
+            f"The catches are now {multiple:.3g} times what they were in the same years. Rescale "
+            "any rule, limit or objective that is set in their unit."
+        )
     if update.moved_tests:
         yield (
             f"These tests named a scenario that is gone, and are now on {new.scenarios[0].name}: "
@@ -134,9 +142,18 @@ def _rescaling(old: Study, new: Study, key: str) -> float:
             return 1.0
         panel = study.data.panel(table)
         series.append(dict(zip(panel.years, panel.values[:, 0, 0] * table.scale, strict=False)))
+    return _multiple(*series)
+
+
+def _catch_rescaling(old: Study, new: Study) -> float:
+    summaries = (summarise(one, one.scenarios[0]) for one in (old, new))
+    return _multiple(
+        *(dict(zip(one.years, one.history.get("catch", []), strict=True)) for one in summaries)
+    )
+
+
+def _multiple(old: dict[int, float], new: dict[int, float]) -> float:
     multiples = [
-        series[1][year] / value
-        for year, value in series[0].items()
-        if value > 0 and series[1].get(year, 0) > 0
+        new[year] / value for year, value in old.items() if value > 0 and new.get(year, 0) > 0
     ]
     return float(np.median(multiples)) if multiples else 1.0

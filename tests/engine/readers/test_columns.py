@@ -9,6 +9,7 @@ from importing import LIFE, imported
 from seatrial.errors import InputError
 from seatrial.readers.catch_tables import from_tables
 from seatrial.readers.draft import Facts
+from seatrial.readers.recognise import read_draft
 from seatrial.readers.spict import from_spict_table
 from seatrial.study.tables.cells import split_text
 from seatrial.study.tables.table import find_table
@@ -28,6 +29,8 @@ def read(columns, name="stock.csv", **facts):
     [
         {"landings": 400, "discards": 40, "catch": 440},
         {"landings": 400, "discards": 40},
+        {"landings": 440, "discard_rate": 0.2, "discards %": 20},
+        {"catch_coast": 400, "catch_high_seas": 40, "catch_high": 500},
         {"catch_trawl": 400, "CatchLine": 40},
         {"catch_trawl": 400, "catch_line": 40, "catch": 440},
         {"catch_north": 400, "catch_south": 40, "catch_both": 440},
@@ -47,6 +50,8 @@ def test_no_fish_is_counted_twice(columns):
         {"catch_trawl": 400, "landings_trawl": 380},
         {"catch": 40, "landings": 400},
         {"trawl": 400, "line": 40},
+        {"official landings": 200, "ICES landings": 400},
+        {"catch_a": 400, "catch_b": 420},
     ],
 )
 def test_what_is_ambiguous_is_asked_and_the_answer_is_taken(columns):
@@ -100,3 +105,31 @@ def test_a_short_history_starts_fished():
     assert study.base.conditioning.type == "equilibrium"
     assert summary.depletion == pytest.approx(0.2, rel=0.2)
     assert "cannot deplete the stock so far" in report
+
+
+def test_a_row_for_each_fleet_and_a_file_of_indices():
+    years = [*YEARS, *YEARS]
+    texts = {
+        "catch.csv": table(year=years, fleet=["a"] * 5 + ["b"] * 5, catch=[400] * 5 + [40] * 5),
+        "index.csv": table(
+            year=YEARS, fleet=[2] * 5, month=range(5), index=range(1, 6), size=range(5)
+        ),
+    }
+    found = from_tables(
+        "stock", [find_table(split_text(one, name)) for name, one in texts.items()], Facts()
+    )
+    assert found.catch == dict.fromkeys(YEARS, 440)
+    assert list(found.indices) == ["index"]
+
+
+def test_a_change_of_unit_is_named():
+    catch = [400, 500, 450, 470_000, 430_000]
+    assert "200-fold in 2013" in read({"catch": catch}).notes[0]
+    with pytest.raises(InputError, match="row 5: the unit is 'kg', but earlier 't'"):
+        read({"catch": catch, "unit": ["t", "t", "t", "kg", "kg"]})
+
+
+def test_rows_that_are_passed_over_are_named():
+    Path("catch.csv").write_text(table(year=[*YEARS, "#2015", "Total"], catch=[5] * 6 + [30]))
+    notes = read_draft([Path("catch.csv")], Facts(depletion=[0.6, 0.6], **LIFE)).notes
+    assert any(note.startswith("Row 7-8 of catch.csv") for note in notes)

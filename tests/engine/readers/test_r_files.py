@@ -189,3 +189,16 @@ def test_other_objects_and_inputs_say_what_to_give():
     Path("run.dat").write_text("# ASAP VERSION 3.0\n# Number of Years\n15\n")
     with pytest.raises(InputError, match=r"Give the run's \.rdat"):
         drafted(Path("run.dat"))
+
+
+def test_lists_of_data_frames_are_a_stock_each():
+    stocks = {
+        name: {"catch": r.frame(Yr=files.YEARS, Total=times * files.CATCH)}
+        for name, times in (("cod", 1), ("hake", 2))
+    }
+    source, facts = r.workspace("inputs.rda", inputs=stocks), LIFE | {"depletion": [0.4, 0.4]}
+    with pytest.raises(InputError, match="several stocks"):
+        drafted(source, **facts)
+    np.testing.assert_allclose(
+        drafted(source, stock="hake", **facts)[1], 2 * files.CATCH, rtol=1e-6
+    )

@@ -96,3 +96,34 @@ def test_a_failed_update_changes_nothing():
     with pytest.raises(InputError, match="not enough to describe a stock"):
         seatrial.new("new", sources=["taf"], update=True)
     assert contents() == before
+
+
+def test_the_users_own_entries_follow_the_tables_and_a_flag_wins():
+    source = files.plain()
+    text = source.read_text()
+    source.write_text(text[: text.index("2015,")])
+    imported(source, depletion=[0.4, 0.4], **LIFE)
+    path = Path("new/study.toml")
+    Path("new/mine.csv").write_text("year,value\n2010,3\n2011,2\n2012,4\n")
+    path.write_text(
+        path.read_text()
+        .replace("indices.cpue", "indices.trawl")
+        .replace("mortality = 0.2\n", "mortality = 0.25\n")
+        + '[indices.mine]\nhistory = { file = "mine.csv", column = "value" }\n'
+        + '[robustness.under.set."fleets.fishery.catch"]\n'
+        + 'file = "catch_and_indices.csv"\ncolumn = "catch"\nscale = 1.3\n'
+    )
+    seatrial.Study.load("new").save("agreed")
+    shutil.rmtree("new")
+    Path("agreed").rename("new")
+    study, report = updated(files.plain(), natural_mortality=0.3, unit="kg")
+    settings, table = study.settings, "update-1/catch_and_indices.csv"
+    assert (settings["stock"]["natural_mortality"], settings["unit"]) == (0.3, "kg")
+    assert settings["indices"]["trawl"]["history"]["file"] == table
+    assert settings["robustness"]["under"]["set"]["fleets.fishery.catch"] == {
+        "file": table,
+        "column": "catch",
+        "scale": 1.3,
+    }
+    assert "NOT UPDATED: indices.mine.history." in report
+    assert last_year(study).year == 2015

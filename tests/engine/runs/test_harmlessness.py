@@ -179,3 +179,11 @@ def test_a_damaged_cache_of_compiled_code_is_compiled_again(tmp_path):
         (path,) = (tmp_path / "cache").rglob(pattern)
         path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
         assert python(script, **cache).stdout == "8\n"
+
+
+def test_a_copied_run_goes_by_the_study_beside_it(run):
+    shutil.copytree("study", "copy")
+    edit("years = 8", "years = 9")
+    assert not seatrial.Run("copy/seatrial-runs/study").warnings()
+    shutil.copy("study/study.toml", "copy")
+    assert "has changed since this run" in seatrial.Run("copy/seatrial-runs/study").warnings()[0]

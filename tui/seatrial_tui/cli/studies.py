@@ -1,5 +1,6 @@
 """Commands that make and check studies."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -76,6 +77,8 @@ def new(
         for warning in starting.copy_example(example, folder, known):
             say(warning)
     else:
+        if sys.stderr.isatty():
+            say("Reading the files and trying the draft; the first time, this also compiles...")
         bring = starting.update_study if update else starting.import_study
         print(printable(bring(sources or [], folder, known)))
     say(f"The study is in {folder}. Next: seatrial {folder}, or seatrial run {folder}")

@@ -1,6 +1,7 @@
 """What a report means by F."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,6 +41,8 @@ def set_f_basis(report: Report, found: Assessment, two_sexes: bool) -> None:
             )
         else:
             set_f_ages(found, [ReportedF("the report", (first, last))])
+            if 0 < (f_msy := report.value("annF_MSY", "Fstd_MSY") or 0) < 3:
+                found.stated.points = replace(found.stated.points, source="the report", f_msy=f_msy)
             if gap is not None:
                 notes.append(
                     "The report weights those ages by numbers; our plain mean is within "

@@ -225,10 +225,15 @@ def _stated(tables: _Tables) -> Stated:
     ssb0, at_msy = report.value("SSB_Virgin"), report.value("SSB_MSY")
     stated = Stated(ssb0=ssb0, msy=report.value("Dead_Catch_MSY", "TotYield_MSY"))
     stated.msy_caveat = _MSY_CAVEAT
+    stated.ssb0_caveat = (
+        "Ours has the first year's biology; the source's virgin biology is another."
+    )
     unfished = report.value("SSB_[uU]nfished") or ssb0
     if unfished and at_msy and 0.02 < at_msy / unfished < 0.8:
         half = round(at_msy / unfished / 2, 3)
-        stated.points = AgreedPoints("half the report's SSB at MSY", limit_depletion=half)
+        stated.points = AgreedPoints(
+            "the report", limit_depletion=half, limit_name="half the SSB at MSY"
+        )
     for row in tables.series:
         spawning = 0 if row.text("spawnbio") == "_" else row.number("spawnbio")
         stated.ssb[row.year] = stated.ssb.get(row.year, 0) + spawning

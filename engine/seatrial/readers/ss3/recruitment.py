@@ -45,6 +45,15 @@ def read_recruitment(report: Report, years: range, notes: list[str]) -> dict[str
     ]
     if any(one.value for one in shifts):
         notes.append("Regime shifts in recruitment are in the history, but not in the future.")
+    if varying := [
+        label
+        for label in report.estimates
+        if re.match(r"SR_(?!regime).*_(ENV|BLK|DEV|Trend)", label)
+    ]:
+        notes.append(
+            "CHECK: the future has the curve's base parameters, without "
+            f"{', '.join(varying[:3])}{' and more' * (len(varying) > 3)}."
+        )
     return curve | {
         "r0": rounded(r0, 7),
         "sigma": min(report.value("SR_sigmaR") or 0.0, 3.0),

@@ -58,6 +58,7 @@ def _review(study: Study) -> tuple[str, ...]:
             *_youngest_age_only(study),
             *_rescaled_indices(study),
             *candidate_warnings(study, candidates),
+            *_unused_last_tac(study, candidates),
             *_unsuited_shrinkage(study, candidates),
         ]
     return tuple(dict.fromkeys(found))
@@ -194,6 +195,16 @@ def _rescaled_indices(study: Study) -> Iterator[str]:
                         f"{change.origin} also changes the level of indices.{name}, many times "
                         "over, which misleads a rule on that level. Use a test with from_year = 1."
                     )
+
+
+def _unused_last_tac(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
+    limited = [one for one in candidates if one.limits.max_change is not None]
+    from_elsewhere = [one.sets_effort or one.limits.relative_to == "catch" for one in limited]
+    if study.file.management.last_tac is not None and limited and all(from_elsewhere):
+        yield (
+            "No limit on change starts from management.last_tac: each is on effort, or is "
+            "measured from the last catch."
+        )
 
 
 def _unsuited_shrinkage(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
