@@ -10,6 +10,7 @@ import pytest
 import twin
 from generator import generate, over_studies
 from generator.drafts import Dice
+from generator.studies import Wishes
 from seatrial.procedures.candidates import study_candidates
 from seatrial.procedures.estimators import ESTIMATORS
 from seatrial.procedures.rules import RULES
@@ -159,3 +160,7 @@ def test_the_twin_imports_nothing_of_the_engine():
                 imported.add(node.module)
     packages = {name.partition(".")[0] for name in imported}
     assert packages - sys.stdlib_module_names == {"numpy", "scipy", "twin"}
+
+
+def test_an_f_beyond_the_cap_under_effort_control_gets_the_most_effort():
+    hold_together(generate(236, Wishes(crowded=True, model_fits=False)))

@@ -48,7 +48,8 @@ def assert_hits(draft, start, achieved, wanted):
         f"effort:{key.split('.')[1]}" for key, new in entry["measures"].items() if new == 1000
     ]
     study = draft.study()
-    recent = condition_past(study, study.scenarios[0]).history.recent
+    conditioned = condition_past(study, study.scenarios[0])
+    recent, rates = conditioned.history.recent, conditioned.conditions.future.partial_f
     retired = [
         f"effort:{name}"
         for name, effort in zip(study.base.fleets, recent.effort, strict=True)
@@ -64,6 +65,9 @@ def assert_hits(draft, start, achieved, wanted):
         capped = found["shortfall"] > 0
         if fishing.get("equation") == "pulse":  # its cap is on each age, and leaves effort as it is
             capped |= found["effort"] > 3
+            if len(study.base.fleets) > 1:  # the most fished age is far beyond it
+                exerted = np.array([found[f"effort:{name}"] for name in study.base.fleets])
+                capped |= np.einsum("fyl,fc->cyl", exerted, rates[..., 0]).max(axis=0) > 3
         free = ~capped & (np.min([found[name] for name in efforts], axis=0) > 0)
         free[:start] = False
         if "units" not in entry:
@@ -133,7 +137,8 @@ def test_law_9_tonnes_are_not_read_as_effort(draft):
     }
     draft = without_changes(draft).changed({"procedures": entries, "management": {"last_tac": 222}})
     for label, found in outcomes(draft).items():
-        too_few_fish = (found["f"] > 0.999) & (found["catch"] < 222)
+        most_f = draft.values["fishing"].get("max_harvest", 1)
+        too_few_fish = (found["f"] > 0.999 * most_f) & (found["catch"] < 222)
         assert_close(found["catch"][~too_few_fish], 222.0, label)
 
 

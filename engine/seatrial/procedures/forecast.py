@@ -189,7 +189,9 @@ class Forecast:
         year = self.under(FleetTargets(self.effort_at(f), True))
         landings = self.managed(year.stock_landings)
         # A pulse is capped cell by cell, so more effort can make up the F from the other cells.
-        if self.conditions.pulse_cap and (short := self.mean(year.f) < f * (1 - 1e-9)).any():
+        # At the cap on F, fleets no longer keep their proportions.
+        may_be_off = self.conditions.pulse_cap or not self._one_fleet
+        if may_be_off and (short := self.mean(year.f) < f * (1 - 1e-9)).any():
             landings = np.where(short, searched(), landings)
         return np.where(np.isnan(f), np.nan, landings)
 
