@@ -70,7 +70,7 @@ def match_weights_to_totals(found: Assessment, numbers_factor: float = 1.0) -> N
     gaps: dict[str, float] = {}
     for key, (ours, theirs) in sums.items():
         pairs = [(ours[at, 0], theirs.get(year, 0)) for at, year in enumerate(found.years)]
-        ratios = np.array([one / other for one, other in pairs if one > 0 and other > 0])
+        ratios = np.array([one / other for one, other in pairs if one > 0 and other > 1e-99])
         if len(ratios) and (gap := thousands_apart(ratios)):
             gaps[key] = gap
         elif len(ratios) and stated.is_of_this_run:
