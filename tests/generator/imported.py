@@ -29,7 +29,10 @@ def add_errors(dice, wishes, draft):
         return draft.table(name, **columns, value=[dice.between(0.9, 1.2) for _ in rows])
 
     method, (first, last) = draft.values["conditioning"], next(iter(draft.stocks.values()))["ages"]
-    method |= dice.some(start_cv=(0.4, dice.between(0.1, 0.3)))
+    is_given = method["type"] == "numbers"
+    method |= dice.some(start_cv=(0.4 if is_given else 0.15, dice.between(0.1, 0.3)))
+    if not is_given:
+        return
     if draft.past and dice.chance(0.3):
         method["past_factors"] = factors("past_factors", "year", draft.past)
     if draft.past.stop in draft.tables.get("numbers.csv", {}).get("year", ()) and dice.chance(0.5):

@@ -49,9 +49,10 @@ def _attempt(number, dice, wishes):
         monitoring.write_down_data(dice, wishes, draft, every_source=kind == "fit")
     if kind == "numbers":
         monitoring.write_down_numbers(dice, wishes, draft)
-        imported.add_errors(side, wishes, draft)
-    elif kind == "fit":
+    if kind == "fit":
         monitoring.fit_to_data(dice, wishes, draft)
+    else:
+        imported.add_errors(side, wishes, draft)
     procedures.add_procedures(dice, wishes, draft, landing, fitted)
     if wishes.changes:
         procedures.add_changes(dice, draft, landing)

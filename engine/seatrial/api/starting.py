@@ -106,7 +106,11 @@ def update_study(sources: Sequence[Path], place: Path, facts: Facts) -> str:
     notes.append(
         f"The study as it was is kept as {earlier}. {inner}/{REPORT} lists what was assumed."
     )
-    checks = [note for note in import_notes(imported) if note.startswith("CHECK")]
+    checks = [
+        note
+        for note in import_notes(imported)
+        if note.startswith(("CHECK", "Not used, of")) or "SIMULATED" in note
+    ]
     report = update_report(old, new, update, [*notes, *checks])
     text = changing.rewritten(document.text, update.values, str(path))
     imported.write_tables(folder / inner, f"{import_report(imported)}\n{report}")

@@ -25,7 +25,7 @@ from seatrial.observation.source import kind_of
 from seatrial.study.changes import Change, estimated_changes
 from seatrial.study.drawn import Drawn, side_by_side
 from seatrial.study.scenarios import Scenario
-from seatrial.study.schema.conditioning import Numbers
+from seatrial.study.schema.conditioning import UncertainStart
 from seatrial.study.schema.model_settings import ModelSettings
 from seatrial.study.study import Study
 
@@ -118,7 +118,7 @@ def _start(
             deviates = streams.normal(f"starting numbers/{name}", [0], layout.shape[2])[0]
             sigma = conditioned.history.carried_on.recruitment[number].sigma
             layout.unfold(variation)[number] = streams.lognormal(sigma, deviates)
-    if isinstance(method, Numbers):
+    if isinstance(method, UncertainStart):
         sigma = np.sqrt(
             np.log1p(conditioned.conditions.drawn.part("conditioning")["start_cv"] ** 2)
         )

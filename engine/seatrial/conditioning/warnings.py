@@ -45,7 +45,8 @@ def _method(conditioned: ConditionedPast) -> Iterator[str]:
         )
         if missed.any():
             yield (
-                f"The depletion is out of reach in {missed.mean():.0%} of replicates, which "
+                f"The depletion is out of reach in {max(missed.mean(), 0.01):.0%} of "
+                "replicates, which "
                 "start at the nearest. Narrow it, or check the history."
             )
     if isinstance(method, Fit):

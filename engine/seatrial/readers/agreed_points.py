@@ -24,6 +24,7 @@ class AgreedPoints:
     f_msy: float | None = None
     limit_depletion: float | None = None  # in place of `limit`, where SSB0 is uncertain
     limit_name: str = "the limit"
+    f_name: str = "FMSY"
 
     def __bool__(self) -> bool:
         return any((self.limit, self.trigger, self.f_msy, self.limit_depletion))

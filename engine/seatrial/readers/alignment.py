@@ -1,6 +1,7 @@
 """Putting tables by year and age on common axes. Whatever has to be filled in is noted."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -117,7 +118,10 @@ def read_biology(
             )
             found[key] = np.minimum(completed(panels[key], years, ages, notes, 0.0), 1)
     for key, other in (("weight", "catch_weight"), ("catch_weight", "weight")):
-        refuse_unit_slips(panel := panels.get(key) or panels[other])
+        panel = panels.get(key) or panels[other]
+        # What a division by next to nothing leaves is no weight.
+        panel = replace(panel, values=np.where(panel.values < 1e-12, 0.0, panel.values))
+        refuse_unit_slips(panel)
         found[key] = completed(panel, years, ages, notes, found.get("weight", 0.0))
         if key not in panels:
             own, stand_in = ("catch", "stock") if key == "catch_weight" else ("stock", "catch")

@@ -90,6 +90,22 @@ def _shared_settings(assessments: list[Assessment], notes: list[str]) -> dict[st
     }
 
 
+def _unusual_biology(found: Assessment) -> list[str]:
+    notes = []
+    for key, name in (("natural_mortality", "natural mortality"), ("weight", "weight at age")):
+        values = found.biology[key][:, len(found.ages) // 2].mean(axis=1)
+        if (
+            values.any()
+            and not 0.75 < (multiple := values[-_RECENT:].mean() / values.mean()) < 1.25
+        ):
+            notes.append(
+                f"CHECK: the recent {name} is {multiple:.2g} times its long-term mean. The future "
+                "keeps it, and SSB0 and MSY rest on it. Raise history.recent_years if it may "
+                "not last."
+            )
+    return notes
+
+
 def _apply(draft: Draft, scenarios: dict[str, dict[str, Any]]) -> None:
     """The first's settings are the study's own; of several, each is a scenario too."""
     for key, value in next(iter(scenarios.values())).items():
@@ -127,6 +143,7 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
         "The future has the mean biology and selectivity of "
         f"{first.years[-_RECENT]}-{first.years[-1]}, and advice is given a year ahead."
     )
+    draft.notes += _unusual_biology(first)
     levels = None if several else stock_recruit.set_curve(draft, first, facts.steepness)
     draft.best = copy.deepcopy(draft.values)
     drawn = {

@@ -186,14 +186,27 @@ def _add_reference_points(tables: AgeTables, parameters: RObject, thousands: flo
             tables.curve.variation.update(
                 sigma=rounded(sigma), autocorrelation=min(rounded(value(r"R\.autocorr")), 0.9)
             )
-        tables.stated.ssb0 = value("SSB0") or None
-    # A yield curve without a peak has no MSY but by a proxy.
-    is_proxy = not 0 < value("Fmsy") < 2 or bool(value(r"msst\.F\d+") and steepness >= 0.99)
-    if not is_proxy:
+        tables.stated.ssb0 = value("SSB0") * (value(r"(BH|Mean)\.biascorr") or 1.0) or None
+    # The benchmark is the one on which its MSST rests; a yield curve without a peak has no other.
+    proxies = [name[5:] for name in parameters.names if re.fullmatch(r"msst\.F\d+", name)]
+    same = [
+        name
+        for name in proxies
+        if abs(value(f"msst.{name}") - value("msst")) <= 1e-4 * value("msst")
+    ]
+    is_proxy = not 0 < value("Fmsy") < 2 or bool(proxies and steepness >= 0.99)
+    name = next(iter(same or ([*proxies, "F30"] if is_proxy else ["Fmsy"])))
+    if name == "Fmsy":
         tables.stated.msy = value(r"msy\.klb") * _TONNES_IN_KLB or None
-        tables.stated.msy_caveat = "BAM's MSY is of landings alone; ours includes dead discards."
-    limit = value(r"msst\.F\d+", "msst") if is_proxy else value("msst")
-    f_msy = value(r"F[34]\d") if is_proxy else value("Fmsy")
+        tables.stated.msy_caveat = (
+            "BAM's MSY is of landings alone, under its own weights and selectivity. Ours includes "
+            "dead discards, and has the last three years'."
+        )
+    f_msy = value(name) if 0 < value(name) < 2 else None
     tables.stated.points = AgreedPoints(
-        "the run", limit or None, f_msy=f_msy if 0 < f_msy < 2 else None, limit_name="the MSST"
+        "the run",
+        value(f"msst.{name}", "msst") or None,
+        f_msy=f_msy,
+        limit_name="the MSST",
+        f_name=name.upper(),
     )

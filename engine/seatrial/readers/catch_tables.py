@@ -168,6 +168,8 @@ def _add_indices(
         )
         stems = (one.partition("_")[0] for one in table.header)
         is_of_indices &= not any(stem.lower() in ("index", "cpue") for stem in stems)
+        if columns.may_be_standardised(label):
+            return not any(map(columns.is_index, table.header))
         return columns.is_index(label) or bool(is_unnamed and is_of_indices)
 
     named = [(one, label) for one in tables for label in _series(one) if is_index(one, label)]
@@ -176,6 +178,7 @@ def _add_indices(
         if facts.index
         else [one for one in named if one not in used]
     )
+    taken = []
     for table, label in chosen:
         if (table, label) in used:
             raise InputError(
@@ -184,12 +187,11 @@ def _add_indices(
         values = index_values(read_panel(table, label), found.notes)
         if values not in found.indices.values():
             found.indices[key_name(label, ["catch", *found.indices])] = values
+            taken.append(label)
         else:
             found.notes.append(f"{label} of {table.name} repeats another index: left out.")
     if chosen:
-        found.notes.append(
-            f"Taken as indices of abundance: {', '.join(label for _, label in chosen)}."
-        )
+        found.notes.append(f"Taken as indices of abundance: {', '.join(taken)}.")
     for table in tables:
         unused = [
             label

@@ -74,8 +74,14 @@ def is_key(label: str) -> bool:
 
 def is_index(label: str) -> bool:
     is_short = bool(re.fullmatch(r"(?i)it?[\W_]?\d*", label))
-    is_count = _words(label)[-1:] == ["n"]  # of its samples
+    is_count = "n" in (*_words(label)[:1], *_words(label)[-1:])  # of its samples
     return not is_other(label) and not is_count and (is_short or _has(label, _INDEX))
+
+
+def may_be_standardised(label: str) -> bool:
+    """`cpue_std` is a standard deviation only beside another index."""
+    words = _words(label)
+    return "std" in words and is_index(" ".join(word for word in words if word != "std"))
 
 
 def family_of(label: str) -> str | None:

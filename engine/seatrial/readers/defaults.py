@@ -81,7 +81,7 @@ def _settle_indices(draft: Draft) -> None:
                 max(rounded(spread, 2), _LEAST_SIGMA), 2.0
             )
     indices = draft.values.get("indices", {})
-    if residuals:
+    if any(key.startswith(("indices.", "surveys_at_age.")) for key in residuals):
         draft.notes.append(
             f"Each survey's future error is the SD of its past residuals, at least {_LEAST_SIGMA}."
         )
@@ -89,7 +89,8 @@ def _settle_indices(draft: Draft) -> None:
         past = study.past_years
         indices["simulated"] = {"fleet": "fishery", "first_year": past[-10:][0], "sigma": 0.3}
         draft.notes.append(
-            "No index is still collected, so one is SIMULATED from ten years back, with an error "
+            "There is no index that goes on, so one is SIMULATED from ten years back, with "
+            "an error "
             "of 0.3."
         )
     order = sorted(

@@ -69,6 +69,15 @@ def _limits(draft: Draft) -> list[tuple[dict[str, Any], str]]:
                 f"The limit is an SSB of {points.limit:g}: {points.limit_name} of {points.source}.",
             )
         ]
+    limits: list[tuple[dict[str, Any], str]] = []
+    stated = next((one.ssb0 for one in draft.stated.values()), None)
+    if stated and not draft.seen_ssb and stock_scale(draft.study()).ssb0 < stated / 2:
+        limits.append(
+            (
+                {"ssb": rounded(0.2 * stated)},
+                f"The files give no limit, so it is a fifth of the source's SSB0. {advice}",
+            )
+        )
     if draft.seen_ssb:
         # SSB at MSY may lie far beyond all that was seen.
         lowest, highest = draft.seen_ssb
@@ -89,7 +98,7 @@ def _limits(draft: Draft) -> list[tuple[dict[str, Any], str]]:
                 )
                 for share in _SHARES_OF_SSB_MSY
             ]
-    return [
+    return limits + [
         (
             {"ssb_msy": share},
             f"The files give no limit, so it is {share:.0%} of SSB at MSY. {advice}",

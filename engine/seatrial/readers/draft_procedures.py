@@ -38,7 +38,7 @@ def procedures(draft: Draft, aims: Aims) -> dict[str, Entry]:
     collected = [name for name, index in Index.named(model).items() if index.available]
 
     def estimator(kind: str) -> Entry:
-        return {"estimator": {"type": kind, "index": collected[0]}} if len(collected) > 1 else {}
+        return {"estimator": {"type": kind, "index": collected[0]}}
 
     found = {
         "index": _index(study, scale, aims, {**estimator("index-mean"), "limits": limits}),
@@ -141,7 +141,7 @@ def _by_age(draft: Draft, best: Study, scale: Scale, aims: Aims, limits: Entry) 
         )
     if given := {
         name: value
-        for name, value in (("FMSY", points.f_msy), ("trigger", points.trigger))
+        for name, value in ((points.f_name, points.f_msy), ("trigger", points.trigger))
         if value
     }:
         told = " and ".join(f"{name} ({value:g})" for name, value in given.items())

@@ -49,6 +49,11 @@ def start_settings(draft: Draft, found: Assessment, prefix: str) -> dict[str, An
         f"{found.uncertainty.source}. SSB in {last} has a CV of {spread:.2f}; "
         "F moves against it, so that the catches stay."
     )
+    if abs((median := float(np.median(drawn.size[-1]))) - 1) > 0.02:
+        draft.notes.append(
+            f"The median of those draws of SSB in {last} is {median:.2f} times the best "
+            "estimate in the table above."
+        )
     return {
         "conditioning.past_factors": {**past, "column": "numbers_factor"},
         "fleets.fishery.effort": {**past, "column": "apical_f"},

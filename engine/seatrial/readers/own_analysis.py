@@ -11,6 +11,7 @@ from seatrial.procedures.observations import Series
 from seatrial.readers.assessment import MOST_F, Assessment, f_for, listed
 
 _SHRINKAGES = (1.5, 0.5)  # standard errors
+_DIVERGED = 2.0  # times the smallest run's SSB over the years: such a run has drifted towards no F
 _MOST_CV = 0.6
 _TERMINAL_F = np.geomspace(0.02, 1.5, 40)
 _RECENT = 4  # years, and ages, whose mean F a terminal one follows
@@ -88,15 +89,14 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
                 f"XSA: shrinkage s.e. {error} over 5 years and {span} ages, catchability constant "
                 f"from age {plateau}, no taper"
             )
-            runs.append(
-                (
-                    np.log((analysis.numbers[:-1] * spawning).sum(axis=(1, 2)) + 1e-300),
-                    analysis.numbers[:-1],
-                    told,
-                )
+            numbers = _without_immigrants(
+                analysis.numbers[:-1], catch, found.biology["natural_mortality"][..., :1]
             )
+            runs.append((np.log((numbers * spawning).sum(axis=(1, 2)) + 1e-300), numbers, told))
     if not runs:
         return None
+    least = min(run[0].mean() for run in runs)
+    runs = [run for run in runs if run[0].mean() < least + np.log(_DIVERGED)]
     # Where fishing is light, the size rests on the settings: the run nearest to all others counts.
     logs = np.array([run[0] for run in runs])
     _, numbers, told = runs[int(np.abs(logs[:, None] - logs).sum(axis=(1, 2)).argmin())]
@@ -108,6 +108,17 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
             f"{np.exp(np.ptp(logs[:, -1])):.2g}-fold"
         ),
     )
+
+
+def _without_immigrants(numbers: Floats, catch: Floats, mortality: Floats) -> Floats:
+    """XSA finds the plus group from one noisy F. It can hold no more than survive into it."""
+    numbers = numbers.copy()
+    for year in range(1, len(numbers)):
+        half = np.exp(-mortality[year - 1, -2:] / 2)
+        left = np.maximum(numbers[year - 1, -2:] * half - catch[year - 1, -2:], 0) * half
+        needed = 2 * catch[year, -1] * np.exp(mortality[year, -1] / 2)
+        numbers[year, -1] = np.minimum(numbers[year, -1], np.maximum(left.sum(axis=0), needed))
+    return numbers
 
 
 def _by_tuned_cohorts(found: Assessment, catch: Floats) -> tuple[Floats, str]:

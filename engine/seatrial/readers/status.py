@@ -13,6 +13,7 @@ from seatrial.readers.catch_index import ProductionFit
 from seatrial.readers.draft import Draft, rounded
 from seatrial.study import keys
 
+_START_CV = 0.2
 _WIDE_RANGE = [0.2, 0.6]
 _HIGHER_RANGES = [(0.35, 0.7), (0.5, 0.8), (0.7, 0.9), (0.9, 0.97), (0.99, 0.99)]
 _STEEPNESSES = [0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
@@ -35,6 +36,11 @@ def set_status(draft: Draft, given: list[float] | None, catch: Mapping[int, floa
             if _is_reached(draft):
                 break
         draft.notes.append(unfished)
+    draft.values["conditioning"]["start_cv"] = _START_CV
+    draft.notes.append(
+        "About each scenario's depletion, the starting numbers have an ASSUMED CV of "
+        f"{_START_CV}. Change it with conditioning.start_cv."
+    )
     if not given:
         unknown = "The indices do not tell" if draft.values["indices"] else "No index tells"
         draft.notes.append(

@@ -9,6 +9,7 @@ from typing import Any
 
 from seatrial.errors import InputError
 from seatrial.observation.kinds import SCHEMA
+from seatrial.procedures.candidates import sources, study_candidates
 from seatrial.readers.draft import Draft
 from seatrial.runs.manifest import plan_manifest
 from seatrial.runs.review.checks import review
@@ -70,8 +71,11 @@ def joined(
         }
     for key in _OF_THE_FILES:
         value = merged(base.get(key), own.get(key), new.get(key), update.kept, (key,))
-        update.values[key] = value
+        update.values[key] = copy.deepcopy(value)
     update.values = {key: value for key, value in update.values.items() if value is not None}
+    if len(fleets := update.values.get("fleets", {})) == 1:  # the user may have renamed it
+        for _, table in keys.tables(update.values.get("indices", {})):
+            table |= {"fleet": next(iter(fleets))} if isinstance(table.get("fleet"), str) else {}
     tacs = [one.get("management", {}).get("last_tac") for one in (base, own, new)]
     if tacs[2] is not None:
         update.values = keys.with_value(
@@ -131,16 +135,35 @@ def checked(update: Update, old: Study, draft: Draft, folder: str) -> Study:
     _move_tests(update, reference)
     with suppress(InputError):
         plan_manifest(study := study_of(update.values))
-        return study
+        if not any(_lost_data(old, study, name) for name in study.file.procedures):
+            return study
     for part, name, entry in _entries(update.values):
         try:
             alone = study_of(bare | {part: [entry] if part == "objectives" else {name: entry}})
             objective_measures(alone)
             review(alone)
+            if part == "procedures" and (lost := _lost_data(old, alone, name)):
+                raise InputError(
+                    f"it read {', '.join(lost)}, and would now read other data. Name its index."
+                )
         except InputError as error:
             entry["enabled"] = False
             update.switched_off[f"{part}.{name}"] = str(error).removeprefix(f"{old.label}: ")
     return study_of(update.values)
+
+
+def _lost_data(old: Study, new: Study, name: str) -> list[str]:
+    """A procedure that names no index takes the first, which may now be another."""
+    before, after = (
+        {
+            key
+            for one in study_candidates(study)
+            if one.procedure == name
+            for key in sources(study, one)
+        }
+        for study in (old, new)
+    )
+    return sorted(before - after)
 
 
 def _move_tests(update: Update, study: Study) -> None:

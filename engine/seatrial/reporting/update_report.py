@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from seatrial.conditioning.summary import Summary, summarise
+from seatrial.readers.assessment import listed
 from seatrial.readers.updating import Update
 from seatrial.reporting.wording import number
 from seatrial.study import keys
@@ -120,6 +121,19 @@ def _cautions(old: Study, new: Study, update: Update) -> Iterator[str]:
                 f"{key} is now {multiple:.3g} times what it was in the same years. Rescale any "
                 "rule that is set on its level."
             )
+    ages = [[stock.f_ages for stock in one.base.all_stocks.values()] for one in (old, new)]
+    if ages[0] != ages[1]:
+        yield "stock.f_ages has changed, so F is on another scale. Revise every F in your rules."
+    if lost := sorted(set(old.past_years) - set(new.past_years)):
+        yield (
+            f"The new files lack {listed(lost)}, which are GONE from the history. Are they the "
+            "newer ones, and whole?"
+        )
+    if old.base.conditioning.type != new.base.conditioning.type:
+        yield (
+            f"The stock is now conditioned by {new.base.conditioning.type}, not by "
+            f"{old.base.conditioning.type}."
+        )
     moved, cycle = new.past_years.stop - old.past_years.stop, new.file.management
     if moved:
         yield (

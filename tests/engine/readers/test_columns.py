@@ -133,3 +133,8 @@ def test_rows_that_are_passed_over_are_named():
     Path("catch.csv").write_text(table(year=[*YEARS, "#2015", "Total"], catch=[5] * 6 + [30]))
     notes = read_draft([Path("catch.csv")], Facts(depletion=[0.6, 0.6], **LIFE)).notes
     assert any(note.startswith("Row 7-8 of catch.csv") for note in notes)
+
+
+def test_std_is_an_error_only_beside_an_index():
+    assert list(read({"catch": 9, "CPUE_std": 2, "n_surveys": 3}).indices) == ["cpue_std"]
+    assert list(read({"catch": 9, "cpue": 1, "cpue_std": 2}).indices) == ["cpue"]

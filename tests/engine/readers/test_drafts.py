@@ -49,8 +49,11 @@ def test_a_drafted_xsa_starts_near_the_truth_and_can_pass():
     assert np.nanmedian(paths["estimated_ssb"][:2] / paths["ssb"][:2]) == pytest.approx(1, rel=0.2)
 
 
-def test_without_errors_in_the_files_the_default_is_stated_and_can_be_changed():
-    study, _, report = imported(files.taf())
+@pytest.mark.parametrize(
+    ("write", "facts"), [(files.taf, {}), (files.plain, LIFE | {"depletion": [0.3, 0.5]})]
+)
+def test_without_errors_in_the_files_the_default_is_stated_and_can_be_changed(write, facts):
+    study, _, report = imported(write(), **facts)
     assert "ASSUMED CV of 0.2. Change it with conditioning.start_cv" in report
     for cv in (0.2, 0.5):
         changed = study.changed({"conditioning.start_cv": cv})

@@ -200,3 +200,21 @@ def test_a_flag_that_a_format_cannot_use_is_refused(write, facts):
     with pytest.raises(InputError, match=f"--{next(iter(facts)).replace('_', '-')} has no effect"):
         seatrial.new("new", sources=[write()], **facts)
     assert not Path("new").exists()
+
+
+def test_a_surveys_selectivity_is_that_by_age_times_that_by_length():
+    """Ages 0 to 5 are 10 to 60 long, and selection rises in a line from 0 to 1 at 100."""
+    source, by_age = files.ss3(), np.array([1, 1, 1, 0.5, 0.5, 0.5])
+    selected = by_age * np.arange(10, 70, 10) / 100
+    index = (files.N * np.exp(-0.5 * files.Z)) @ (selected * files.WEIGHT)
+    change(source, "(?=Fecund)", f"Asel 2 2001 1 1 1 x {' '.join(map(str, by_age))}\n")
+    lines = [
+        *("", "INDEX_2", "Fleet Name Yr Obs Exp"),
+        *(f"2 spring {year} {one} {one}" for year, one in zip(files.YEARS, index, strict=True)),
+        *("", "LEN_SELEX", "Factor Fleet Yr Sex Label 0 100", "Lsel 2 2001 1 x 0 1"),
+        *("", "Biology_at_age_in_endyr", "Age Len_Mid SD_Mid"),
+        *(f"{age} {10 * age + 10} 2" for age in range(6)),
+    ]
+    source.write_text(source.read_text() + "\n".join(lines) + "\n")
+    found = imported(source)[0].base.indices["spring"].selectivity
+    np.testing.assert_allclose(found, selected / selected.max(), rtol=5e-3)

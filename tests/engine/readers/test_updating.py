@@ -127,3 +127,19 @@ def test_the_users_own_entries_follow_the_tables_and_a_flag_wins():
     }
     assert "NOT UPDATED: indices.mine.history." in report
     assert last_year(study).year == 2015
+
+
+def test_a_rule_is_never_moved_to_another_index_unseen():
+    imported(files.plain(), depletion=[0.4, 0.4], **LIFE)
+    change("new/study.toml", r'estimator = \{ type = "index-mean".*\n', "")
+    change("catches.csv", "cpue", "survey")
+    change("catches.csv", r"2001,.*\n", "")
+    report = updated(Path("catches.csv"))[1]
+    assert "procedures.index is SWITCHED OFF: it read indices.cpue" in report
+    assert "procedures.slope is SWITCHED OFF" in report
+    assert "lack 2001" in report
+
+
+def test_another_meaning_of_f_is_named():
+    imported(files.flr())
+    assert "F is on another scale" in updated(r.rds("next.rds", r.fl_stock()))[1]

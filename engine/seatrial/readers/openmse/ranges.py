@@ -25,6 +25,7 @@ _DESCRIPTIONS = (
 )
 _PART_LABELS = "maxage EffYears TACFrac TACSD Cobs Iobs nsim proyears maxF"
 _OM_DEFAULTS = {"maxF": 0.8, "interval": 4}  # openMSE's own
+_MOST_DEPLETION = 0.95
 _BY_PERIOD = {"L5": "L5", "LFS": "LFS", "Vmaxlen": "Vmax"}
 
 
@@ -139,6 +140,10 @@ def _from_ranges(
         "Unlike in openMSE, the first year has no variation between cohorts, and a depletion "
         "that cannot be reached is not drawn again.",
     ]
+    if slots.bounds("D")[1] > _MOST_DEPLETION:
+        draft.notes.append(
+            f"CHECK: D is cut to {_MOST_DEPLETION}, since only fishing moves the depletion here."
+        )
     if "retention" in fleet or not slots.is_off("DR"):
         draft.notes.append(
             "The TAC limits landings, as openMSE documents; some of its versions count dead "
@@ -171,7 +176,9 @@ def _from_ranges(
         "history": {"last_year": years[-1]},
         "conditioning": {
             "type": "depletion",
-            "depletion": slots.drawn(draft, "D"),
+            "depletion": slots.drawn(
+                draft, "D", convert=lambda depletion: min(depletion, _MOST_DEPLETION)
+            ),
             "past": "random",
         },
         "mean_length": {

@@ -10,6 +10,7 @@ from seatrial.readers.assessment import Assessment, Indices
 from seatrial.readers.draft import key_name, rounded
 from seatrial.readers.ss3.by_age import Changing
 from seatrial.readers.ss3.report import Report, Row
+from seatrial.readers.ss3.survey_selectivity import length_part
 
 _UNITS = {"0": "numbers", "1": "biomass", "30": "ssb"}
 _MOST_MISFIT = 0.25  # SD of logs between the report's expected values and ours
@@ -34,7 +35,11 @@ def read_indices(report: Report, found: Assessment, selected: Changing) -> Indic
             season = Counter(row.text("seas", "1") for row in rows).most_common(1)[0][0]
             rows = [row for row in rows if row.text("seas", "1") == season]
             found.notes.append(f"Index {label} has several values a year: season {season} is used.")
-        settings = {"measure": "ssb"} if stated == "ssb" else _design(rows, stated, found, selected)
+        settings = (
+            {"measure": "ssb"}
+            if stated == "ssb"
+            else _design(report, rows, stated, found, selected)
+        )
         if settings is None or len(rows) < 3:
             found.notes.append(
                 f"Index {label} is too short, or does not follow abundance: left out."
@@ -46,7 +51,7 @@ def read_indices(report: Report, found: Assessment, selected: Changing) -> Indic
 
 
 def _design(
-    rows: list[Row], stated: str | None, found: Assessment, selected: Changing
+    report: Report, rows: list[Row], stated: str | None, found: Assessment, selected: Changing
 ) -> dict[str, Any] | None:
     last, fleet = rows[-1], rows[-1].text("fleet")
     label, timing = last.text("name", f"fleet {fleet}"), rounded(last.number("time", "0.5") % 1, 2)
@@ -54,8 +59,15 @@ def _design(
     if selected.has("Asel2", fleet):
         given = selected.get("Asel2", fleet, "1", last.text("seas", "1"), last.year)
         selectivity = np.maximum(np.nan_to_num(given), 0)
+    elif selected.has("Asel", fleet):  # 3.24 gives the product for fishing fleets alone
+        given = selected.get("Asel", fleet, "1", last.text("seas", "1"), last.year)
+        selectivity = np.maximum(
+            np.nan_to_num(given * length_part(report, fleet, last.year, len(given))), 0
+        )
     else:
-        found.notes.append(f"The report has no selectivity for {label}: the fishery's stands in.")
+        found.notes.append(
+            f"CHECK: the report has no selectivity for {label}: the fishery's stands in."
+        )
     at = [row.year - found.years.start for row in rows]
     decline = (found.f + found.biology["natural_mortality"])[at]
     seen = (found.numbers[at] * np.exp(-timing * decline))[..., 0] * selectivity

@@ -224,6 +224,7 @@ def _stated(tables: _Tables) -> Stated:
     report = tables.report
     ssb0, at_msy = report.value("SSB_Virgin"), report.value("SSB_MSY")
     stated = Stated(ssb0=ssb0, msy=report.value("Dead_Catch_MSY", "TotYield_MSY"))
+    stated.msy = stated.msy if (stated.msy or 0) > 1e-9 else None  # its search may have failed
     stated.msy_caveat = _MSY_CAVEAT
     stated.ssb0_caveat = (
         "Ours has the first year's biology; the source's virgin biology is another."

@@ -40,7 +40,17 @@ class Fit(Parameters):
     )
 
 
-class Simulated(Parameters):
+class UncertainStart(Parameters):
+    start_cv: float = parameter(
+        0.0,
+        "CV of the starting numbers",
+        "One error for all ages of the first projected year.",
+        ge=0,
+        le=3,
+    )
+
+
+class Simulated(UncertainStart):
     past: Literal["smooth", "random"] = parameter(
         "smooth", "The past", "Smooth has no recruitment, selectivity or observation noise."
     )
@@ -81,19 +91,12 @@ class Equilibrium(Simulated):
         return self
 
 
-class Numbers(Parameters):
+class Numbers(UncertainStart):
     """Start from given numbers at age, as an assessment provides."""
 
     type: Literal["numbers"]
     numbers: AtAge = parameter(
         REQUIRED, "Numbers at age", "On 1 January of the first year, or by year for any of them."
-    )
-    start_cv: float = parameter(
-        0.0,
-        "CV of the starting numbers",
-        "One error for all ages of the first projected year.",
-        ge=0,
-        le=3,
     )
     past_factors: File | None = parameter(
         None, "Factors on past numbers", "By year and replicate: draws from the assessment."
