@@ -150,4 +150,5 @@ def forget_all_work():
     for name, module in list(sys.modules.items()):
         if name.startswith("seatrial.") and "numerics" not in name:
             for value in vars(module).values():
-                getattr(value, "cache_clear", lambda: None)()
+                if hasattr(value, "cache_clear") and not isinstance(value, type):
+                    value.cache_clear()

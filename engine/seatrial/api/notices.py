@@ -54,7 +54,7 @@ def new_names(values: Mapping[str, Any], settings: Mapping[str, Any]) -> list[st
                 or any(path[:own] in paths for own in range(1, at + 1))
             ):
                 break
-            if name not in holder:
+            if name not in holder and not isinstance(settings[key], Mapping):
                 found[path[:at]] = (
                     f"{key}: the study has no '{name}', so a new one is made. "
                     f"{suggestion(name, holder)}"

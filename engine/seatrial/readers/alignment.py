@@ -135,6 +135,9 @@ def read_biology(
             f"{listed(np.array(years)[weightless.any(axis=(1, 2))].tolist())}: that age's usual "
             "weight stands in."
         )
+    weights = np.where(
+        weights.any(axis=0), weights, found["weight"]
+    )  # at an age that never has one
     found["catch_weight"] = with_usual_weights(weights, panel.name)
     return found
 

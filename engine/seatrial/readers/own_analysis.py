@@ -10,8 +10,9 @@ from seatrial.procedures.estimators.xsa import Xsa
 from seatrial.procedures.observations import Series
 from seatrial.readers.assessment import MOST_F, Assessment, f_for, listed
 
-_SHRINKAGES = (1.5, 0.5)  # standard errors
+_SHRINKAGES = (1.5, 0.5)  # standard errors, the usual first
 _DIVERGED = 2.0  # times the smallest run's SSB over the years: such a run has drifted towards no F
+_NEAR = 1.25
 _MOST_CV = 0.6
 _TERMINAL_F = np.geomspace(0.02, 1.5, 40)
 _RECENT = 4  # years, and ages, whose mean F a terminal one follows
@@ -66,8 +67,8 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
             series.append(Series(np.array(panel.years), panel.at_ages(own).values[..., :1], own))
             timing.append([survey.start, survey.end - survey.start])
     spans, plateaus = (
-        sorted({1, min(4, len(ages) - 3)}),
-        sorted({ages[len(ages) // 2 - 1], ages[-3]}),
+        dict.fromkeys([min(4, len(ages) - 3), 1]),
+        dict.fromkeys([ages[-3], ages[len(ages) // 2 - 1]]),
     )
     spawning, runs = (found.biology["weight"] * found.biology["maturity"])[..., :1], []
     for error, span, plateau in itertools.product(_SHRINKAGES, spans, plateaus) if series else ():
@@ -89,17 +90,16 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
                 f"XSA: shrinkage s.e. {error} over 5 years and {span} ages, catchability constant "
                 f"from age {plateau}, no taper"
             )
-            numbers = _without_immigrants(
-                analysis.numbers[:-1], catch, found.biology["natural_mortality"][..., :1]
-            )
+            numbers = analysis.numbers[:-1]
             runs.append((np.log((numbers * spawning).sum(axis=(1, 2)) + 1e-300), numbers, told))
     if not runs:
         return None
     least = min(run[0].mean() for run in runs)
     runs = [run for run in runs if run[0].mean() < least + np.log(_DIVERGED)]
-    # Where fishing is light, the size rests on the settings: the run nearest to all others counts.
+    # Where fishing is light, the size rests on the settings: the first near the middle counts.
     logs = np.array([run[0] for run in runs])
-    _, numbers, told = runs[int(np.abs(logs[:, None] - logs).sum(axis=(1, 2)).argmin())]
+    gaps = np.abs(logs - np.median(logs, axis=0)).max(axis=1)
+    _, numbers, told = runs[int((gaps <= max(gaps.min(), np.log(_NEAR))).argmax())]
     found.default_cv = round(float(np.clip(logs[:, -1].std(), found.default_cv, _MOST_CV)), 1)
     return (
         numbers,
@@ -108,17 +108,6 @@ def _by_xsa(found: Assessment, catch: Floats) -> tuple[Floats, str] | None:
             f"{np.exp(np.ptp(logs[:, -1])):.2g}-fold"
         ),
     )
-
-
-def _without_immigrants(numbers: Floats, catch: Floats, mortality: Floats) -> Floats:
-    """XSA finds the plus group from one noisy F. It can hold no more than survive into it."""
-    numbers = numbers.copy()
-    for year in range(1, len(numbers)):
-        half = np.exp(-mortality[year - 1, -2:] / 2)
-        left = np.maximum(numbers[year - 1, -2:] * half - catch[year - 1, -2:], 0) * half
-        needed = 2 * catch[year, -1] * np.exp(mortality[year, -1] / 2)
-        numbers[year, -1] = np.minimum(numbers[year, -1], np.maximum(left.sum(axis=0), needed))
-    return numbers
 
 
 def _by_tuned_cohorts(found: Assessment, catch: Floats) -> tuple[Floats, str]:

@@ -83,7 +83,12 @@ def read_ss3(report: Report, name: str) -> Assessment:
     tables = _tables(report)
     years, count, notes = tables.years, tables.count, _notes(tables)
     virgin, of_followed = tables.virgin(tables.opening), tables.virgin(tables.followed)
-    scale = round(float(ratio(virgin[1], of_followed[1], 1.0)), 4)
+    # At recruitment, before the sexes' mortalities have moved their ratio.
+    recruits, own = (
+        by_age.opening_numbers(rows, years[:1], count)[0, 0]
+        for rows in (tables.opening, tables.followed)
+    )
+    scale = round(float(recruits / own if own else ratio(virgin[1], of_followed[1], 1.0)), 4)
     if scale != 1:
         notes.append(
             f"Sexes: females are followed, times {scale:g}. SSB is of females, as in the report; "
@@ -102,9 +107,14 @@ def read_ss3(report: Report, name: str) -> Assessment:
     if not caught.any() or mortality.min() <= 0 or min(numbers.min(), caught.min()) < 0:
         raise _unfinished(report, "it has no catch, or impossible numbers")
     f = f_for(scale * caught, present, mortality)
+    stated = _stated(tables)
+    # A fleet's mean weights are of the fish that it selects, and not quite of those that it kills.
+    multiples = ratio(
+        np.array([stated.catch.get(year, 0.0) for year in years]), weight_caught.sum(axis=1), 1.0
+    )
+    weight_caught *= np.where(np.abs(multiples - 1) < 0.1, multiples, 1.0)[:, None]
     catch_weight = with_usual_weights(ratio(weight_caught, scale * caught)[..., None], report.name)
     biology = {"natural_mortality": mortality[..., None], "catch_weight": catch_weight}
-    stated = _stated(tables)
     found = Assessment(
         name, years, range(count), numbers[..., None], f[..., None], biology, stated, notes
     )
