@@ -46,6 +46,8 @@ class Check:
         """What to read below the table."""
         fits = {one.name: fit_sentence(self._summaries[one.name]) for one in self._reference}
         lines = [f"{name}: {sentence}" for name, sentence in fits.items() if sentence]
+        if any(stock.fecundity is not None for stock in self._study.base.all_stocks.values()):
+            lines.append("SSB has the unit of the stock's fecundity, whatever is shown beside it.")
         lines += self.warnings() + self.span_warnings()
         if code := self._study.code:
             lines.append(f"Running this study will run its Python code: {', '.join(code)}.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from seatrial.api import starting
+from seatrial.api import starting, updating
 from seatrial.api.folders import STUDY_FILE, Place, find_study
 from seatrial.api.notices import idle_catch, unread_changes, warn
 from seatrial.api.outcomes import Rows
@@ -31,7 +31,7 @@ def new(
     if example is not None:
         warn(starting.copy_example(example, Path(folder), known))
     elif update:
-        starting.update_study(paths, Path(folder), known)
+        updating.update_study(paths, Path(folder), known)
         return find_study(folder)
     else:
         starting.import_study(paths, Path(folder), known)

@@ -65,6 +65,13 @@ def read_asap(name: str, run: RObject, errors: list[Path]) -> AgeTables:
     tables.stated.ssb = dict(zip(years, run.get("SSB").shaped(len(years)).tolist(), strict=True))
     catch = by_fleet("catch.pred").sum(axis=0) + by_fleet("discard.pred").sum(axis=0)
     tables.stated.catch = dict(zip(years, catch.tolist(), strict=True))
+    if run.has("catch.obs") and run.has("discard.obs"):
+        observed = (by_fleet("catch.obs") + by_fleet("discard.obs")).sum(axis=0)
+        if (gap := np.abs(ratio(catch, observed, 1.0) - 1)).max() > 0.2:
+            tables.notes.append(
+                f"CHECK: the fitted catch of {years[int(gap.argmax())]} is {gap.max():.0%} "
+                "off the observed."
+            )
     span = options.get("Freport.agemin").whole(), options.get("Freport.agemax").whole()
     reported = dict(zip(years, run.get("F.report").vector().tolist(), strict=False))
     tables.reported_f.append(ReportedF("the run", span, reported))

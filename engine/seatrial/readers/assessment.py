@@ -107,14 +107,17 @@ def f_for(caught: Floats, numbers: Floats, mortality: Floats) -> Floats:
     return find_root(lambda f: caught_share(f, mortality) - share, 0 * share, 0 * share + MOST_F)
 
 
-def spawning_settings(output: Floats, weight: Floats, notes: list[str]) -> dict[str, Floats]:
+def spawning_settings(
+    output: Floats, weight: Floats, notes: list[str], is_eggs: bool = False
+) -> dict[str, Floats]:
     """Weight and maturity that give this `output` per fish; or a fecundity, if it is no weight."""
     share = ratio(output, weight)
-    if 0.1 <= share.max() <= 1.001:
+    if not is_eggs and 0.1 <= share.max() <= 1.001:
         return {"weight": weight, "maturity": np.asarray(share.clip(max=1).round(8))}
-    if not 0.1 <= share.max() <= 2:
+    if is_eggs or not 0.1 <= share.max() <= 2:
         notes.append(
-            "SSB is the source's spawning output (eggs, say), whatever unit is shown beside it. "
+            "CHECK: SSB is the source's spawning output (eggs, say), whatever unit is shown "
+            "beside it. "
             "Catches and weights are in their own."
         )
     return {"weight": weight, "maturity": np.where(output > 0, 1.0, 0.0), "fecundity": output}

@@ -9,7 +9,7 @@ from seatrial.errors import InputError
 from seatrial.numerics.arrays import Floats
 from seatrial.readers import drawn_start, stock_recruit
 from seatrial.readers.assessed_data import add_data
-from seatrial.readers.assessment import Assessment
+from seatrial.readers.assessment import MOST_F, Assessment, listed
 from seatrial.readers.draft import Draft, Facts, key_name
 from seatrial.readers.first_age import needs_age_1, start_at_age_1
 from seatrial.readers.mean_f import APICAL
@@ -124,6 +124,14 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
     if several or first.recruitment or first.curve:
         facts.refuse("steepness", "the assessment gives its own recruitment")
     draft = Draft(f"{first.name} and {len(assessments) - 1} more" if several else first.name)
+    for found in assessments:
+        if (is_extreme := found.f.max(axis=(1, 2)) > MOST_F).any():
+            years = listed(np.array(found.years)[is_extreme].tolist())
+            found.notes.append(
+                f"CHECK: F reaches {found.f.max():.3g} in {years}, and is cut to {MOST_F:g}. "
+                "Did the fit converge?"
+            )
+            found.f = np.minimum(found.f, MOST_F)
     if any(map(needs_age_1, assessments)):
         for found in assessments:
             start_at_age_1(found)
@@ -157,8 +165,5 @@ def assessment_draft(assessments: list[Assessment], facts: Facts) -> Draft:
     if not several:
         _apply(draft, drawn)
     if first.replicates > 1:
-        draft.values["simulation"] = {
-            "replicates": min(max(first.replicates, 100), 1000),
-            "years": 30,
-        }
+        draft.values["simulation"] = {"replicates": min(max(first.replicates, 100), 1000)}
     return draft

@@ -72,9 +72,9 @@ def read_bam(name: str, run: RObject) -> AgeTables:
     spawners = numbers * np.exp(-timing * (f + mortality))
     output = _spawning_output(by_age, spawners / thousands, ssb, tables.notes) / thousands
     values = {"numbers": numbers, "f": f, "natural_mortality": mortality}
-    values |= spawning_settings(output, weight, tables.notes) | dict.fromkeys(
-        TIMING, np.full(f.shape, timing)
-    )
+    values |= spawning_settings(
+        output, weight, tables.notes, "egg" in run.get("info", "units.ssb").text()
+    ) | dict.fromkeys(TIMING, np.full(f.shape, timing))
     values["catch_weight"] = _catch_weight(
         tables, run, years, numbers * caught_share(f, mortality), weight
     )
@@ -145,8 +145,8 @@ def _catch_weight(
     if not np.allclose(factors, 1, atol=1e-3):
         tables.notes.append(
             f"Catch weights are the stock's times {factors.min():.3g} to {factors.max():.3g}, "
-            "to give "
-            f"each year's stated catch ({run.get('info', 'units.landings').text() or 'as landed'})."
+            "to give each year's stated catch "
+            f"({run.get('info', 'units.landings').text() or 'as landed'})."
         )
     return np.asarray(weight * np.round(factors, 5)[:, None])
 

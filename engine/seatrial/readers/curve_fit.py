@@ -27,7 +27,8 @@ def fitted_levels(
     past = condition_past(study, study.scenarios[0], range(20)).past
     lag = past.latest.conditions.layout.ages[0].start
     per_recruit = float(np.median(past.population.unfished.ssb))
-    ssb = np.array([np.median(year.ssb) for year in past.years])[: max(len(past.years) - lag, 0)]
+    seen = np.array([np.median(year.ssb) for year in past.years])
+    ssb = seen[: max(len(past.years) - lag, 0)]
     recruits = np.array([np.median(year.numbers[0]) for year in past.years])[lag:]
     ssb, recruits = (values[(ssb > 0) & (recruits > 0)] for values in (ssb, recruits))
     if len(ssb) < 5:
@@ -75,12 +76,12 @@ def fitted_levels(
         f"No stock-recruit curve is given, so a Beverton-Holt was fitted to {len(ssb)} years, "
         f"with steepness {steepnesses[best]:g}.{bound}"
     )
-    if (reach := fits[best][1] * per_recruit / ssb.max()) > 2:
+    if (reach := fits[best][1] * per_recruit / seen.max()) > 2:
         draft.notes.append(
             f"CHECK: SSB0 is {reach:.0f} times the highest SSB seen, so it and MSY are "
             "extrapolations. R0 was kept below the largest year class."
         )
-    draft.seen_ssb = float(ssb.min()), float(ssb.max())
+    draft.seen_ssb = float(seen[seen > 0].min()), float(seen.max())
     independent = len(ssb) * (1 - spread["autocorrelation"]) / (1 + spread["autocorrelation"])
     return levels, float(np.clip(spread["sigma"] / np.sqrt(independent), 0.01, 0.5))
 

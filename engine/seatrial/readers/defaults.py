@@ -1,13 +1,16 @@
 """What an imported study starts with: data errors, candidates, robustness tests and objectives."""
 
-from seatrial.conditioning.summary import summarise
+import numpy as np
+
+from seatrial.conditioning.summary import conditioned_sample, summarise
+from seatrial.model.equilibrium import per_recruit
 from seatrial.readers.draft import Draft, rounded
-from seatrial.readers.draft_objectives import set_objectives
+from seatrial.readers.draft_objectives import MOST_YEARS, set_objectives
 from seatrial.readers.draft_procedures import procedures
 from seatrial.study import keys
 from seatrial.study.robustness_catalogue import catalogue
 
-_LEAST_SIGMA = 0.1
+_LEAST_SIGMA, _USUAL_YEARS = 0.1, 30
 _SWITCHED_OFF = ("hyperstable-index", "unreported-catch", "bargained-advice")
 _ORDER = [
     "unit",
@@ -46,9 +49,10 @@ def complete(draft: Draft, unit: str | None) -> None:
             "Amounts are the source's own, and are labelled t. Correct that with --unit."
         )
     draft.values["unit"] = unit or draft.values.get("unit", "t")
-    draft.values.setdefault("simulation", {"replicates": 100, "years": 30})
+    draft.values["simulation"] = {"replicates": 100, **draft.values.get("simulation", {})}
     _settle_indices(draft)
     _put_in_order(draft)  # now, since what is conditioned from here on is then kept
+    _set_horizon(draft)
     aims = set_objectives(draft)
     draft.values["procedures"] = procedures(draft, aims)
     study = draft.study()
@@ -68,6 +72,25 @@ def complete(draft: Draft, unit: str | None) -> None:
         "The candidates, robustness tests, objectives and limit are a starting point: "
         "make them your own."
     )
+
+
+def _set_horizon(draft: Draft) -> None:
+    """In less than two generations, a rule can live off the stock unseen."""
+    study = draft.study()
+    future = conditioned_sample(study, study.scenarios[0]).conditions.future
+    ages, mortality = np.array(future.layout.ages[0], dtype=float), future.natural_mortality[:, 0]
+    spawners = (
+        per_recruit(future, np.zeros((len(future.partial_f), 1))).numbers[:, 0]
+        * future.spawning_weight[:, 0]
+    )
+    ages[-1] += future.layout.plus_groups[0] / np.expm1(mortality[-1])  # the plus group's mean
+    generation, run = float(ages @ spawners / spawners.sum()), draft.values["simulation"]
+    run.setdefault("years", int(np.clip(5 * np.ceil(2 * generation / 5), _USUAL_YEARS, MOST_YEARS)))
+    if run["years"] < 1.5 * generation:
+        draft.notes.append(
+            f"CHECK: a generation is {generation:.0f} years, so {run['years']} are few to "
+            "judge a rule by."
+        )
 
 
 def _settle_indices(draft: Draft) -> None:
@@ -90,8 +113,7 @@ def _settle_indices(draft: Draft) -> None:
         indices["simulated"] = {"fleet": "fishery", "first_year": past[-10:][0], "sigma": 0.3}
         draft.notes.append(
             "There is no index that goes on, so one is SIMULATED from ten years back, with "
-            "an error "
-            "of 0.3."
+            "an error of 0.3."
         )
     order = sorted(
         indices,

@@ -20,6 +20,8 @@ from seatrial.study.study import Study, assemble
 from seatrial.study.tables.cells import split_text
 from seatrial.study.tables.table import Table, find_table
 
+LABEL = "the imported study"
+
 
 class Facts(Parameters):
     """What a file may not tell. Each is a flag of `seatrial new`."""
@@ -104,9 +106,7 @@ class Draft:
         for name, text in self.tables.items() - self._parsed.keys():
             self._parsed[name, text] = find_table(split_text(text, name))
         tables = {name: self._parsed[name, text] for name, text in self.tables.items()}
-        return assemble(
-            SCHEMA, {"format": 1, **self.values, **changed}, "the imported study", None, tables
-        )
+        return assemble(SCHEMA, {"format": 1, **self.values, **changed}, LABEL, None, tables)
 
     def best_study(self) -> Study:
         """At the best estimate, without its draws."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from seatrial.analysis.preview import stock_scale
+from seatrial.numerics.arrays import Floats
 from seatrial.readers import pilot
 from seatrial.readers.draft import Draft, rounded
 
@@ -13,7 +14,7 @@ RISK = 0.05
 PILOT_RISK = 0.04  # leaves room for more replicates, or other ones
 _MULTIPLES = [1.0, 0.85, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1, 0.05]
 _USUAL_AAV = 0.2
-_MOST_YEARS = 100
+MOST_YEARS = 100
 _REBUILT_FOR = 3  # years
 _SHARES_OF_SSB_MSY = (0.5, 0.4, 0.3, 0.2, 0.1)
 
@@ -107,31 +108,30 @@ def _limits(draft: Draft) -> list[tuple[dict[str, Any], str]]:
     ]
 
 
-def _unfished_risk(draft: Draft) -> np.ndarray:
+def _unfished_risk(draft: Draft) -> Floats:
     """[year], until the stock has had time to rebuild."""
     run = draft.values["simulation"]
-    for years in (run["years"], max(run["years"], _MOST_YEARS)):
+    for years in (run["years"], max(run["years"], MOST_YEARS)):
         study = draft.study(simulation=run | {"years": years})
-        risk: np.ndarray = pilot.outcome(study, {"rule": {"type": "zero-catch"}}).risk[0]
+        risk: Floats = pilot.outcome(study, {"rule": {"type": "zero-catch"}}).risk[0]
         if risk[-10:].mean() <= PILOT_RISK / 2:
             break
     return risk
 
 
-def _periods(draft: Draft, unfished: np.ndarray) -> dict[str, list[int]]:
+def _periods(draft: Draft, unfished: Floats) -> dict[str, list[int]]:
     """A depleted stock has twice the time that it would need without fishing."""
     run = draft.values["simulation"]
     if unfished[:3].max() <= RISK or not (unfished <= PILOT_RISK / 2).any():
         return {"Conservation": [run["years"] // 2 + 1, run["years"]]}
     peak = int(unfished[:10].argmax())
     least = peak + int((unfished[peak:] <= max(PILOT_RISK / 2, unfished[peak:].min())).argmax()) + 1
-    deadline = min(max(2 * least, least + 5), max(_MOST_YEARS - 10, least))
+    deadline = min(max(2 * least, least + 5), max(MOST_YEARS - 10, least))
     run["years"] = years = max(run["years"], deadline + 10)
     draft.notes.append(
         f"The stock starts with a risk of {unfished[:3].max():.0%} of being below its limit, "
-        "and needs "
-        f"{least} years without fishing to be clear of it. So it is judged on rebuilding by "
-        f"year {deadline}."
+        f"and needs {least} years without fishing to be clear of it. So it is judged on "
+        f"rebuilding by year {deadline}."
     )
     return {
         "Rebuilding": [deadline, deadline + _REBUILT_FOR - 1],

@@ -29,8 +29,7 @@ def analyse(found: Assessment) -> None:
     found.catch_at_age = catch
     found.notes.append(
         f"CHECK: the history is OUR OWN {method}. It is not an agreed assessment: add that "
-        "one's numbers "
-        "and F (n.dat and f.dat, or its fit) to use them."
+        "one's numbers and F (n.dat and f.dat, or its fit) to use them."
     )
 
 

@@ -165,6 +165,6 @@ def follow_fit(draft: Draft, fit: ProductionFit) -> None:
     }
     draft.notes.append(
         f"{fit.source} has no ages. Each replicate's depletion of SSB is a draw of its B/K, "
-        "the stock "
-        f"starts unfished, and steepness is {steepness:g}, which comes nearest to its MSY."
+        f"the stock starts unfished, and steepness is {steepness:g}, which comes nearest to "
+        "its MSY."
     )

@@ -37,9 +37,7 @@ _OWN_PARTS = ("procedures", "robustness", "objectives")
 @dataclass
 class Update:
     values: dict[str, Any]
-    kept: list[keys.Path] = field(
-        default_factory=list
-    )  # the user's values, where the files changed too
+    kept: list[keys.Path] = field(default_factory=list)  # the user's, though the files' changed
     moved_tests: list[str] = field(default_factory=list)
     on_old_tables: list[str] = field(default_factory=list)  # keys
     switched_off: dict[str, str] = field(default_factory=dict)  # why, by entry

@@ -87,3 +87,21 @@ def test_a_reports_errors_and_posterior_are_drawn():
 def last_ssb(draft):
     study = draft.study(simulation={"replicates": 100})
     return conditioned_sample(study, study.scenarios[0]).past.latest.ssb[0]
+
+
+def test_a_long_lived_stock_is_projected_for_two_generations():
+    """With little growth after maturity, a generation is about the age at maturity plus 1/M."""
+    facts = {
+        "natural_mortality": 0.08,
+        "maturity_age": 15,
+        "growth_rate": 0.5,
+        "depletion": [0.6, 0.6],
+    }
+    study, _, _ = imported(files.plain(), **facts)
+    assert study.file.simulation.years == pytest.approx(2 * (15 + 1 / 0.08), abs=5)
+
+
+def test_what_was_seen_includes_the_last_year():
+    assert read_draft([files.taf()], Facts()).seen_ssb == pytest.approx(
+        (files.SSB[-1], files.SSB.max())
+    )

@@ -218,3 +218,12 @@ def test_a_surveys_selectivity_is_that_by_age_times_that_by_length():
     source.write_text(source.read_text() + "\n".join(lines) + "\n")
     found = imported(source)[0].base.indices["spring"].selectivity
     np.testing.assert_allclose(found, selected / selected.max(), rtol=5e-3)
+
+
+def test_eggs_are_never_passed_off_as_weight():
+    source = files.ss3()
+    change(source, "(?=3 SR_sigmaR)", "4 Eggs_intercept_Fem -1\n5 Eggs_slope_len_Fem 0.03\n")
+    study, summary, report = imported(source)
+    assert study.base.stock.fecundity is not None
+    assert "SSB is the source's spawning output" in report
+    np.testing.assert_allclose(summary.history["ssb"], files.SSB / 2, rtol=1e-6)

@@ -8,7 +8,8 @@ import r_files as r
 import seatrial
 import stock_files as files
 from importing import LIFE, change, imported
-from seatrial.api.starting import Facts, update_study
+from seatrial.api.starting import Facts
+from seatrial.api.updating import update_study
 from seatrial.errors import InputError
 
 OWN = ("procedures", "objectives", "robustness", "statistics", "simulation")

@@ -70,7 +70,7 @@ def new(
         raise InputError("--update needs the newer files, as --from PATH, and no --example.")
     if (example is None) == (not sources):
         raise InputError("give either --example NAME or --from PATH.")
-    from seatrial.api import starting
+    from seatrial.api import starting, updating
 
     known = starting.read_facts(facts)
     if example is not None:
@@ -79,7 +79,7 @@ def new(
     else:
         if sys.stderr.isatty():
             say("Reading the files and trying the draft; the first time, this also compiles...")
-        bring = starting.update_study if update else starting.import_study
+        bring = updating.update_study if update else starting.import_study
         print(printable(bring(sources or [], folder, known)))
     say(f"The study is in {folder}. Next: seatrial {folder}, or seatrial run {folder}")
 

@@ -7,7 +7,8 @@ from rich.text import Text
 from seatrial.api import InputError, located
 from seatrial.api.progress import printable
 from seatrial.api.schema import find_file
-from seatrial.api.starting import Facts, read_facts, update_study
+from seatrial.api.starting import Facts, read_facts
+from seatrial.api.updating import update_study
 from seatrial_tui.bench import Bench
 from seatrial_tui.dialogs.dialog import Page
 from seatrial_tui.forms.beginning import facts_in

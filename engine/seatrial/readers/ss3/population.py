@@ -21,7 +21,7 @@ from seatrial.readers.ss3 import by_age
 from seatrial.readers.ss3.by_age import Changing, morph_of, total
 from seatrial.readers.ss3.f_basis import set_f_basis
 from seatrial.readers.ss3.indices import read_indices
-from seatrial.readers.ss3.recruitment import read_recruitment
+from seatrial.readers.ss3.recruitment import counts_eggs, read_recruitment
 from seatrial.readers.ss3.report import Report, Row
 from seatrial.study import ceilings
 
@@ -220,7 +220,9 @@ def _set_spawning(tables: _Tables, found: Assessment, scale: float) -> None:
         output *= female if is_of_females else 1
     per_fish = np.where(found.present[..., 0] > 0, ratio(output, alive * scale), 0.0)
     per_fish[:, 0] = 0
-    found.biology |= spawning_settings(per_fish[..., None], weight, found.notes)
+    found.biology |= spawning_settings(
+        per_fish[..., None], weight, found.notes, counts_eggs(report)
+    )
     if months := report.definition("Spawn_month"):
         timing = min(max((months[0] - 1) / 12, start), 1)
         timing /= sum(report.definition("Season_Durations")) or 1

@@ -15,6 +15,13 @@ from seatrial.study.schema.stock import Recruitment
 
 _CURVES = {2: "ricker", 3: "beverton-holt", 4: "constant", 6: "beverton-holt"}
 STEEPNESS = r"SR_BH_(?:flat_)?steep"
+_FECUNDITIES = [
+    ("/kg_inter", "/kg_slope_wt", (1, 0)),
+    ("_scalar", "_exp_wt", (1, 1)),
+    ("_intercept", "_slope_[wW]t", (0, 1)),
+    ("_scalar", "_exp_len", None),
+    ("_intercept", "_slope_len", None),
+]
 _FORMS = [
     *({"type": "beverton-holt", "steepness": at / 200} for at in range(42, 201)),
     *({"type": "ricker", "steepness": at / 100} for at in range(21, 300)),
@@ -91,3 +98,12 @@ def _nearest_form(report: Report, number: int, r0: float, notes: list[str]) -> d
         f"in, within {gap(best):.0%} of it over the SSB that was seen."
     )
     return dict(best)
+
+
+def counts_eggs(report: Report) -> bool:
+    """Whether fecundity is other than body weight, under any of the model's five forms."""
+    for first, second, as_weight in _FECUNDITIES:
+        pair = report.value(f"Eggs{first}_Fem.*"), report.value(f"Eggs{second}_Fem.*")
+        if None not in pair:
+            return pair != as_weight
+    return False

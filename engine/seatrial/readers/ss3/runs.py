@@ -43,8 +43,7 @@ def read_runs(paths: list[Path], facts: Facts) -> list[Assessment]:
     if not all(reports) or (named and len(files) > 1):
         raise InputError(
             "Stock Synthesis reports cannot be joined with other files. Import them apart, "
-            "and keep "
-            "each run's covar.sso in its folder."
+            "and keep each run's covar.sso in its folder."
         )
     facts.refuse("natural_mortality max_age", "the report gives the ages and their mortality")
     names = [
