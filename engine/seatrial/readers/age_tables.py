@@ -109,7 +109,7 @@ def _mortality(tables: AgeTables, facts: Facts, implied: Floats | None, ages: ra
 
 
 def _catch_and_biology(
-    tables: AgeTables, years: range, ages: range, f: Floats | None
+    tables: AgeTables, years: range, ages: range, f: Floats | None, has_plus_group: bool = True
 ) -> tuple[Floats | None, dict[str, Floats]]:
     """On `ages`; older ages of the catch, and of biology that has them, join the plus group."""
     panels, notes = tables.panels, tables.notes
@@ -119,6 +119,12 @@ def _catch_and_biology(
     panel = panels["catch"]
     alignment.require_no_missing_rows(panel, years)
     whole = range(ages.start, max(panel.ages[-1] + 1, ages.stop))
+    if whole != ages and not has_plus_group:
+        notes.append(
+            f"CHECK: the numbers end at age {ages[-1]}, with no plus group: older fish and "
+            "their catch are left out."
+        )
+        whole = ages
     catch = on_axes(panel, years, whole)
     is_young = np.logical_and.accumulate(np.isnan(catch).all(axis=(0, 2)))
     if is_young.any():
@@ -175,15 +181,22 @@ def _given(tables: AgeTables, facts: Facts) -> Assessment:
     given = given[:-1] if np.isnan(given[-1, 1:]).any() or not given[-1, 1:].any() else given
     rates = completed(f, years, ages, notes, 0.0)
     _mortality(tables, facts, inference.implied_mortality(given, rates), ages)
-    catch, biology = _catch_and_biology(tables, years, ages, rates)
+    has_plus_group = tables.plus_group
+    if has_plus_group is None:
+        mortality = {
+            "natural_mortality": completed(tables.panels["natural_mortality"], years, ages, [])
+        }
+        has_plus_group = inference.has_plus_group(
+            Assessment("", years, ages, given, rates, mortality, Stated(), [])
+        )
+    catch, biology = _catch_and_biology(tables, years, ages, rates, has_plus_group)
     found = Assessment(tables.name, years, ages, given, rates, biology, tables.stated, notes, catch)
     found.uncertainty, found.curve = tables.uncertainty, tables.curve
     if found.uncertainty:
         kept = [numbers.ages.index(age) for age in ages]
         covariances = found.uncertainty.covariances
         covariances |= {year: one[np.ix_(kept, kept)] for year, one in covariances.items()}
-    is_stated = tables.plus_group is not None
-    found.plus_group = bool(tables.plus_group) if is_stated else inference.has_plus_group(found)
+    found.plus_group = has_plus_group
     return found
 
 

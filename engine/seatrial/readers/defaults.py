@@ -45,8 +45,14 @@ def _put_in_order(draft: Draft) -> None:
 
 def complete(draft: Draft, unit: str | None) -> None:
     if not unit and "unit" not in draft.values:
+        catches = [value for one in draft.stated.values() for value in one.catch.values()]
+        opening = (
+            "CHECK: amounts are small, as if in thousands. They"
+            if 0 < max(catches, default=0) < 300
+            else "Amounts"
+        )
         draft.notes.append(
-            "Amounts are the source's own, and are labelled t. Correct that with --unit."
+            f"{opening} are the source's own, and are labelled t. Correct that with --unit."
         )
     draft.values["unit"] = unit or draft.values.get("unit", "t")
     draft.values["simulation"] = {"replicates": 100, **draft.values.get("simulation", {})}
@@ -77,10 +83,11 @@ def complete(draft: Draft, unit: str | None) -> None:
 def _set_horizon(draft: Draft) -> None:
     """In less than two generations, a rule can live off the stock unseen."""
     study = draft.study()
-    future = conditioned_sample(study, study.scenarios[0]).conditions.future
+    conditioned = conditioned_sample(study, study.scenarios[0])
+    future = conditioned.conditions.future
     ages, mortality = np.array(future.layout.ages[0], dtype=float), future.natural_mortality[:, 0]
     spawners = (
-        per_recruit(future, np.zeros((len(future.partial_f), 1))).numbers[:, 0]
+        per_recruit(future, np.zeros((len(future.partial_f), conditioned.lanes))).numbers[:, 0]
         * future.spawning_weight[:, 0]
     )
     ages[-1] += future.layout.plus_groups[0] / np.expm1(mortality[-1])  # the plus group's mean

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 
 from seatrial.conditioning.summary import Summary, summarise
-from seatrial.errors import located
+from seatrial.errors import InputError, located
 from seatrial.readers.comparison import Comparison
 from seatrial.readers.defaults import complete
-from seatrial.readers.draft import Draft, Facts, Stated
+from seatrial.readers.draft import LABEL, Draft, Facts, Stated
 from seatrial.readers.recognise import read_draft
 from seatrial.readers.record import Record, fingerprint
 from seatrial.readers.updating import moved
@@ -57,10 +57,19 @@ class Imported:
 
 def read_sources(sources: Sequence[Path], facts: Facts) -> Imported:
     """Drafts, checks and conditions the study, and writes nothing."""
-    draft = read_draft(sources, facts)
-    with located(str(sources[0])):
-        complete(draft, facts.unit)
-        study = draft.study()
-        plan_manifest(study)
-        reference = [one for one in study.scenarios if not one.test]
-        return Imported(draft, {one.name: summarise(study, one) for one in reference})
+    try:
+        draft = read_draft(sources, facts)
+        with located(str(sources[0])):
+            complete(draft, facts.unit)
+            study = draft.study()
+            plan_manifest(study)
+            reference = [one for one in study.scenarios if not one.test]
+            return Imported(draft, {one.name: summarise(study, one) for one in reference})
+    except InputError as error:
+        _, label, fault = str(error).partition(f"{LABEL}: ")
+        if not label:
+            raise
+        raise InputError(
+            f"{sources[0]}: gives a study that cannot be used: {fault} Correct the source or "
+            "the flag that this comes from."
+        ) from None

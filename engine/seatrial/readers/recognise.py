@@ -8,7 +8,7 @@ from seatrial.errors import InputError
 from seatrial.readers import asap, iscam, taf
 from seatrial.readers.age_tables import AgeTables, to_assessment
 from seatrial.readers.assessment_draft import assessment_draft
-from seatrial.readers.draft import LABEL, Draft, Facts
+from seatrial.readers.draft import Draft, Facts
 from seatrial.readers.lowestoft import read_lowestoft
 from seatrial.readers.lowestoft_files import kind_of
 from seatrial.readers.r.frames import as_sheet
@@ -24,13 +24,6 @@ def read_draft(sources: Sequence[Path], facts: Facts) -> Draft:
     paths = [find_file(source.parent, source.name) if source.name else source for source in sources]
     try:
         return _read(paths, facts)
-    except InputError as error:
-        if not str(error).startswith(LABEL):
-            raise
-        raise InputError(
-            f"{paths[0]}: gives a value that no study can hold, in {error} Correct it in the "
-            "source."
-        ) from None
     except OSError as error:
         raise InputError(
             f"{error.filename or paths[0]}: cannot be read ({error.strerror}). "

@@ -227,3 +227,16 @@ def test_eggs_are_never_passed_off_as_weight():
     assert study.base.stock.fecundity is not None
     assert "SSB is the source's spawning output" in report
     np.testing.assert_allclose(summary.history["ssb"], files.SSB / 2, rtol=1e-6)
+
+
+def test_older_fish_are_not_joined_to_an_age_that_is_no_plus_group():
+    source = files.taf()
+    for path in (source / "output/natage.csv", source / "output/fatage.csv"):
+        path.write_text(
+            "".join(f"{line.rpartition(',')[0]}\n" for line in path.read_text().splitlines())
+        )
+    (source / "output/summary.csv").unlink()
+    _, summary, report = imported(source)
+    grams = 1000 * files.N[:, :5] @ (files.WEIGHT * files.MATURITY)[:5]
+    np.testing.assert_allclose(summary.history["ssb"], grams, rtol=1e-6)
+    assert "older fish and their catch are left out" in report

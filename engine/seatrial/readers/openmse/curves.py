@@ -37,7 +37,10 @@ class Curves:
     ) -> tuple[float, float]:
         low, high = self.slots.bounds(label, default)
         if low < least:
-            raise InputError(f"{self.slots.place(label)}: {low:g} is too low. Correct it.")
+            raise InputError(
+                f"{self.slots.place(label)}: {low:g} is too low. Correct it; or if it stands "
+                "in for cpars, give the saved OM."
+            )
         return low, high
 
     def drawn(self, label: str, default: float | None = None, least: float = 0.0) -> Floats:
