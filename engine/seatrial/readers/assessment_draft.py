@@ -93,7 +93,7 @@ def _shared_settings(assessments: list[Assessment], notes: list[str]) -> dict[st
 def _unusual_biology(found: Assessment) -> list[str]:
     notes = []
     for key, name in (("natural_mortality", "natural mortality"), ("weight", "weight at age")):
-        values = found.biology[key][:, len(found.ages) // 2].mean(axis=1)
+        values = found.biology[key][:, len(found.ages) // 2 :].mean(axis=(1, 2))
         if (
             values.any()
             and not 0.75 < (multiple := values[-_RECENT:].mean() / values.mean()) < 1.25

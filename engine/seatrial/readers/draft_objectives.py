@@ -127,6 +127,11 @@ def _periods(draft: Draft, unfished: Floats) -> dict[str, list[int]]:
     peak = int(unfished[:10].argmax())
     least = peak + int((unfished[peak:] <= max(PILOT_RISK / 2, unfished[peak:].min())).argmax()) + 1
     deadline = min(max(2 * least, least + 5), max(MOST_YEARS - 10, least))
+    # After a good year class the risk may rise again, so it must be low unfished in those years.
+    is_low = (
+        np.convolve(unfished, np.ones(_REBUILT_FOR), "valid") <= _REBUILT_FOR * PILOT_RISK * 0.6
+    )
+    deadline += int(is_low[deadline - 1 :].argmax()) if is_low[deadline - 1 :].any() else 0
     run["years"] = years = max(run["years"], deadline + 10)
     draft.notes.append(
         f"The stock starts with a risk of {unfished[:3].max():.0%} of being below its limit, "
