@@ -204,9 +204,9 @@ def _mortality(draft: Draft, slots: Slots, oldest: int) -> Any:
 def _observations(draft: Draft, slots: Slots, years: range) -> dict[str, Any]:
     # TACSD is the SD of the fraction of the TAC that is taken, not its CV.
     taken = float(np.mean(slots.bounds("TACFrac", 1))) or 1.0
-    if slots.bounds("beta", 1)[0] <= 0:
+    if slots.bounds("beta", 1) == (0, 0):
         slots.replace("beta", [1.0])
-        draft.notes.append("CHECK: beta is not above zero, and is taken as 1.")
+        draft.notes.append("CHECK: beta is zero, which is taken for unset: 1 stands in.")
     survey = {
         "first_year": years.start,
         "sigma": slots.drawn(draft, "Iobs", 0.2, _sd_of_logs),
